@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.21)
+project(vegasfarm VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Adaptive Monte Carlo integration on one core or a farm of hosts")
+
+include(GNUInstallDirs)
+include(cmake/Toolchain.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Rooms.cmake)
+
+option(VEGASFARM_TESTS "Build the tests, where CUnit is found" ON)
+option(VEGASFARM_BENCH "Build the benchmarks" OFF)
+
+foreach(room core support integrand proto server worker client mpi)
+  add_subdirectory(${room})
+endforeach()
+
+if(VEGASFARM_TESTS AND CUNIT_FOUND)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(VEGASFARM_BENCH)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,33 @@
+/* What the engine knows about an integrand: how many numbers go in and come out. */
+#ifndef CORE_SHAPE_H
+#define CORE_SHAPE_H
+
+#include "core/limits.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct histogram_shape {
+    double low, high;
+    uint32_t bins;
+};
+
+struct shape {
+    uint32_t dims, components, histogram_count;
+    struct histogram_shape histograms[MAX_HISTOGRAMS];
+};
+
+/* Whether all is within core/limits.h. The functions below need that. */
+bool shape_is_valid(const struct shape *shape);
+bool shape_equal(const struct shape *a, const struct shape *b);
+
+/* Numbers that evaluating one point gives: the components, then each histogram's coordinate. */
+size_t shape_columns(const struct shape *shape);
+/* Integrals that a run estimates: the components, then the bins of each histogram. */
+size_t shape_outputs(const struct shape *shape);
+/* Second moments: one for each output, then one for each pair of components (1,0), (2,0), (2,1)...
+ * There are no pairs above MAX_CORRELATED_COMPONENTS. */
+size_t shape_moments(const struct shape *shape);
+
+#endif

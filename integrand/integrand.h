@@ -1,0 +1,41 @@
+/* A job's integrand with its limits and histograms, as the engine's evaluator. */
+#ifndef INTEGRAND_INTEGRAND_H
+#define INTEGRAND_INTEGRAND_H
+
+#include "core/evaluator.h"
+#include "core/job.h"
+#include "core/shape.h"
+#include "core/simd.h"
+
+/* Read-only once made, so threads share it. It never loads or starts native code. */
+struct integrand;
+
+/* Compiles the variables, the histograms and the formula if there is one. Fails with
+ * ERROR_BAD_JOB, and a message that shows the place with a caret. */
+struct integrand *integrand_new(const struct job *job, struct error *error);
+void integrand_free(struct integrand *integrand); /* takes NULL */
+
+const struct shape *integrand_shape(const struct integrand *integrand);
+/* Such as "x" or "z[3]". */
+const char *integrand_axis_name(const struct integrand *integrand, size_t axis);
+/* All that stands before the first "=" of its definition: any text. */
+const char *integrand_histogram_name(const struct integrand *integrand, size_t histogram);
+/* The point x[dims] to which unit[dims] maps: never on a limit of a range that is not empty. */
+bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,
+                      struct error *error);
+
+/* Code that takes a formula's place: a callback, a plugin or a command. It gets real points only,
+ * packed: x[axis * count + i] and weight[i] in, f[component * count + i] out. The weight includes
+ * the Jacobian of the limits. */
+struct native {
+    void *self;
+    bool (*evaluate)(void *self, size_t count, const double *x, const double *weight, double *f,
+                     struct error *error);
+};
+
+/* One thread's evaluator. `native` is copied, and is NULL just when the job has a formula. */
+bool integrand_open(const struct integrand *integrand, enum simd simd, const struct native *native,
+                    struct evaluator *evaluator, struct error *error);
+void integrand_close(struct evaluator *evaluator);
+
+#endif
