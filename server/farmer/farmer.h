@@ -1,0 +1,143 @@
+/* The farmer decides which worker does which part of which job. It is a state machine with no I/O,
+ * clock or thread: a driver tells it of events and the time, and carries out its actions.
+ *
+ * After one event or several, the driver calls farmer_next until that returns false, and arranges
+ * to call farmer_tick at farmer_deadline. Events may be reported between two actions too. `now` is
+ * in seconds, on any clock that never goes back and resolves microseconds. One thread at a time.
+ * docs/scheduling.md explains the decisions. */
+#ifndef SERVER_FARMER_FARMER_H
+#define SERVER_FARMER_FARMER_H
+
+#include "core/exchange.h"
+#include "core/result.h"
+#include "core/sampler.h"
+#include "core/snapshot.h"
+
+#define MAX_WORKER_THREADS 4096
+
+struct farmer;
+struct farmer_worker; /* a pool, wherever it runs */
+struct replay;        /* a fraction whose slices are all in, and wait to be summed */
+
+/* Zeroed options suit a driver whose workers cannot vanish. */
+struct farmer_options {
+    double worker_timeout_seconds; /* of silence; 0 for none */
+    bool each_point_once;          /* never repeat a lease: for a caller's callback */
+    bool whole_fractions;          /* lease one fraction at a time, as the paper does */
+    bool log;                      /* give ACTION_LOG */
+};
+
+struct farmer *farmer_new(const struct farmer_options *options); /* NULL if memory ran out */
+/* Takes NULL. Frees its jobs, workers and pending actions, but no replay that a driver holds. */
+void farmer_free(struct farmer *farmer);
+
+/* ---- Actions ---- */
+
+enum action_kind {
+    ACTION_ORDER,     /* send `order` to `peer`. The driver owns the order */
+    ACTION_REPLAY,    /* call replay_run on any thread, then farmer_replayed */
+    ACTION_DISMISS,   /* `peer` is no longer used, because of `text`: close it, and farmer_leave */
+    ACTION_ITERATION, /* job `job_id` has recorded the iteration with the index `iteration` */
+    ACTION_JOB_ENDED, /* job `job_id` is done, failed or cancelled, and stays until forgotten */
+    ACTION_LOG        /* `text`: one line for one decision, with users' text made printable */
+};
+
+struct action {
+    enum action_kind kind;
+    void *peer; /* as given to farmer_join */
+    struct order order;
+    struct replay *replay;
+    uint64_t job_id;
+    size_t iteration;
+    const char *text; /* valid until the next farmer_next */
+};
+
+/* Takes the next action. None names a worker that has left, or a job that was forgotten, except in
+ * the orders that clear it away. Orders for the same job or plan to several workers carry the same
+ * ids, which a farmer never reuses for another plan, so their encoding can be shared. */
+bool farmer_next(struct farmer *farmer, struct action *action);
+
+/* When farmer_tick is next due: INFINITY if never. An early tick does no harm. */
+double farmer_deadline(const struct farmer *farmer);
+void farmer_tick(struct farmer *farmer, double now);
+
+/* Sums the fraction. It shares nothing that changes with the farmer. */
+void replay_run(struct replay *replay, struct sampler *sampler);
+/* Takes the replay back, even if its job has gone. One that was not run fails its job. */
+void farmer_replayed(struct farmer *farmer, double now, struct replay *replay);
+void replay_free(struct replay *replay); /* instead, when the farmer is about to be freed */
+
+/* ---- Workers ---- */
+
+struct worker_offer {
+    const char *name; /* copied, and cut to MAX_NAME_BYTES */
+    uint32_t threads; /* 1 to MAX_WORKER_THREADS */
+    bool allow_code;  /* runs plugins and commands */
+    void *peer;       /* the driver's own handle */
+};
+
+/* The result is valid until farmer_leave. */
+struct farmer_worker *farmer_join(struct farmer *farmer, double now,
+                                  const struct worker_offer *offer, struct error *error);
+/* Takes over what the answer owns, and zeroes it. A malformed one gets its worker dismissed. */
+void farmer_answer(struct farmer *farmer, double now, struct farmer_worker *worker,
+                   struct answer *answer);
+/* Any other sign of life, such as a heartbeat or part of a long frame. */
+void farmer_heard(struct farmer *farmer, double now, struct farmer_worker *worker);
+/* The worker is stopping: it gets no more leases, and its answers still count. */
+void farmer_drain(struct farmer *farmer, double now, struct farmer_worker *worker);
+/* The worker has gone, and its leases go to others. `reason` is for the log. */
+void farmer_leave(struct farmer *farmer, double now, struct farmer_worker *worker,
+                  const char *reason);
+
+struct worker_report {
+    uint64_t id;      /* counts joins from 1 */
+    const char *name; /* valid until the worker leaves */
+    uint32_t threads, leases;
+    bool allow_code, draining;
+    uint64_t calls;          /* that it delivered and that counted */
+    double calls_per_second; /* lately */
+    double connected_seconds, silent_seconds;
+};
+
+size_t farmer_worker_count(const struct farmer *farmer);
+/* Fills reports[farmer_worker_count], in the order of joining. */
+void farmer_list_workers(const struct farmer *farmer, double now, struct worker_report *reports);
+
+/* ---- Jobs. An `id` that the farmer does not hold gives ERROR_NO_SUCH_JOB. ---- */
+
+/* Starts or resumes a job under an id that the farmer does not hold. Takes over the snapshot, even
+ * on failure, and zeroes it: a new job is (struct snapshot){.run = run}. A run that is already
+ * finished ends at once. A job with a plugin or command goes only to workers that allow code. */
+bool farmer_add_job(struct farmer *farmer, double now, uint64_t id, struct snapshot *snapshot,
+                    struct error *error);
+/* Ends a job and keeps what was delivered: as failed with `failure`, or as cancelled if that is
+ * NULL. Does nothing to a job that has ended. */
+bool farmer_stop_job(struct farmer *farmer, double now, uint64_t id, const struct error *failure,
+                     struct error *error);
+/* Goes on as `job` (see run_extend), whether it is running or has ended in any way. */
+bool farmer_extend_job(struct farmer *farmer, double now, uint64_t id, const struct job *job,
+                       struct error *error);
+/* Frees a job, stopping it first if need be, with no ACTION_JOB_ENDED. Ignores an unknown id. */
+void farmer_forget_job(struct farmer *farmer, double now, uint64_t id);
+
+/* A cheap look at a job. The pointers are valid until the next event or farmer_next. */
+struct job_report {
+    enum job_state state; /* queued until its first lease */
+    const struct run *run;
+    const struct error *failure; /* ERROR_NONE unless it failed */
+    struct progress progress;
+    /* Each rises when that part of a snapshot changes, run->seconds apart. */
+    uint64_t run_version, partials_version;
+};
+
+/* These three first bring run->seconds up to `now`. It counts while the job has leases out. */
+bool farmer_report_job(struct farmer *farmer, double now, uint64_t id, struct job_report *report,
+                       struct error *error);
+/* The result so far, with its id, failure and progress. The caller frees it. */
+struct result *farmer_result(struct farmer *farmer, double now, uint64_t id, struct error *error);
+/* A copy that any thread may use. Without `with_run` it has only the partials. */
+bool farmer_snapshot(struct farmer *farmer, double now, uint64_t id, bool with_run,
+                     struct snapshot *snapshot, struct error *error);
+
+#endif
