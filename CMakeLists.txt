@@ -14,6 +14,8 @@ foreach(room core support integrand proto server worker client mpi)
   add_subdirectory(${room})
 endforeach()
 
+include(cmake/Product.cmake)
+
 if(VEGASFARM_TESTS AND CUNIT_FOUND)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,21 @@
+# The target `product`: all that the rooms build, and so neither tests nor benchmarks.
+
+function(vf_gather folder)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  foreach(target ${targets})
+    get_target_property(excluded ${target} EXCLUDE_FROM_ALL)
+    if(NOT excluded)
+      add_dependencies(product ${target})
+    endif()
+  endforeach()
+  get_directory_property(children DIRECTORY ${folder} SUBDIRECTORIES)
+  foreach(child ${children})
+    vf_gather(${child})
+  endforeach()
+endfunction()
+
+add_custom_target(product)
+get_directory_property(rooms SUBDIRECTORIES)
+foreach(room ${rooms})
+  vf_gather(${room})
+endforeach()
