@@ -19,8 +19,10 @@ endfunction()
 # vf_script_test(NAME FILE [LABEL...]): a Python unittest file that drives the built programs.
 function(vf_script_test name file)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${file})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS "script;${ARGN}" ENVIRONMENT
-    "PYTHONPATH=${PROJECT_SOURCE_DIR}/tests;VEGASFARM_BUILD=${PROJECT_BINARY_DIR}")
+  set(environment PYTHONPATH=${PROJECT_SOURCE_DIR}/tests VEGASFARM_BUILD=${PROJECT_BINARY_DIR}
+                  VEGASFARM_SANITIZE=${VEGASFARM_SANITIZE})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS "script;${ARGN}"
+                                          ENVIRONMENT "${environment}")
 endfunction()
 
 foreach(part core support integrand proto farmer server worker library cli pages mpi cluster fuzz
