@@ -1,0 +1,47 @@
+/* What lies behind the opaque types of <vegasfarm.h>, for the programs of this project. */
+#ifndef CLIENT_LIBRARY_OBJECTS_H
+#define CLIENT_LIBRARY_OBJECTS_H
+
+#include "core/result.h"
+#include "core/snapshot.h"
+#include "integrand/integrand.h"
+
+#include <vegasfarm.h>
+
+/* A caller's integrand: at most one of the two. */
+struct callback {
+    vf_function *point;
+    vf_batch_function *batch;
+    void *data;
+};
+
+/* Owns its job, snapshot and path. */
+struct vf_job {
+    struct job job;
+    struct error error; /* the first; ERROR_NONE until then */
+    struct callback callback;
+    bool has_threads;
+    unsigned threads;
+    vf_progress_function *progress;
+    void *progress_data;
+    char *checkpoint;
+    vf_keep keep;
+    struct snapshot earlier; /* empty under VF_KEEP_NOTHING */
+};
+
+struct vf_result {
+    /* Never NULL. If there was no job to report on, it is failed, and zeroed apart from its
+     * failure: its shape has no components. */
+    struct result *result;
+    /* What another job can start from. It has no run in the result of a farm, nor in progress. */
+    struct snapshot snapshot;
+};
+
+/* Both give NULL if memory ran out. The first takes over `result` even then. */
+vf_result *result_wrap(struct result *result);
+vf_result *result_of_failure(const struct error *failure);
+
+/* The data of a result. For NULL, that of a failure for want of memory. */
+const struct result *result_unwrap(const vf_result *result);
+
+#endif
