@@ -85,11 +85,14 @@ void job_free(struct job *job);
 bool job_copy(struct job *copy, const struct job *job, struct error *error);
 
 /* Sets an option from text, and checks its range. A key may have any letter case, and `-` for `_`;
- * an unknown one is refused with the nearest. A list gains one item, such as "x=0:1" or "m=0.5". */
+ * an unknown one is refused with the nearest. A list gains one item, such as "x=0:1" or "m=0.5";
+ * a parameter that is there already gets the new value. A failure leaves the job as it was. */
 bool job_set(struct job *job, const char *key, const char *value, struct error *error);
+/* Takes an option back, as if it had never been set. */
+void job_unset(struct job *job, enum option option);
 
-/* Calls `visit` with each given option, and each item of a list, as job_set reads them back.
- * Stops and returns false when `visit` does. */
+/* Calls `visit` with each given option, and each item of a list, as job_set reads them back,
+ * in the order of enum option. Stops and returns false when `visit` does. */
 bool job_visit(const struct job *job,
                bool (*visit)(void *context, const char *key, const char *value), void *context);
 

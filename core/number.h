@@ -9,7 +9,8 @@
 
 /* strtod in the C locale. */
 double number_scan(const char *text, const char **end);
-/* The whole of `text` as a finite number. Spaces around it and `_` between digits are allowed. */
+/* The whole of `text` as a finite decimal number. Spaces around it, `_` between digits, Fortran's
+ * 1d-3 and a typeset minus sign are allowed. */
 bool number_parse(const char *text, double *value);
 /* The whole of `text` as an exact whole number: 100000, 1e5, 2.5e3 or 100_000. */
 bool number_parse_count(const char *text, uint64_t *count);

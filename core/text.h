@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* A growing string, which starts zeroed. Once memory runs out, `failed` is set and appending does
  * nothing, so one check at the end is enough. */
@@ -23,6 +24,8 @@ void text_append_printable(struct text *text, const char *string);
 char *text_take(struct text *text);
 void text_free(struct text *text);
 
+/* Reads one UTF-8 character and returns its length: 0, leaving `character` alone, if it is bad. */
+size_t text_decode(const char *bytes, size_t count, uint32_t *character);
 bool text_is_utf8(const char *bytes, size_t count);
 /* The edits that turn one word into the other, ignoring case: for "did you mean". */
 size_t text_distance(const char *a, const char *b);
