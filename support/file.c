@@ -1,0 +1,196 @@
+#include "support/file.h"
+
+#include "core/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define CHUNK_BYTES 16384
+
+bool file_exists(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 || (errno != ENOENT && errno != ENOTDIR);
+}
+
+static bool too_large(const char *name, size_t limit, struct error *error)
+{
+    return error_set(error, ERROR_BAD_FILE, "%s is larger than the limit of %zu bytes", name,
+                     limit);
+}
+
+static bool read_all(int descriptor, const char *name, size_t limit, struct text *contents,
+                     struct error *error)
+{
+    struct stat status;
+    if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) &&
+        (size_t)status.st_size > limit)
+        return too_large(name, limit, error);
+    while (!contents->failed) {
+        char chunk[CHUNK_BYTES];
+        ssize_t count = read(descriptor, chunk, sizeof chunk);
+        if (count == 0)
+            return true;
+        if (count < 0 && errno == EINTR)
+            continue;
+        if (count < 0)
+            return error_set(error, ERROR_BAD_FILE, "cannot read %s: %s", name, strerror(errno));
+        if ((size_t)count > limit - contents->length)
+            return too_large(name, limit, error);
+        text_append_bytes(contents, chunk, (size_t)count);
+    }
+    return error_no_memory(error);
+}
+
+char *file_read_descriptor(int descriptor, const char *name, size_t limit, size_t *size,
+                           struct error *error)
+{
+    struct text contents = {0};
+    if (!read_all(descriptor, name, limit, &contents, error)) {
+        text_free(&contents);
+        return NULL;
+    }
+    if (size)
+        *size = contents.length;
+    char *data = contents.data ? contents.data : strdup("");
+    if (!data)
+        error_no_memory(error);
+    return data;
+}
+
+char *file_read(const char *path, size_t limit, size_t *size, struct error *error)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        error_set(error, ERROR_BAD_FILE, "cannot read %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    char *data = file_read_descriptor(descriptor, path, limit, size, error);
+    close(descriptor);
+    return data;
+}
+
+/* The helpers of file_write return 0 or an errno. */
+static int write_all(int descriptor, const char *bytes, size_t size)
+{
+    while (size > 0) {
+        ssize_t count = write(descriptor, bytes, size);
+        if (count < 0 && errno == EINTR)
+            continue;
+        if (count < 0)
+            return errno;
+        bytes += count;
+        size -= (size_t)count;
+    }
+    return 0;
+}
+
+/* Pipes and some file systems have nothing to flush, and say so with EINVAL. */
+static int flush_and_close(int descriptor, int failure)
+{
+    if (!failure && fsync(descriptor) != 0 && errno != EINVAL)
+        failure = errno;
+    if (close(descriptor) != 0 && !failure)
+        failure = errno;
+    return failure;
+}
+
+static int flush_folder_of(const char *path)
+{
+    char copy[PATH_MAX];
+    (void)snprintf(copy, sizeof copy, "%s", path);
+    int descriptor = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno == EACCES ? 0 : errno; /* a folder may be writable and not readable */
+    return flush_and_close(descriptor, 0);
+}
+
+static int open_temporary(const char *path, mode_t mode, char name[PATH_MAX])
+{
+    for (unsigned attempt = 0;; attempt++) {
+        if (snprintf(name, PATH_MAX, "%s.%ld-%u.tmp", path, (long)getpid(), attempt) >= PATH_MAX) {
+            errno = ENAMETOOLONG;
+            return -1;
+        }
+        int descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+        if (descriptor >= 0 || errno != EEXIST)
+            return descriptor;
+    }
+}
+
+static int replace(const char *path, const void *bytes, size_t size, mode_t mode)
+{
+    char temporary[PATH_MAX];
+    int descriptor = open_temporary(path, mode, temporary);
+    if (descriptor < 0)
+        return errno;
+    int failure = flush_and_close(descriptor, write_all(descriptor, bytes, size));
+    if (!failure && rename(temporary, path) != 0)
+        failure = errno;
+    if (failure)
+        unlink(temporary);
+    return failure ? failure : flush_folder_of(path);
+}
+
+static int write_in_place(const char *path, const void *bytes, size_t size)
+{
+    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno;
+    return flush_and_close(descriptor, write_all(descriptor, bytes, size));
+}
+
+bool file_write(const char *path, const void *bytes, size_t size, mode_t mode, struct error *error)
+{
+    struct stat status;
+    char resolved[PATH_MAX];
+    int failure = stat(path, &status) == 0 && !S_ISREG(status.st_mode)
+                      ? write_in_place(path, bytes, size)
+                      : replace(realpath(path, resolved) ? resolved : path, bytes, size, mode);
+    return !failure ||
+           error_set(error, ERROR_STORAGE, "cannot write %s: %s", path, strerror(failure));
+}
+
+static int make_one_folder(const char *path, mode_t mode)
+{
+    struct stat status;
+    if (mkdir(path, mode) == 0)
+        return flush_folder_of(path);
+    int failure = errno;
+    if (stat(path, &status) != 0)
+        return failure;
+    return S_ISDIR(status.st_mode) ? 0 : ENOTDIR;
+}
+
+bool file_make_folder(const char *path, mode_t mode, struct error *error)
+{
+    char prefix[PATH_MAX];
+    int failure = snprintf(prefix, sizeof prefix, "%s", path) >= PATH_MAX ? ENAMETOOLONG : 0;
+    for (size_t i = 0; !failure && prefix[i]; i++) {
+        if (i == 0 || prefix[i] != '/')
+            continue;
+        prefix[i] = '\0';
+        failure = make_one_folder(prefix, mode);
+        prefix[i] = '/';
+    }
+    if (!failure)
+        failure = make_one_folder(path, mode);
+    return !failure || error_set(error, ERROR_STORAGE, "cannot make the folder %s: %s", path,
+                                 strerror(failure));
+}
+
+char *file_join(const char *folder, const char *name, struct error *error)
+{
+    char *path = NULL;
+    if (asprintf(&path, "%s/%s", folder, name) >= 0)
+        return path;
+    error_no_memory(error);
+    return NULL;
+}

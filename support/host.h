@@ -1,0 +1,24 @@
+/* What this host offers, and what the environment asks of it. */
+#ifndef SUPPORT_HOST_H
+#define SUPPORT_HOST_H
+
+#include "core/simd.h"
+
+#include <stdint.h>
+
+#define MAX_THREADS 4096
+
+/* The path that VEGASFARM_SIMD names, or the CPU's best. Fails with ERROR_BAD_JOB. */
+bool host_simd(enum simd *simd, struct error *error);
+
+/* The CPUs that affinity and cgroup quotas allow: at least 1. */
+uint32_t host_cpus(void);
+
+/* `given` unless it is 0, then VEGASFARM_THREADS, then host_cpus. Fails with ERROR_BAD_JOB. */
+bool host_threads(uint64_t given, uint32_t *threads, struct error *error);
+
+/* The tightest CPU quota, rounded up, on the cgroups that `membership` lists in the form of
+ * /proc/self/cgroup, and on their ancestors, under the mount point `root`. 0 if there is none. */
+uint32_t host_cgroup_cpus(const char *membership, const char *root);
+
+#endif
