@@ -90,6 +90,9 @@ bool job_copy(struct job *copy, const struct job *job, struct error *error);
 bool job_set(struct job *job, const char *key, const char *value, struct error *error);
 /* Takes an option back, as if it had never been set. */
 void job_unset(struct job *job, enum option option);
+/* Sets all that `changes` gives. Its integrand replaces one of any kind, its variables and its
+ * histograms replace the whole list, and its parameters replace those of the same name. */
+bool job_override(struct job *job, const struct job *changes, struct error *error);
 
 /* Calls `visit` with each given option, and each item of a list, as job_set reads them back,
  * in the order of enum option. Stops and returns false when `visit` does. */

@@ -215,3 +215,28 @@ bool job_set(struct job *job, const char *key, const char *value, struct error *
         job->plugin_hash[0] = '\0';
     return true;
 }
+
+struct overriding {
+    struct job *job;
+    struct error *error;
+};
+
+static bool override_option(void *context, const char *key, const char *value)
+{
+    const struct overriding *overriding = context;
+    return job_set(overriding->job, key, value, overriding->error);
+}
+
+bool job_override(struct job *job, const struct job *changes, struct error *error)
+{
+    if (changes->formula || changes->plugin || changes->command) {
+        job_unset(job, OPTION_FORMULA);
+        job_unset(job, OPTION_PLUGIN);
+        job_unset(job, OPTION_COMMAND);
+    }
+    if (job_has(changes, OPTION_VARIABLES))
+        job_unset(job, OPTION_VARIABLES);
+    if (job_has(changes, OPTION_HISTOGRAMS))
+        job_unset(job, OPTION_HISTOGRAMS);
+    return job_visit(changes, override_option, &(struct overriding){job, error});
+}

@@ -100,12 +100,12 @@ const char *method_name(enum method method)
     return (unsigned)method < METHOD_COUNT ? methods[method] : "unknown";
 }
 
-/* Copies a key in the table's spelling. A long one is cut, and so matches nothing. */
+/* Copies a key in the table's spelling. A long one is cut. */
 static void respell_key(const char *key, char plain[KEY_BYTES])
 {
     key += strspn(key, " \t");
     size_t length = strnlen(key, KEY_BYTES - 1);
-    while (length > 0 && key[length - 1 + strspn(key + length - 1, " \t")] == '\0')
+    while (length > 0 && (key[length - 1] == ' ' || key[length - 1] == '\t'))
         length--;
     for (size_t i = 0; i < length; i++) {
         plain[i] = key[i];
