@@ -1,0 +1,20 @@
+# `proto` turns messages and snapshots into bytes and back. `proto_link` carries messages over TLS.
+
+find_program(PROTOC_C protoc-c REQUIRED)
+
+set(schemas common work client message state)
+list(TRANSFORM schemas PREPEND ${CMAKE_CURRENT_BINARY_DIR}/ OUTPUT_VARIABLE stems)
+list(TRANSFORM stems APPEND .pb-c.c OUTPUT_VARIABLE generated_sources)
+list(TRANSFORM stems APPEND .pb-c.h OUTPUT_VARIABLE generated_headers)
+list(TRANSFORM schemas REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/\\0.proto")
+add_custom_command(
+  OUTPUT ${generated_sources} ${generated_headers}
+  COMMAND ${PROTOC_C} --proto_path=${PROJECT_SOURCE_DIR} --c_out=${PROJECT_BINARY_DIR} ${schemas}
+  DEPENDS ${schemas}
+  COMMENT "Compiling the .proto files"
+  VERBATIM)
+
+vf_room(proto
+  SOURCES
+    ${generated_sources}
+  LIBS core PkgConfig::PROTOBUF_C PkgConfig::OPENSSL)
