@@ -26,4 +26,7 @@ bool checkpoint_encode(const struct snapshot *snapshot, struct bytes *bytes, str
 bool checkpoint_decode(const uint8_t *data, size_t size, struct snapshot *snapshot,
                        struct error *error);
 
+/* Names a grid by its content, for run->grid_hash. */
+bool grid_hash(const struct grid *grid, char hash[HASH_TEXT_BYTES], struct error *error);
+
 #endif

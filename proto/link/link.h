@@ -6,8 +6,8 @@
 #define PROTO_LINK_LINK_H
 
 #include "proto/frame.h"
-#include "proto/link/address.h"
 #include "proto/link/key.h"
+#include "support/address.h"
 
 #include <uv.h>
 
