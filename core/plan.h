@@ -16,6 +16,8 @@ enum training {
     TRAINING_COUNT
 };
 
+#define MAX_TEMPERING 4
+
 /* The part of an uneven plan that a run of fractions needs. For an even plan it is the run alone.
  */
 struct portion {
@@ -31,6 +33,7 @@ struct plan {
     /* The snapshot, which workers get. */
     enum method method; /* never auto */
     enum training training;
+    uint32_t tempering; /* square roots taken of each squared value before it trains the map */
     bool zero_non_finite;
     bool uneven;           /* each hypercube has its own count, and reports its spread */
     uint64_t seed, stream; /* with a fraction's index, the key of its generator */
@@ -60,6 +63,15 @@ void plan_release(struct plan *plan); /* takes NULL */
 /* The first point of a fraction in the portion, or of the one just past it. */
 uint64_t plan_fraction_start(const struct plan *plan, const struct portion *portion,
                              uint64_t fraction);
+
+/* The hypercube that holds a point of the portion, and the first point of a hypercube. */
+uint64_t plan_hypercube_at(const struct plan *plan, const struct portion *portion, uint64_t point);
+uint64_t plan_hypercube_start(const struct plan *plan, const struct portion *portion,
+                              uint64_t hypercube);
+
+/* For the farmer's own plan, whose `whole.starts` is set if it is uneven: cuts it into fractions,
+ * and completes it. */
+bool plan_cut(struct plan *plan, struct error *error);
 
 /* Copies a run of fractions out of a portion that holds it, such as plan->whole. */
 bool portion_cut(struct portion *part, const struct plan *plan, const struct portion *from,

@@ -28,6 +28,8 @@ struct iteration {
     uint64_t calls, fractions, non_finite, non_zero;
     double value, error; /* of the first component; under sobol, the estimate so far */
     double combined_value, combined_error; /* the result as it stood after this iteration */
+    double magnitude;                      /* its estimate of the integral of |f| */
+    double weight;                         /* in the result, relative to the others' */
     double effective_points;               /* how many points carried the value */
     double largest_share;                  /* of the variance, from one point or hypercube */
     double gain; /* the share of the variance that refining the map was expected to remove */
@@ -84,7 +86,8 @@ bool run_is_finished(const struct run *run);
  * change. Then it needs no barrier. With 0, whether the run is not finished. */
 bool run_can_plan(const struct run *run, uint32_t ahead);
 /* That iteration's plan, with one reference: a pure function of the run. Of the options that
- * run_extend may change, only max_calls can change a plan, and then also its `calls`. */
+ * run_extend may change, only the budget and tolerances can change a plan, and then also its
+ * `calls` or `method`. */
 struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error);
 
 /* Records the next iteration from the root of its tree, and refines the grid. */
