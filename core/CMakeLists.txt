@@ -5,6 +5,7 @@ vf_room(core
     job_set.c
     number.c
     options.c
+    readable.c
     text.c
     simd.c
     snapshot.c

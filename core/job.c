@@ -195,6 +195,16 @@ bool job_check(const struct job *job, struct error *error)
     return true;
 }
 
+char *job_histogram_name(const struct job *job, size_t histogram)
+{
+    const char *name = histogram < job->histograms.count ? job->histograms.items[histogram] : "";
+    name += strspn(name, " \t");
+    size_t length = strcspn(name, "=");
+    while (length > 0 && (name[length - 1] == ' ' || name[length - 1] == '\t'))
+        length--;
+    return strndup(name, length);
+}
+
 static bool same_text(const char *a, const char *b)
 {
     return a && b ? strcmp(a, b) == 0 : a == b;

@@ -106,6 +106,10 @@ bool job_check(const struct job *job, struct error *error);
  * max_seconds and name. Plugins are compared by hash. The error names the option that differs. */
 bool job_continues(const struct job *stored, const struct job *later, struct error *error);
 
+/* What stands before the first "=" of a histogram's definition, without spaces around it. The
+ * caller frees it. NULL if memory ran out. */
+char *job_histogram_name(const struct job *job, size_t histogram);
+
 const char *method_name(enum method method);
 
 #endif

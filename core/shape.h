@@ -13,6 +13,14 @@ struct histogram_shape {
     uint32_t bins;
 };
 
+/* The lower edge of a bin; with `bin` equal to `bins`, exactly the upper limit. */
+static inline double histogram_edge(const struct histogram_shape *shape, size_t bin)
+{
+    if (bin == shape->bins)
+        return shape->high;
+    return shape->low + (shape->high - shape->low) * (double)bin / shape->bins;
+}
+
 struct shape {
     uint32_t dims, components, histogram_count;
     struct histogram_shape histograms[MAX_HISTOGRAMS];

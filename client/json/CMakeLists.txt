@@ -1,0 +1,8 @@
+vf_room(json
+  SOURCES
+    document.c
+    job_file.c
+    result_json.c
+    syntax.c
+    text_file.c
+  LIBS core support PkgConfig::JANSSON)
