@@ -145,6 +145,14 @@ bool text_is_utf8(const char *bytes, size_t count)
     return true;
 }
 
+size_t text_prefix(const char *string, size_t limit)
+{
+    size_t length = strnlen(string, limit);
+    while (length > 0 && ((unsigned char)string[length] & 0xc0) == 0x80)
+        length--;
+    return length;
+}
+
 static bool same_letter(char a, char b)
 {
     int lower = a | 0x20;

@@ -27,6 +27,8 @@ void text_free(struct text *text);
 /* Reads one UTF-8 character and returns its length: 0, leaving `character` alone, if it is bad. */
 size_t text_decode(const char *bytes, size_t count, uint32_t *character);
 bool text_is_utf8(const char *bytes, size_t count);
+/* The length of the longest start of `string`, within `limit` bytes, that splits no character. */
+size_t text_prefix(const char *string, size_t limit);
 /* The edits that turn one word into the other, ignoring case: for "did you mean". */
 size_t text_distance(const char *a, const char *b);
 
