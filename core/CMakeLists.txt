@@ -1,12 +1,34 @@
 vf_room(core
   SOURCES
     error.c
+    exchange.c
+    grid.c
     job.c
     job_set.c
+    map.c
+    moments.c
     number.c
     options.c
+    plan.c
     readable.c
-    text.c
+    refine.c
+    result.c
+    run.c
+    run_plan.c
+    sampler.c
+    schedule.c
+    shape.c
     simd.c
+    smoothing.c
     snapshot.c
+    strata.c
+    sums.c
+    sums_check.c
+    tally.c
+    text.c
+    tree.c
+    warnings.c
+    kernel/accumulate.c
+    kernel/sobol.c
   LIBS PkgConfig::SLEEF m)
+vf_vector_sources(core kernel/generator.c kernel/points.c kernel/summing.c)

@@ -21,5 +21,6 @@
 #define MAX_MAP_CELLS (1U << 20)         /* dimensions times bins */
 #define MAX_UNEVEN_HYPERCUBES (1U << 19) /* under plus, where each has its own count */
 #define MAX_SEQUENCES 32                 /* scrambled Sobol sequences */
+#define MAX_SEQUENCE_POINTS (UINT64_C(1) << 51)
 
 #endif

@@ -20,6 +20,10 @@ void map_free(struct map *map);
 /* For a map from outside: whether its size is within the limits and its edges are in order. */
 bool map_is_valid(const struct map *map);
 
+/* Writes the edges of `bins` bins of equal mass, given `count` cells with edges from[count + 1]
+ * and masses that are not all 0. */
+void map_rebin(double *edges, size_t bins, const double *from, const double *masses, size_t count);
+
 static inline double *map_axis(const struct map *map, size_t axis)
 {
     return map->edges + axis * ((size_t)map->bins + 1);

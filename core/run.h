@@ -31,7 +31,7 @@ struct iteration {
     double magnitude;                      /* its estimate of the integral of |f| */
     double weight;                         /* in the result, relative to the others' */
     double effective_points;               /* how many points carried the value */
-    double largest_share;                  /* of the variance, from one point or hypercube */
+    double largest_share; /* of its points' squared contributions, in the largest */
     double gain; /* the share of the variance that refining the map was expected to remove */
 };
 

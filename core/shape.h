@@ -37,5 +37,7 @@ size_t shape_outputs(const struct shape *shape);
 /* Second moments: one for each output, then one for each pair of components (1,0), (2,0), (2,1)...
  * There are no pairs above MAX_CORRELATED_COMPONENTS. */
 size_t shape_moments(const struct shape *shape);
+/* How many components have pairs: all of them, or only the first. */
+size_t shape_correlated(const struct shape *shape);
 
 #endif

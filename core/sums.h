@@ -6,6 +6,11 @@
 
 /* The scale of a component that has been 0 everywhere. */
 #define SCALE_OF_ZERO (-2048)
+/* Other scales are multiples of the step, so that most integrands need only one: 0. */
+#define SCALE_STEP 128
+#define MAX_SCALE 896
+/* A spread is 0, or rises by this much when the variance of a hypercube's values doubles. */
+#define SPREAD_STEPS 8
 
 /* The part of a hypercube that lies in a node, when the rest lies outside it. */
 struct open_hypercube {
@@ -15,11 +20,10 @@ struct open_hypercube {
     double *deviations;   /* [moments]: sums of products of differences from the mean */
 };
 
-/* How unevenly the points contribute to the leading component: sums over weight times value. */
+/* How unevenly the points contribute to the first component: sums over weight times value. */
 struct tail {
     double absolute, squares; /* of the contributions */
-    double largest_variance;  /* the most that one hypercube or point adds to the variance */
-    double variance;          /* and what all of them add */
+    double largest_square;
 };
 
 /* Numbers of a component are in units of 2^scale, its moments in the product of two such units.
@@ -31,7 +35,8 @@ struct sums {
     double *total;    /* [total_count]: outputs; under sobol, those of each sequence in turn */
     double *variance; /* [variance_count]: moments; none under sobol */
     double *training; /* [training_count]: for each axis and bin, a sum and its weight */
-    size_t total_count, variance_count, training_count;
+    size_t scale_count, total_count, variance_count, training_count;
+    size_t mean_count, deviation_count; /* of each open hypercube */
     struct tail tail;
     uint32_t open_count;
     struct open_hypercube open[2]; /* in order; the arrays of both exist */
@@ -43,6 +48,10 @@ struct sums {
 
 /* Empty sums with the arrays that the plan needs. NULL if memory ran out. */
 struct sums *sums_new(const struct plan *plan);
+/* Likewise, with the six lengths that `counts` has, which sums_check compares with a plan's. */
+struct sums *sums_allocate(const struct sums *counts);
+/* Those lengths, in otherwise zeroed sums. */
+struct sums sums_counts(const struct plan *plan);
 /* Sets spread_count, keeping the spreads there are and zeroing new ones. */
 bool sums_resize_spreads(struct sums *sums, size_t count, struct error *error);
 struct sums *sums_copy(const struct plan *plan, const struct sums *sums);
@@ -51,6 +60,33 @@ void sums_free(struct sums *sums); /* takes NULL */
 /* Checks sums from outside against the farmer's plan: that they are a node of the tree, with the
  * counts and open hypercubes that it must have, and numbers in range. Fails with ERROR_PROTOCOL. */
 bool sums_check(const struct plan *plan, const struct sums *sums, struct error *error);
+
+/* Makes them empty again. */
+void sums_clear(struct sums *sums);
+
+bool scale_is_valid(int32_t scale);
+/* Raises the scale of a component, unless it is that high already. */
+void sums_rescale(const struct plan *plan, struct sums *sums, size_t component, int32_t scale);
+
+/* Adds the part of a hypercube that follows the node's points, and closes it if that completes it.
+ */
+void sums_add_open(const struct plan *plan, struct sums *sums, const struct open_hypercube *part);
+
+/* Keeps what the first component's variance in a closed hypercube of `size` points is needed for,
+ * beside the sum of variances: its spread, or its share of stratified training. */
+void sums_note_variance(const struct plan *plan, struct sums *sums, uint64_t hypercube, double size,
+                        double variance);
+
+static inline uint16_t spread_of(double variance, int32_t scale)
+{
+    union {
+        double number;
+        uint64_t bits;
+    } pun = {variance};
+    /* The exponent and three bits of the mantissa are a logarithm, near enough. */
+    int32_t steps = (int32_t)(pun.bits >> 49) + 2 * SPREAD_STEPS * (scale + MAX_SCALE);
+    return variance > 0 ? (uint16_t)(steps + 1) : 0;
+}
 
 /* Adds `right`, the node that follows, to `left`. It may rescale `right`. */
 bool sums_merge(const struct plan *plan, struct sums *left, struct sums *right,

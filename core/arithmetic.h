@@ -1,0 +1,70 @@
+/* Small scalar functions. The elementary ones give the same bits on every host, as libm's don't. */
+#ifndef CORE_ARITHMETIC_H
+#define CORE_ARITHMETIC_H
+
+#include <math.h>
+#include <sleef.h>
+#include <stdint.h>
+
+static inline double exact_log(double x)
+{
+    return Sleef_cinz_logd1_u10purec(x);
+}
+
+static inline double exact_exp(double x)
+{
+    return Sleef_cinz_expd1_u10purec(x);
+}
+
+static inline double exact_pow(double x, double y)
+{
+    return Sleef_cinz_powd1_u10purec(x, y);
+}
+
+static inline double exact_hypot(double x, double y)
+{
+    return Sleef_cinz_hypotd1_u05purec(x, y);
+}
+
+static inline double exact_lgamma(double x)
+{
+    return Sleef_cinz_lgammad1_u10purec(x);
+}
+
+static inline double square(double x)
+{
+    return x * x;
+}
+
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline uint64_t fewer(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t more(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline uint64_t divide_up(uint64_t a, uint64_t b)
+{
+    return (a + b - 1) / b;
+}
+
+/* The largest power of two that is at most `n`, and 1 for 0. */
+static inline uint64_t power_of_two_in(uint64_t n)
+{
+    return UINT64_C(1) << (63 - __builtin_clzll(n | 1));
+}
+
+#endif

@@ -1,0 +1,300 @@
+#include "core/kernel/accumulate.h"
+
+#include "core/arithmetic.h"
+#include "core/moments.h"
+
+#include <string.h>
+
+/* A batch on its way into the sums. Segments from `first` to `end` are whole hypercubes. */
+struct pass {
+    struct accumulator *accumulator;
+    struct workspace *workspace;
+    const struct plan *plan;
+    struct sums *sums;
+    size_t outputs, first, end;
+    double *total; /* of the iteration, or of the batch's Sobol sequence */
+};
+
+size_t accumulator_size(const struct shape *shape)
+{
+    size_t outputs = shape_outputs(shape);
+    return shape_correlated(shape) * ROW + 2 * (outputs + shape_moments(shape)) +
+           3 * (outputs - shape->components);
+}
+
+void accumulator_place(struct accumulator *accumulator, const struct shape *shape, double *memory)
+{
+    accumulator->differences = memory;
+    memory += shape_correlated(shape) * ROW;
+    for (size_t i = 0; i < 2; i++) {
+        accumulator->parts[i].mean = memory;
+        accumulator->parts[i].deviations = memory + shape_outputs(shape);
+        memory = accumulator->parts[i].deviations + shape_moments(shape);
+    }
+    accumulator->bins = memory;
+}
+
+static size_t segment_points(const struct workspace *workspace, size_t segment)
+{
+    return workspace->offsets[segment + 1] - workspace->offsets[segment];
+}
+
+static bool is_whole(const struct workspace *workspace, size_t segment)
+{
+    return (double)segment_points(workspace, segment) == workspace->sizes[segment];
+}
+
+/* Where a segment's moments go if it is only a part of its hypercube; otherwise NULL. */
+static struct open_hypercube *part_of(const struct pass *pass, size_t segment)
+{
+    if (segment >= pass->first && segment < pass->end)
+        return NULL;
+    return &pass->accumulator->parts[segment < pass->first ? 0 : 1];
+}
+
+/* The segments that are parts, of which there are at most two. */
+static size_t list_parts(const struct pass *pass, size_t segments[2])
+{
+    size_t count = 0;
+    if (pass->first > 0)
+        segments[count++] = 0;
+    if (pass->end < pass->workspace->segment_count)
+        segments[count++] = pass->end;
+    return count;
+}
+
+static int32_t scale_for(double magnitude)
+{
+    if (magnitude == 0)
+        return SCALE_OF_ZERO;
+    int exponent = isfinite(magnitude) ? ilogb(magnitude) : MAX_SCALE;
+    int scale =
+        (exponent + SCALE_STEP / 2 - SCALE_OF_ZERO) / SCALE_STEP * SCALE_STEP + SCALE_OF_ZERO;
+    return scale > MAX_SCALE ? MAX_SCALE : scale < -MAX_SCALE ? -MAX_SCALE : scale;
+}
+
+/* Zeroes what is not finite and marks its points. Returns the sum of the remaining magnitudes. */
+static double clear_non_finite(double *row, size_t count, bool *marks)
+{
+    double magnitude = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!isfinite(row[i])) {
+            row[i] = 0;
+            marks[i] = true;
+        }
+        magnitude += fabs(row[i]);
+    }
+    return magnitude;
+}
+
+/* Applies the Jacobians and raises the scales to fit. Counts the points that were not finite. */
+static size_t transform_components(const struct pass *pass, double *values, size_t *first_point)
+{
+    const struct workspace *workspace = pass->workspace;
+    bool marks[MAX_BATCH] = {false};
+    bool marked = false;
+    for (size_t component = 0; component < pass->plan->shape.components; component++) {
+        double *row = values + component * workspace->stride;
+        double magnitude = pass->accumulator->kernel->transform(workspace, row);
+        if (!isfinite(magnitude)) {
+            magnitude = clear_non_finite(row, workspace->count, marks);
+            marked = true;
+        }
+        sums_rescale(pass->plan, pass->sums, component, scale_for(magnitude));
+    }
+    size_t count = 0;
+    for (size_t i = marked ? workspace->count : 0; i-- > 0;) {
+        if (marks[i]) {
+            *first_point = i;
+            count++;
+        }
+    }
+    return count;
+}
+
+/* Keeps a row's differences from its hypercubes' means, scaled so that products are covariances. */
+static void keep_differences(const struct pass *pass, const double *row, double *differences)
+{
+    const struct workspace *workspace = pass->workspace;
+    for (size_t segment = 0; segment < workspace->segment_count; segment++) {
+        double size = workspace->sizes[segment];
+        double factor = part_of(pass, segment) ? 1 : sqrt(size / (size - 1));
+        for (size_t i = workspace->offsets[segment]; i < workspace->offsets[segment + 1]; i++)
+            differences[i] = factor * (row[i] - workspace->means[segment]);
+    }
+}
+
+static void add_covariances(const struct pass *pass, size_t a, const double *row)
+{
+    const struct accumulator *accumulator = pass->accumulator;
+    const uint32_t *offsets = pass->workspace->offsets;
+    double *own = accumulator->differences + a * ROW;
+    keep_differences(pass, row, own);
+    size_t parts[2];
+    size_t part_count = list_parts(pass, parts);
+    for (size_t b = 0; b < a; b++) {
+        const double *other = accumulator->differences + b * ROW;
+        size_t pair = pair_index(pass->outputs, a, b);
+        size_t at = offsets[pass->first];
+        pass->sums->variance[pair] +=
+            accumulator->kernel->dot(own + at, other + at, offsets[pass->end] - at);
+        for (size_t i = 0; i < part_count; i++) {
+            at = offsets[parts[i]];
+            part_of(pass, parts[i])->deviations[pair] =
+                accumulator->kernel->dot(own + at, other + at, offsets[parts[i] + 1] - at);
+        }
+    }
+}
+
+static void note_variances(const struct pass *pass)
+{
+    const struct workspace *workspace = pass->workspace;
+    struct sums *sums = pass->sums;
+    if (pass->plan->uneven) {
+        uint16_t *spreads = sums->spreads + (workspace->first_hypercube - sums->first_hypercube);
+        int32_t scale = sums->scales[0];
+        for (size_t i = pass->first; i < pass->end; i++)
+            spreads[i] = spread_of(workspace->deviations[i] * workspace->sizes[i], scale);
+    } else if (pass->plan->training == TRAINING_STRATIFIED) {
+        for (size_t i = pass->first; i < pass->end; i++)
+            sums_note_variance(pass->plan, sums, workspace->first_hypercube + i,
+                               workspace->sizes[i], workspace->deviations[i]);
+    }
+}
+
+static void add_hypercubes(const struct pass *pass, size_t component, const double *row)
+{
+    const struct summing_kernel *kernel = pass->accumulator->kernel;
+    struct workspace *workspace = pass->workspace;
+    kernel->measure(workspace, row);
+    size_t parts[2];
+    for (size_t i = list_parts(pass, parts); i-- > 0;) {
+        part_of(pass, parts[i])->mean[component] = workspace->means[parts[i]];
+        part_of(pass, parts[i])->deviations[component] = workspace->deviations[parts[i]];
+    }
+    if (shape_correlated(&pass->plan->shape) > 1)
+        add_covariances(pass, component, row);
+    double total = 0;
+    double variance = 0;
+    kernel->close(workspace, pass->first, pass->end, &total, &variance);
+    pass->total[component] += total;
+    pass->sums->variance[component] += variance;
+    if (component == 0)
+        note_variances(pass);
+}
+
+/* A bin's integrand is the first component inside the bin, and 0 at the segment's other points. */
+static void add_segment_to_bins(const struct pass *pass, size_t segment, const int32_t *bins,
+                                const double *row, size_t first_output)
+{
+    const struct workspace *workspace = pass->workspace;
+    struct {
+        double sum, count, deviations;
+    } *seen = (void *)pass->accumulator->bins;
+    size_t begin = workspace->offsets[segment];
+    size_t end = workspace->offsets[segment + 1];
+    double points = (double)(end - begin);
+    double inverse = workspace->inverses[segment];
+    for (size_t i = begin; i < end; i++) {
+        if (bins[i] >= 0) {
+            seen[bins[i]].sum += row[i];
+            seen[bins[i]].count += 1;
+        }
+    }
+    for (size_t i = begin; i < end; i++) {
+        if (bins[i] >= 0)
+            seen[bins[i]].deviations += square(row[i] - seen[bins[i]].sum * inverse);
+    }
+    struct open_hypercube *part = part_of(pass, segment);
+    for (size_t i = begin; i < end; i++) {
+        if (bins[i] < 0 || seen[bins[i]].count == 0)
+            continue;
+        size_t bin = (size_t)bins[i];
+        double mean = seen[bin].sum * inverse;
+        double deviations = seen[bin].deviations + (points - seen[bin].count) * square(mean);
+        if (part) {
+            part->mean[first_output + bin] = mean;
+            part->deviations[first_output + bin] = deviations;
+        } else {
+            pass->total[first_output + bin] += seen[bin].sum;
+            pass->sums->variance[first_output + bin] += deviations * points / (points - 1);
+        }
+        memset(&seen[bin], 0, sizeof seen[bin]);
+    }
+}
+
+static void add_histogram(const struct pass *pass, const struct histogram_shape *histogram,
+                          const double *coordinates, const double *row, size_t first_output)
+{
+    const struct workspace *workspace = pass->workspace;
+    int32_t bins[MAX_BATCH];
+    double range = histogram->high - histogram->low;
+    for (size_t i = 0; i < workspace->count; i++) {
+        bool inside = coordinates[i] >= histogram->low && coordinates[i] <= histogram->high;
+        double position = (coordinates[i] - histogram->low) / range * histogram->bins;
+        bins[i] = inside ? (int32_t)lesser(position, histogram->bins - 1) : -1;
+        if (inside && pass->plan->method == METHOD_SOBOL)
+            pass->total[first_output + (size_t)bins[i]] += row[i];
+    }
+    if (pass->plan->method == METHOD_SOBOL)
+        return;
+    size_t parts[2];
+    for (size_t i = list_parts(pass, parts); i-- > 0;) {
+        struct open_hypercube *part = part_of(pass, parts[i]);
+        memset(part->mean + first_output, 0, histogram->bins * sizeof(double));
+        memset(part->deviations + first_output, 0, histogram->bins * sizeof(double));
+    }
+    for (size_t segment = 0; segment < workspace->segment_count; segment++)
+        add_segment_to_bins(pass, segment, bins, row, first_output);
+}
+
+static void add_parts(const struct pass *pass)
+{
+    const struct workspace *workspace = pass->workspace;
+    size_t parts[2];
+    for (size_t i = 0, count = list_parts(pass, parts); i < count; i++) {
+        struct open_hypercube *part = part_of(pass, parts[i]);
+        part->index = workspace->first_hypercube + parts[i];
+        part->size = (uint64_t)workspace->sizes[parts[i]];
+        part->count = segment_points(workspace, parts[i]);
+        sums_add_open(pass->plan, pass->sums, part);
+    }
+}
+
+bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
+                const struct plan *plan, double *values, struct sums *sums, size_t *point)
+{
+    const struct shape *shape = &plan->shape;
+    bool sobol = plan->method == METHOD_SOBOL;
+    struct pass pass = {accumulator, workspace, plan, sums, .outputs = shape_outputs(shape)};
+    pass.total = sums->total + (sobol ? workspace->first_hypercube * pass.outputs : 0);
+    pass.first = is_whole(workspace, 0) ? 0 : 1;
+    pass.end = workspace->segment_count;
+    if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
+        pass.end--;
+
+    size_t non_finite = transform_components(&pass, values, point);
+    if (non_finite > 0 && !plan->zero_non_finite)
+        return false;
+    sums->non_finite += non_finite;
+    sums->calls += workspace->count;
+    for (size_t component = 0; component < shape->components; component++) {
+        double *row = values + component * workspace->stride;
+        int32_t scale = sums->scales[component];
+        double factor = scale == 0 || scale == SCALE_OF_ZERO ? 1 : ldexp(1, -scale);
+        double total = accumulator->kernel->weigh(workspace, row, factor);
+        if (sobol)
+            pass.total[component] += total;
+        else
+            add_hypercubes(&pass, component, row);
+    }
+    accumulator->kernel->watch(workspace, plan, values, sums);
+    for (size_t i = 0, output = shape->components; i < shape->histogram_count; i++) {
+        const double *coordinates = values + (shape->components + i) * workspace->stride;
+        add_histogram(&pass, &shape->histograms[i], coordinates, values, output);
+        output += shape->histograms[i].bins;
+    }
+    if (!sobol)
+        add_parts(&pass);
+    return true;
+}

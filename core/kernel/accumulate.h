@@ -1,0 +1,24 @@
+/* Adds one evaluated batch to a fraction's sums. */
+#ifndef CORE_KERNEL_ACCUMULATE_H
+#define CORE_KERNEL_ACCUMULATE_H
+
+#include "core/kernel/kernel.h"
+
+/* Scratch memory that lasts from batch to batch. */
+struct accumulator {
+    const struct summing_kernel *kernel;
+    double *differences;            /* [correlated components][ROW] */
+    struct open_hypercube parts[2]; /* for the first and the last segment */
+    double *bins;                   /* [3 * the bins of all histograms], zero between uses */
+};
+
+/* The doubles that an accumulator needs, and laying it out in that many zeroed ones. */
+size_t accumulator_size(const struct shape *shape);
+void accumulator_place(struct accumulator *accumulator, const struct shape *shape, double *memory);
+
+/* Overwrites `values`. Under the plan's `fail` policy, a value that is not finite makes it return
+ * false, with its place in the batch in `point`. */
+bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
+                const struct plan *plan, double *values, struct sums *sums, size_t *point);
+
+#endif

@@ -1,0 +1,104 @@
+/* The shift register, and the generator of another kind that fills it. */
+#include "core/kernel/kernel.h"
+#include "core/kernel/lanes.h"
+
+#define WARMING_STEPS 12
+
+/* SplitMix64's mixing function: a bijection in which each bit changes every other. */
+static uint64_t mix(uint64_t word)
+{
+    word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9U;
+    word = (word ^ (word >> 27)) * 0x94d049bb133111ebU;
+    return word ^ (word >> 31);
+}
+
+static inline vword load_words(const uint64_t *from)
+{
+    vword words;
+    memcpy(&words, from, sizeof words);
+    return words;
+}
+
+/* Kirkpatrick and Stoll's way. LANES copies of Doty-Humphrey's SFC64 fill the register: it needs no
+ * multiplication and, unlike the register, is not linear in its bits. */
+static void seed(struct generator *generator, struct generator_key key)
+{
+    uint64_t state[3][LANES];
+    for (uint64_t lane = 0; lane < LANES; lane++) {
+        state[0][lane] = mix(key.seed + (lane + 1) * 0x9e3779b97f4a7c15U);
+        state[1][lane] = mix(state[0][lane] + key.stream);
+        state[2][lane] = mix(state[1][lane] + key.index);
+    }
+    for (size_t lane = 0; lane < LANES; lane += VECTOR_WIDTH) {
+        vword a = load_words(state[0] + lane);
+        vword b = load_words(state[1] + lane);
+        vword c = load_words(state[2] + lane);
+        for (uint64_t step = 0; step < WARMING_STEPS + GENERATOR_WORDS / LANES; step++) {
+            vword out = a + b + (step + 1);
+            a = b ^ (b >> 11);
+            b = c + (c << 3);
+            c = ((c << 24) | (c >> 40)) + out;
+            if (step >= WARMING_STEPS)
+                memcpy(generator->words + (step - WARMING_STEPS) * LANES + lane, &out, sizeof out);
+        }
+    }
+    generator->next = GENERATOR_WORDS;
+}
+
+/* to[i] = to[i + 1] xor tap[i], where `tap` is hundreds of words away. */
+static inline void feed_back(uint64_t *to, const uint64_t *tap, size_t count)
+{
+    size_t i = 0;
+    for (; i + VECTOR_WIDTH <= count; i += VECTOR_WIDTH) {
+        vword words = load_words(to + i + 1) ^ load_words(tap + i);
+        memcpy(to + i, &words, sizeof words);
+    }
+    for (; i < count; i++)
+        to[i] = to[i + 1] ^ tap[i];
+}
+
+/* Replaces all words by the next ones. */
+static void advance(struct generator *generator)
+{
+    enum {
+        WRAP = GENERATOR_LAG - GENERATOR_TAP, /* where the tap reaches the new words */
+        ALIGNED = (WRAP + LANES - 1) / LANES * LANES
+    };
+    uint64_t *words = generator->words;
+    feed_back(words, words + GENERATOR_TAP + 1, WRAP);
+    feed_back(words + WRAP, words, ALIGNED - WRAP);
+    feed_back(words + ALIGNED, words + ALIGNED - WRAP, GENERATOR_LAG - ALIGNED);
+    words[GENERATOR_LAG] = words[0] ^ words[GENERATOR_TAP];
+    generator->next = 0;
+}
+
+/* Hands out as many of `*count` words as lie side by side. */
+static inline const uint64_t *take(struct generator *generator, size_t *count)
+{
+    if (generator->next == GENERATOR_WORDS)
+        advance(generator);
+    const uint64_t *words = generator->words + generator->next;
+    if (*count > GENERATOR_WORDS - generator->next)
+        *count = GENERATOR_WORDS - generator->next;
+    generator->next += *count;
+    return words;
+}
+
+static void words(struct generator *generator, uint64_t *out, size_t count)
+{
+    for (size_t done = 0, some = count; done < count; done += some, some = count - done) {
+        const uint64_t *from = take(generator, &some);
+        memcpy(out + done, from, some * sizeof *out);
+    }
+}
+
+static void uniform(struct generator *generator, double *out, size_t count)
+{
+    for (size_t done = 0, some = count; done < count; done += some, some = count - done) {
+        const uint64_t *from = take(generator, &some);
+        for (size_t i = 0; i < some; i += VECTOR_WIDTH)
+            vstore(out + done + i, vunit(load_words(from + i) >> 12));
+    }
+}
+
+const struct generator_kernel VECTOR_NAME(generator_kernel) = {seed, words, uniform};

@@ -1,0 +1,160 @@
+/* What the kernel needs beyond core/vector.h, above all sums whose order of additions is the same
+ * at every vector width: LANES running sums, folded in halves. */
+#ifndef CORE_KERNEL_LANES_H
+#define CORE_KERNEL_LANES_H
+
+#include "core/evaluator.h"
+#include "core/vector.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+#define PARTS (LANES / VECTOR_WIDTH)
+#define EACH_PART(part) _Pragma("GCC unroll 4") for (size_t part = 0; (part) < PARTS; (part)++)
+
+typedef int32_t vindex __attribute__((vector_size(4 * VECTOR_WIDTH)));
+typedef double vpair __attribute__((vector_size(16)));
+
+struct lanes {
+    vdouble part[PARTS];
+};
+
+static inline vdouble vkeep(vdouble value, vword mask)
+{
+    return (vdouble)((vword)value & mask);
+}
+
+static inline vdouble vmagnitude(vdouble value)
+{
+    return (vdouble)((vword)value & (UINT64_MAX >> 1));
+}
+
+#if VECTOR_WIDTH == 8
+#define X86(name) _mm512_##name##_pd
+#elif VECTOR_WIDTH == 4
+#define X86(name) _mm256_##name##_pd
+#elif defined(__x86_64__)
+#define X86(name) _mm_##name##_pd
+#endif
+
+static inline vdouble vleast(vdouble a, vdouble b)
+{
+#ifdef X86
+    return X86(min)(a, b);
+#else
+    return (vdouble){a[0] < b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]};
+#endif
+}
+
+static inline vdouble vmost(vdouble a, vdouble b)
+{
+#ifdef X86
+    return X86(max)(a, b);
+#else
+    return (vdouble){a[0] > b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]};
+#endif
+}
+
+static inline vdouble vroot(vdouble value)
+{
+#ifdef X86
+    return X86(sqrt)(value);
+#else
+    return (vdouble){__builtin_sqrt(value[0]), __builtin_sqrt(value[1])};
+#endif
+}
+
+/* (bits + 1/2) / 2^52, for 52 bits: never 0 or 1. */
+static inline vdouble vunit(vword bits)
+{
+    return (vdouble)(bits | 0x3ff0000000000000U) - (1 - 0x1p-53);
+}
+
+static inline vpair load_pair(const double *from)
+{
+    vpair pair;
+    memcpy(&pair, from, sizeof pair);
+    return pair;
+}
+
+/* Looks up table[index] and table[index + 1]. Plain loads beat the gather instructions. */
+static inline void vlook_up(const double *table, const int32_t *index, vdouble *first,
+                            vdouble *second)
+{
+#define PAIR(lane) load_pair(table + index[lane])
+#if VECTOR_WIDTH == 8
+    __m512d even = _mm512_broadcast_f64x2(PAIR(0));
+    __m512d odd = _mm512_broadcast_f64x2(PAIR(1));
+    even = _mm512_mask_broadcast_f64x2(even, 0x0c, PAIR(2));
+    odd = _mm512_mask_broadcast_f64x2(odd, 0x0c, PAIR(3));
+    even = _mm512_mask_broadcast_f64x2(even, 0x30, PAIR(4));
+    odd = _mm512_mask_broadcast_f64x2(odd, 0x30, PAIR(5));
+    even = _mm512_mask_broadcast_f64x2(even, 0xc0, PAIR(6));
+    odd = _mm512_mask_broadcast_f64x2(odd, 0xc0, PAIR(7));
+#elif VECTOR_WIDTH == 4
+    __m256d even = _mm256_set_m128d(PAIR(2), PAIR(0));
+    __m256d odd = _mm256_set_m128d(PAIR(3), PAIR(1));
+#else
+    vpair even = PAIR(0);
+    vpair odd = PAIR(1);
+#endif
+#undef PAIR
+#ifdef X86
+    *first = X86(unpacklo)(even, odd);
+    *second = X86(unpackhi)(even, odd);
+#else
+    *first = (vdouble){even[0], odd[0]};
+    *second = (vdouble){even[1], odd[1]};
+#endif
+}
+
+/* Writes a[0], b[0], a[1], b[1] and so on. */
+static inline void vstore_pairs(double *to, vdouble a, vdouble b)
+{
+#if VECTOR_WIDTH == 8
+    vstore(to, __builtin_shufflevector(a, b, 0, 8, 1, 9, 2, 10, 3, 11));
+    vstore(to + 8, __builtin_shufflevector(a, b, 4, 12, 5, 13, 6, 14, 7, 15));
+#elif VECTOR_WIDTH == 4
+    vstore(to, __builtin_shufflevector(a, b, 0, 4, 1, 5));
+    vstore(to + 4, __builtin_shufflevector(a, b, 2, 6, 3, 7));
+#else
+    vstore(to, (vdouble){a[0], b[0]});
+    vstore(to + 2, (vdouble){a[1], b[1]});
+#endif
+}
+
+/* A mask of the first `count` (0 to LANES) lanes, for one part of them. */
+static inline vword first_lanes(size_t count, size_t part)
+{
+    static const int64_t masks[2 * LANES] = {-1, -1, -1, -1, -1, -1, -1, -1};
+    vword mask;
+    memcpy(&mask, masks + LANES - count + part * VECTOR_WIDTH, sizeof mask);
+    return mask;
+}
+
+/* ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)) */
+static inline double lanes_sum(struct lanes lanes)
+{
+#if VECTOR_WIDTH == 2
+    vpair two = (lanes.part[0] + lanes.part[2]) + (lanes.part[1] + lanes.part[3]);
+#else
+#if VECTOR_WIDTH == 8
+    __m256d four = _mm512_castpd512_pd256(lanes.part[0]) + _mm512_extractf64x4_pd(lanes.part[0], 1);
+#else
+    __m256d four = lanes.part[0] + lanes.part[1];
+#endif
+    vpair two = _mm256_castpd256_pd128(four) + _mm256_extractf128_pd(four, 1);
+#endif
+    return two[0] + two[1];
+}
+
+static inline double vlargest(vdouble value)
+{
+    double largest = value[0];
+    for (size_t lane = 1; lane < VECTOR_WIDTH; lane++)
+        largest = value[lane] > largest ? value[lane] : largest;
+    return largest;
+}
+
+#endif

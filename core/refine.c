@@ -1,0 +1,214 @@
+#include "core/refine.h"
+
+#include "core/arithmetic.h"
+#include "core/smoothing.h"
+
+#include <stdlib.h>
+
+#define CLASSIC_ALPHA 1.5
+/* The density never falls below this share of the even one, */
+#define DENSITY_FLOOR 0.002
+/* nor in one step below this share of what it was. */
+#define KEPT_SHARE 0.02
+/* Beside narrow bins, widths grow by at most this factor a bin. */
+#define GRADING 3.0
+#define MAX_GRADES 16
+
+/* One axis. Arrays have an entry for each bin. */
+struct axis {
+    size_t bins;
+    const double *edges;
+    double *values, *smooth, *masses; /* masses: the new probability of each old bin */
+    double *scratch;                  /* twice as long */
+    /* The old bins, cut further beside narrow ones. */
+    size_t cell_count, cell_capacity;
+    double *cell_edges, *cell_masses;
+};
+
+/* Scales numbers to a sum of 1. False if they are all 0. */
+static bool normalise(double *numbers, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += numbers[i];
+    for (size_t i = 0; sum > 0 && i < count; i++)
+        numbers[i] /= sum;
+    return sum > 0;
+}
+
+/* Dividing by the weight that fell in a bin removes the noise of how many points did. */
+static bool read_values(struct axis *axis, const double *training, bool by_weight)
+{
+    double typical = 0;
+    for (size_t i = 0; i < axis->bins; i++)
+        typical += training[2 * i];
+    for (size_t i = 0; i < axis->bins; i++) {
+        double weight = training[2 * i + 1];
+        axis->values[i] = !by_weight          ? training[2 * i]
+                          : weight > 0x1p-100 ? training[2 * i] / weight
+                                              : typical;
+    }
+    return normalise(axis->values, axis->bins);
+}
+
+static void step_damped(struct axis *axis, double alpha)
+{
+    smooth_neighbours(axis->values, axis->smooth, axis->bins);
+    normalise(axis->smooth, axis->bins);
+    for (size_t i = 0; i < axis->bins; i++) {
+        double share = greater(axis->smooth[i], 1e-30);
+        axis->masses[i] = share < 1 ? exact_pow((share - 1) / exact_log(share), alpha) : 1;
+    }
+    normalise(axis->masses, axis->bins);
+}
+
+/* The best density is the root of the mean square. Tempered values are roots already, and taking
+ * them as they are makes a shorter step. */
+static void step_to_evidence(struct axis *axis, uint32_t tempering)
+{
+    smooth_to_evidence(axis->values, axis->smooth, axis->bins, axis->scratch);
+    for (size_t i = 0; i < axis->bins; i++)
+        axis->masses[i] = tempering == 0 ? sqrt(axis->smooth[i]) : axis->smooth[i];
+    normalise(axis->masses, axis->bins);
+}
+
+static double width_of(const struct axis *axis, size_t bin)
+{
+    return axis->edges[bin + 1] - axis->edges[bin];
+}
+
+static void lay_floor(struct axis *axis)
+{
+    for (size_t i = 0; i < axis->bins; i++) {
+        double least = greater(DENSITY_FLOOR * width_of(axis, i), KEPT_SHARE / (double)axis->bins);
+        axis->masses[i] = greater(axis->masses[i], least);
+    }
+    normalise(axis->masses, axis->bins);
+}
+
+/* The width that the new bins would have inside an old one. */
+static double new_width(const struct axis *axis, size_t bin)
+{
+    return width_of(axis, bin) / (axis->masses[bin] * (double)axis->bins);
+}
+
+static void add_cell(struct axis *axis, double end, double mass)
+{
+    axis->cell_masses[axis->cell_count++] = mass;
+    axis->cell_edges[axis->cell_count] = end;
+}
+
+/* Cuts an old bin into cells that start as narrow as `left` and `right` at its ends and grow
+ * inward, each with the mass of one new bin, until the bin's own density is the higher. */
+static void grade_bin(struct axis *axis, size_t bin, double left, double right)
+{
+    double own = new_width(axis, bin);
+    double one_bin = 1 / (double)axis->bins;
+    double low = axis->edges[bin];
+    double high = axis->edges[bin + 1];
+    double ends[2 * MAX_GRADES];
+    size_t end_count = 0;
+    size_t room =
+        fewer(axis->cell_capacity - axis->cell_count - (axis->bins - bin), 2 * MAX_GRADES);
+    for (; room > 0 && lesser(left, right) < lesser(own, high - low); room--) {
+        if (left <= right) {
+            low += left;
+            add_cell(axis, low, one_bin);
+            left *= GRADING;
+        } else {
+            ends[end_count++] = high;
+            high -= right;
+            right *= GRADING;
+        }
+    }
+    double widest = lesser(own, lesser(left, right));
+    bool even = room == 0 || widest == own || !(widest > 0);
+    double share = high > low ? (high - low) / width_of(axis, bin) : 1;
+    add_cell(axis, high, even ? share * axis->masses[bin] : one_bin * (high - low) / widest);
+    while (end_count > 0)
+        add_cell(axis, ends[--end_count], one_bin);
+}
+
+/* Where the support ends, a wide bin beside a narrow one would hold a sliver of it that points
+ * rarely hit, and the error would be too small until one did. */
+static void grade(struct axis *axis)
+{
+    size_t bins = axis->bins;
+    double *from_right = axis->scratch;
+    double limit = 1;
+    for (size_t i = bins; i-- > 0;) {
+        from_right[i] = limit;
+        limit = lesser(limit + (GRADING - 1) * width_of(axis, i), 1.5 * new_width(axis, i));
+    }
+    axis->cell_count = 0;
+    axis->cell_edges[0] = 0;
+    limit = 1;
+    for (size_t i = 0; i < bins; i++) {
+        grade_bin(axis, i, limit, from_right[i]);
+        limit = lesser(limit + (GRADING - 1) * width_of(axis, i), 1.5 * new_width(axis, i));
+    }
+}
+
+/* The mean square under the new masses, over that under the old. */
+static double square_ratio(const struct axis *axis)
+{
+    double before = 0;
+    double after = 0;
+    for (size_t i = 0; i < axis->bins; i++) {
+        before += axis->smooth[i];
+        after += axis->smooth[i] / (axis->masses[i] * (double)axis->bins);
+    }
+    return after / before;
+}
+
+static double expected_gain(const struct plan *plan, const struct sums *sums, double ratio)
+{
+    if (plan->tempering > 0 || plan->training != TRAINING_IMPORTANCE)
+        return 1;
+    double mean_square = 0;
+    for (size_t i = 0; i < plan->map.bins; i++)
+        mean_square += sums->training[2 * i];
+    double removable = mean_square - square(sums->tail.absolute);
+    if (!(removable > 1e-12 * mean_square))
+        return 0;
+    return greater(0, lesser(1, mean_square * (1 - ratio) / removable));
+}
+
+bool refine(struct map *map, const struct plan *plan, const struct sums *sums, double alpha,
+            double *gain, struct error *error)
+{
+    size_t bins = plan->map.bins;
+    struct axis axis = {.bins = bins, .cell_capacity = 2 * bins};
+    axis.values = malloc((9 * bins + 1) * sizeof(double));
+    if (!axis.values)
+        return error_no_memory(error);
+    axis.smooth = axis.values + bins;
+    axis.masses = axis.smooth + bins;
+    axis.scratch = axis.masses + bins;
+    axis.cell_masses = axis.scratch + 2 * bins;
+    axis.cell_edges = axis.cell_masses + 2 * bins;
+
+    bool classic = plan->method == METHOD_CLASSIC;
+    bool copied = map_resample(map, &plan->map, plan->map.bins, error);
+    double ratio = 1;
+    for (size_t i = 0; copied && i < plan->map.dims; i++) {
+        axis.edges = map_axis(&plan->map, i);
+        if (!read_values(&axis, sums->training + 2 * i * bins, !classic))
+            continue;
+        if (classic || !isnan(alpha))
+            step_damped(&axis, isnan(alpha) ? CLASSIC_ALPHA : alpha);
+        else
+            step_to_evidence(&axis, plan->tempering);
+        if (classic) {
+            map_rebin(map_axis(map, i), bins, axis.edges, axis.masses, bins);
+        } else {
+            lay_floor(&axis);
+            grade(&axis);
+            map_rebin(map_axis(map, i), bins, axis.cell_edges, axis.cell_masses, axis.cell_count);
+        }
+        ratio *= square_ratio(&axis);
+    }
+    free(axis.values);
+    *gain = expected_gain(plan, sums, ratio);
+    return copied;
+}

@@ -1,0 +1,94 @@
+#include "core/smoothing.h"
+
+#include "core/arithmetic.h"
+
+#include <string.h>
+
+/* A bin keeps its own value where that is this many times the noise away from the smooth one, */
+#define STANDS_OUT 4.0
+/* provided that the noise is at most this share of the values, and so has no long tail. */
+#define QUIET 0.25
+#define WIDEST_SHARE 0.25
+
+void smooth_neighbours(const double *values, double *smooth, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        size_t first = i > 0 ? i - 1 : 0;
+        size_t end = fewer(i + 2, count);
+        double sum = 0;
+        for (size_t j = first; j < end; j++)
+            sum += values[j];
+        smooth[i] = sum / (double)(end - first);
+    }
+}
+
+/* Sums, for each bin, all others with weights that fall by `decay` a bin, and those weights. */
+static void sum_others(const double *values, size_t count, double decay, double *sums,
+                       double *weights)
+{
+    double sum = 0;
+    double weight = 0;
+    for (size_t i = 0; i < count; i++) {
+        sums[i] = sum;
+        weights[i] = weight;
+        /* The constant keeps long runs of zeros from decaying into slow subnormal numbers. */
+        sum = (sum + (values[i] + 0x1p-200)) * decay;
+        weight = (weight + 1) * decay;
+    }
+    sum = weight = 0;
+    for (size_t i = count; i-- > 0;) {
+        sums[i] += sum;
+        weights[i] += weight;
+        sum = (sum + (values[i] + 0x1p-200)) * decay;
+        weight = (weight + 1) * decay;
+    }
+}
+
+static double decay_for(double width)
+{
+    return width / (width + 1);
+}
+
+/* Cross-validation: how badly the other bins predict each bin. */
+static double misfit(const double *values, size_t count, double width, double *scratch)
+{
+    sum_others(values, count, decay_for(width), scratch, scratch + count);
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += square(values[i] - scratch[i] / scratch[count + i]);
+    return sum;
+}
+
+static void restore_outliers(const double *values, double *smooth, size_t count)
+{
+    double noise = 0;
+    for (size_t i = 0; i < count; i++)
+        noise += lesser(fabs(values[i] / smooth[i] - 1), 1);
+    noise *= 1.25 / (double)count;
+    for (size_t i = 0; noise <= QUIET && i < count; i++) {
+        double excess = values[i] / smooth[i] - 1;
+        if (fabs(excess) > STANDS_OUT * noise)
+            smooth[i] *= 1 + excess - square(STANDS_OUT * noise) / excess;
+    }
+}
+
+void smooth_to_evidence(const double *values, double *smooth, size_t count, double *scratch)
+{
+    if (count == 1) {
+        smooth[0] = values[0];
+        return;
+    }
+    double best_width = 0.5;
+    double best = misfit(values, count, best_width, scratch);
+    for (size_t width = 2; (double)width <= WIDEST_SHARE * (double)count; width *= 2) {
+        double own = misfit(values, count, (double)width, scratch);
+        if (own < best) {
+            best = own;
+            best_width = (double)width;
+        }
+    }
+    sum_others(values, count, decay_for(best_width), scratch, scratch + count);
+    for (size_t i = 0; i < count; i++)
+        smooth[i] = (scratch[i] + values[i]) / (scratch[count + i] + 1);
+    restore_outliers(values, smooth, count);
+}

@@ -1,0 +1,180 @@
+#include "core/strata.h"
+
+#include "core/arithmetic.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define CLASSIC_BINS 50
+#define POINTS_PER_HYPERCUBE 6
+/* A spread is remembered, less this many steps an iteration: a few points often underrate it. */
+#define SPREAD_DECAY 12
+/* Hypercubes whose spread is this many steps below the largest get only their even share. */
+#define SPREAD_RANGE 512
+
+static bool power_fits(uint64_t base, size_t exponent, uint64_t most)
+{
+    uint64_t power = 1;
+    for (size_t i = 0; i < exponent; i++) {
+        if (__builtin_mul_overflow(power, base, &power) || power > most)
+            return false;
+    }
+    return true;
+}
+
+/* The most strata on each of `dims` axes that make at most `hypercubes`. */
+static uint32_t whole_root(uint64_t hypercubes, size_t dims)
+{
+    uint64_t root = 0;
+    for (uint64_t bit = UINT64_C(1) << 31; bit > 0; bit >>= 1) {
+        if (power_fits(root | bit, dims, hypercubes))
+            root |= bit;
+    }
+    return (uint32_t)more(root, 1);
+}
+
+uint32_t strata_classic(struct plan *plan, uint32_t bins)
+{
+    uint32_t strata = whole_root(plan->calls / 2, plan->shape.dims);
+    bool stratified = bins > 0 ? strata >= bins : 2 * (uint64_t)strata >= CLASSIC_BINS;
+    if (bins == 0)
+        bins = stratified ? strata / (strata / CLASSIC_BINS + 1) : CLASSIC_BINS;
+    if (stratified)
+        strata -= strata % bins;
+    plan->training = stratified ? TRAINING_STRATIFIED : TRAINING_IMPORTANCE;
+    uint64_t hypercubes = 1;
+    for (size_t axis = 0; axis < plan->shape.dims; axis++) {
+        plan->strata[axis] = strata;
+        hypercubes *= strata;
+    }
+    plan->calls -= plan->calls % hypercubes;
+    return bins;
+}
+
+static uint64_t choose_mixed_strata(struct plan *plan)
+{
+    size_t dims = plan->shape.dims;
+    uint64_t most = fewer(plan->calls / POINTS_PER_HYPERCUBE, MAX_UNEVEN_HYPERCUBES);
+    uint32_t strata = whole_root(most, dims);
+    uint64_t hypercubes = 1;
+    for (size_t axis = 0; axis < dims; axis++)
+        hypercubes *= strata;
+    for (size_t axis = 0; axis < dims; axis++) {
+        uint64_t finer = hypercubes / strata * (strata + 1);
+        plan->strata[axis] = finer <= most ? strata + 1 : strata;
+        hypercubes = finer <= most ? finer : hypercubes;
+    }
+    return hypercubes;
+}
+
+static bool has_same_strata(const struct grid *grid, const struct plan *plan)
+{
+    return grid->strata &&
+           memcmp(grid->strata, plan->strata, plan->shape.dims * sizeof *plan->strata) == 0;
+}
+
+/* Gives each of the plan's hypercubes the spread of the grid's hypercube at its centre. */
+static uint16_t *resample_spreads(const struct grid *grid, const struct plan *plan,
+                                  uint64_t hypercubes)
+{
+    uint16_t *spreads = malloc(hypercubes * sizeof *spreads);
+    for (uint32_t i = 0; spreads && i < hypercubes; i++) {
+        uint32_t rest = i;
+        uint64_t from = 0;
+        uint64_t stride = 1;
+        for (size_t axis = plan->shape.dims; axis-- > 0;) {
+            uint32_t strata = plan->strata[axis];
+            from +=
+                stride * ((2 * (rest % strata) + 1) * (uint64_t)grid->strata[axis] / strata / 2);
+            stride *= grid->strata[axis];
+            rest /= strata;
+        }
+        spreads[i] = grid->spreads[from];
+    }
+    return spreads;
+}
+
+/* Writes the running sum of spread^beta, in whole numbers, to starts[1] and on. */
+static void weigh(uint64_t *starts, const uint16_t *spreads, uint64_t hypercubes, double beta)
+{
+    uint32_t weights[SPREAD_RANGE + 1];
+    double step = exact_pow(2, -beta / (2 * SPREAD_STEPS));
+    double weight = 0x1p24;
+    for (size_t below = 0; below <= SPREAD_RANGE; below++) {
+        weights[below] = (uint32_t)weight;
+        weight *= step;
+    }
+    uint16_t largest = 0;
+    for (uint64_t i = 0; i < hypercubes; i++)
+        largest = spreads[i] > largest ? spreads[i] : largest;
+    uint64_t sum = 0;
+    for (uint64_t i = 0; i < hypercubes; i++) {
+        sum += weights[fewer((uint64_t)(largest - spreads[i]), SPREAD_RANGE)];
+        starts[i + 1] = sum;
+    }
+}
+
+/* Turns running weights into first points. A quarter of the calls, and at least two points in each
+ * hypercube, are spread evenly. Rounding running sums, not counts, spends exactly `calls`. */
+static void share_points(uint64_t *starts, uint64_t hypercubes, uint64_t calls)
+{
+    uint64_t even = more(2, calls / 4 / hypercubes);
+    uint64_t rest = calls - even * hypercubes;
+    double points_per_weight = (double)rest / (double)starts[hypercubes];
+    starts[0] = 0;
+    for (uint64_t i = 1; i < hypercubes; i++)
+        starts[i] = even * i + (uint64_t)(int64_t)((double)(int64_t)starts[i] * points_per_weight);
+    starts[hypercubes] = calls;
+}
+
+bool strata_adaptive(struct plan *plan, const struct grid *grid, double beta, struct error *error)
+{
+    uint64_t hypercubes = choose_mixed_strata(plan);
+    uint64_t *starts = malloc((hypercubes + 1) * sizeof *starts);
+    if (!starts)
+        return error_no_memory(error);
+    plan->uneven = true;
+    plan->whole.starts = starts;
+    plan->whole.hypercube_count = hypercubes;
+    if (has_same_strata(grid, plan)) {
+        weigh(starts, grid->spreads, hypercubes, beta);
+    } else if (grid->strata) {
+        uint16_t *spreads = resample_spreads(grid, plan, hypercubes);
+        if (!spreads)
+            return error_no_memory(error);
+        weigh(starts, spreads, hypercubes, beta);
+        free(spreads);
+    } else {
+        for (uint64_t i = 0; i <= hypercubes; i++)
+            starts[i] = i;
+    }
+    share_points(starts, hypercubes, plan->calls);
+    return true;
+}
+
+bool strata_learn(struct grid *grid, const struct plan *plan, const struct sums *sums,
+                  struct error *error)
+{
+    if (!has_same_strata(grid, plan)) {
+        size_t bytes = plan->shape.dims * sizeof *plan->strata;
+        uint32_t *strata = malloc(bytes);
+        uint16_t *spreads = calloc(sums->spread_count, sizeof *spreads);
+        if (!strata || !spreads) {
+            free(strata);
+            free(spreads);
+            return error_no_memory(error);
+        }
+        free(grid->strata);
+        free(grid->spreads);
+        grid->strata = memcpy(strata, plan->strata, bytes);
+        grid->spreads = spreads;
+        grid->spread_count = sums->spread_count;
+    }
+    int decay = SPREAD_DECAY;
+    for (size_t i = 0; i < grid->spread_count; i++) {
+        int remembered = grid->spreads[i] - decay;
+        grid->spreads[i] =
+            (uint16_t)(remembered > sums->spreads[i] ? remembered : sums->spreads[i]);
+    }
+    return true;
+}

@@ -1,0 +1,13 @@
+/* Judges how far a run's error can be trusted. */
+#ifndef CORE_WARNINGS_H
+#define CORE_WARNINGS_H
+
+#include "core/result.h"
+
+/* Adds the warnings to a result whose estimates, Q and convergence are filled. */
+void warnings_add(struct result *result, const struct run *run);
+
+/* The chance that a chi-squared with so many degrees of freedom is larger still. */
+double chi_squared_tail(double chi2, size_t freedom);
+
+#endif
