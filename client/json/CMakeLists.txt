@@ -1,6 +1,7 @@
 vf_room(json
   SOURCES
     document.c
+    farm_json.c
     job_file.c
     result_json.c
     syntax.c

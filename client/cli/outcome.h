@@ -1,0 +1,43 @@
+/* How a command ends: what it prints, for people or as JSON, and its exit status. */
+#ifndef CLIENT_CLI_OUTCOME_H
+#define CLIENT_CLI_OUTCOME_H
+
+#include "client/cli/request.h"
+#include "core/result.h"
+
+#include <jansson.h>
+
+enum exit_status {
+    EXIT_DONE = 0,
+    EXIT_FAILED = 1,
+    EXIT_BAD_INPUT = 2,
+    EXIT_NOT_CONVERGED = 3,
+    EXIT_NO_FARM = 4,
+    EXIT_SIGNAL = 128 /* plus the signal that ended a wait */
+};
+
+#define EXIT_STATUS_HELP                      \
+    "Exit status:\n"                          \
+    "  0  done\n"                             \
+    "  1  the job failed or was cancelled\n"  \
+    "  2  bad input\n"                        \
+    "  3  done, but short of the tolerance\n" \
+    "  4  the farm is unreachable, or refuses the key\n"
+
+/* Each of these prints, and returns the exit status. */
+
+int outcome_of_error(const struct request *request, const struct error *error);
+/* Writes the request's report too. */
+int outcome_of_result(const struct request *request, const struct result *result);
+/* Takes over a value of client/json/document.h. */
+int outcome_of_document(const struct request *request, json_t *document);
+
+/* Returns `status`, or EXIT_FAILED if standard output could not be written. */
+int outcome_flush(const struct request *request, int status);
+
+/* Finds out before a long run that its report could not be written, or would replace its input. */
+bool outcome_check_report(const struct request *request, struct error *error);
+bool outcome_write_report(const struct request *request, const struct result *result,
+                          struct error *error);
+
+#endif

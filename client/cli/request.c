@@ -1,0 +1,190 @@
+#include "client/cli/request.h"
+
+#include "client/cli/outcome.h"
+#include "client/pages/dashboard.h"
+#include "core/number.h"
+#include "core/options.h"
+#include "support/flags.h"
+
+#include <string.h>
+
+/* Each option with its other spelling, and the flags of add_other_flags. */
+#define MOST_FLAGS (2 * OPTION_COUNT + 20)
+
+struct flag_table {
+    size_t count;
+    struct flag flags[MOST_FLAGS];
+};
+
+static bool set_option(const struct flag *flag, const char *value, struct error *error)
+{
+    return job_set(flag->target, flag->name, value, error);
+}
+
+static void add_option_flags(struct flag_table *table, struct request *request)
+{
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        const struct option_info *info = option_info((enum option)i);
+        if (!(request->takes & (info->extends ? TAKES_JOB | TAKES_CHANGES : TAKES_JOB)))
+            continue;
+        struct flag flag = {info->flag, info->argument, info->help, set_option, &request->job, 0};
+        table->flags[table->count++] = flag;
+        /* A list's key is a flag too, but help shows only the singular. */
+        flag.name = info->key;
+        flag.help = NULL;
+        table->flags[table->count++] = flag;
+    }
+}
+
+static void add_other_flags(struct flag_table *table, struct request *request)
+{
+    const struct {
+        unsigned group;
+        struct flag flag;
+    } rows[] = {
+        {TAKES_JOB,
+         {"job", "FILE",
+          "read the job from a JSON file, or with - from standard input; flags and arguments "
+          "override it",
+          flag_text, &request->job_file, 0}},
+        {TAKES_JOB,
+         {"formula-file", "FILE", "read the formula from a file, or with - from standard input",
+          flag_text, &request->formula_file, 0}},
+        {TAKES_JOB,
+         {"grid", "FILE", "start from the grid of a checkpoint, without its results", flag_text,
+          &request->grid, 0}},
+        {TAKES_LOCAL,
+         {"checkpoint", "FILE",
+          "save the run to this file as it goes; if the file exists, go on from there", flag_text,
+          &request->checkpoint, 0}},
+        {TAKES_LOCAL,
+         {"threads", "N",
+          "threads in each process; they never change the result (default: VEGASFARM_THREADS, or "
+          "the CPUs that it may use)",
+          flag_count, &request->threads, 0}},
+        {TAKES_WAIT,
+         {"wait", NULL, "follow the job to its end, and print the result", flag_switch,
+          &request->wait, 0}},
+        {TAKES_REPORT,
+         {"report", "FILE", "also draw the result as an HTML page", flag_text, &request->report,
+          0}},
+        {TAKES_PAGE,
+         {"output", "FILE", "the HTML page to write", flag_text, &request->report, 'o'}},
+        {TAKES_LISTEN,
+         {"listen", "HOST:PORT",
+          "where to serve; port 0 picks one (default " DASHBOARD_DEFAULT_LISTEN ")", flag_text,
+          &request->listen, 0}},
+        {TAKES_LISTEN,
+         {"token-file", "FILE", "keep the token in this file, so that it outlives a restart",
+          flag_text, &request->token_file, 0}},
+        {TAKES_QUIET,
+         {"quiet", NULL, "print the answer alone: no progress and no tables", flag_switch,
+          &request->quiet, 0}},
+        {~0U,
+         {"json", NULL, "print one JSON document on standard output, and nothing else there",
+          flag_switch, &request->json, 0}},
+    };
+    const struct flag route_flags[] = {ROUTE_FLAGS(&request->route)};
+    for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++) {
+        if (request->takes & rows[i].group)
+            table->flags[table->count++] = rows[i].flag;
+    }
+    for (size_t i = 0;
+         (request->takes & TAKES_FARM) && i < sizeof route_flags / sizeof route_flags[0]; i++)
+        table->flags[table->count++] = route_flags[i];
+}
+
+/* Whether a word has the form "x=..." or "z[8]=...". A formula can begin so too, but then with a
+ * binding, which ends with a semicolon. */
+static bool is_variable(const char *word)
+{
+    const char *rest = word + strcspn(word, "=[(<>!+-*/^#&|");
+    if (*rest == '[' && rest > word && strchr(rest, ']')) {
+        rest = strchr(rest, ']') + 1;
+        rest += strspn(rest, " \t");
+    }
+    return rest[0] == '=' && rest[1] != '=' && !strchr(word, ';');
+}
+
+static bool take_job_argument(struct request *request, const char *word, struct error *error)
+{
+    bool first = request->argument_count == 1;
+    if (!first && word[0] == '-')
+        return error_set(error, ERROR_BAD_JOB,
+                         "'%s' is no variable, and a flag begins with two dashes", word);
+    if (!first || is_variable(word) || request->job.formula)
+        return job_set(&request->job, "variables", word, error);
+    const char *extension = strrchr(word, '.');
+    if (extension && strcmp(extension, ".json") == 0)
+        return error_set(error, ERROR_BAD_JOB, "'%s' is no formula; for a job file, write --job %s",
+                         word, word);
+    return job_set(&request->job, "formula", word, error);
+}
+
+static bool take_argument(void *context, const char *word, struct error *error)
+{
+    struct request *request = context;
+    request->argument_count++;
+    if (request->takes & TAKES_JOB)
+        return take_job_argument(request, word, error);
+    if ((request->takes & (TAKES_ID | TAKES_OPTIONAL_ID)) && request->argument_count == 1) {
+        if (!number_parse_count(word, &request->id))
+            return error_set(error, ERROR_BAD_JOB,
+                             "'%s' is no job's number; `vegasfarm status` lists them", word);
+        return request->id > 0 ||
+               error_set(error, ERROR_NO_SUCH_JOB, "there is no job 0: they count from 1");
+    }
+    if (!(request->takes & TAKES_FILE) || request->file)
+        return error_set(error, ERROR_BAD_JOB, "unexpected argument '%s': see %s --help", word,
+                         request->program);
+    request->file = word;
+    return true;
+}
+
+static bool check_complete(const struct request *request, struct error *error)
+{
+    const char *missing = NULL;
+    if ((request->takes & TAKES_ID) && !request->id)
+        missing = "the job's number";
+    else if ((request->takes & TAKES_FILE) && !request->file)
+        missing = "the checkpoint's file name";
+    else if ((request->takes & TAKES_PAGE) && !request->report)
+        missing = "-o PAGE.html";
+    else if ((request->takes & TAKES_WAIT) && request->report && !request->wait)
+        missing = "--wait, which --report needs,";
+    return !missing || error_set(error, ERROR_BAD_JOB, "%s is missing: see %s --help", missing,
+                                 request->program);
+}
+
+bool request_mentions_json(int argc, char **argv)
+{
+    for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "--json") == 0)
+            return true;
+    }
+    return false;
+}
+
+int request_serve(const struct command *command, const void *context, int argc, char **argv)
+{
+    struct request request = {.program = command->program, .takes = command->takes};
+    job_init(&request.job);
+    struct flag_table table = {0};
+    add_option_flags(&table, &request);
+    add_other_flags(&table, &request);
+    struct usage usage = {command->program, command->opening, command->closing, table.flags,
+                          table.count,      take_argument,    &request};
+
+    struct error error = {0};
+    int status = EXIT_DONE;
+    enum flags_outcome outcome = flags_parse(&usage, argc, argv, &error);
+    if (outcome == FLAGS_PARSED && check_complete(&request, &error) &&
+        outcome_check_report(&request, &error)) {
+        status = command->act(&request, context);
+    } else if (outcome != FLAGS_ANSWERED) {
+        request.json = request_mentions_json(argc, argv);
+        status = outcome_of_error(&request, &error);
+    }
+    job_free(&request.job);
+    return outcome_flush(&request, status);
+}
