@@ -4,10 +4,7 @@
 #define WORKER_POOL_H
 
 #include "core/exchange.h"
-#include "core/sampler.h"
 #include "integrand/integrand.h"
-
-#define MAX_THREADS 4096
 
 /* What the pointers lead to must outlive the pool. */
 struct pool_options {
@@ -59,9 +56,5 @@ size_t pool_open_leases(struct pool *pool);
  * path, has their leases answered as unable because of `failure`. */
 void pool_provide(struct pool *pool, const char *hash, const char *path,
                   const struct error *failure);
-
-/* sample_replay for a driver, on the calling thread. One thread at a time. */
-struct sums *pool_replay(struct pool *pool, struct sample sample, const double *values,
-                         struct error *error);
 
 #endif

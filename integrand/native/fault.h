@@ -1,0 +1,24 @@
+/* What went wrong with a plugin or command, and how to say where. */
+#ifndef INTEGRAND_NATIVE_FAULT_H
+#define INTEGRAND_NATIVE_FAULT_H
+
+#include "core/exchange.h"
+#include "integrand/integrand.h"
+
+struct fault {
+    enum answer_kind kind; /* failed, crashed or unable: whether and where to try again */
+    struct error error;
+};
+
+/* Sets ERROR_INTEGRAND, and returns false. */
+bool fault_set(struct fault *fault, enum answer_kind kind, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#define POINT_TEXT_BYTES 320
+
+/* Writes the point x[axis * stride] as in "x = 0.25, y = 3", cut short if need be. Returns `text`.
+ */
+const char *fault_point(const struct integrand *integrand, const double *x, size_t stride,
+                        char text[POINT_TEXT_BYTES]);
+
+#endif

@@ -1,0 +1,185 @@
+#include "integrand/native/plugin.h"
+
+#include "integrand/native/crash_site.h"
+#include "integrand/native/family.h"
+#include "support/file.h"
+#include "support/hash.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef int setup_function(size_t dims, size_t components, size_t params, const char *const names[],
+                           const double values[]);
+
+static bool check_content(const char *path, const char *expected, struct fault *fault)
+{
+    if (expected[0] == '\0')
+        return true;
+    struct error error;
+    size_t size;
+    char hash[HASH_TEXT_BYTES];
+    char *content = file_read(path, SIZE_MAX / 2, &size, &error);
+    bool hashed = content != NULL && hash_text(content, size, hash, &error);
+    free(content);
+    if (!hashed)
+        return fault_set(fault, ANSWER_UNABLE, "%s", error.message);
+    return strcmp(hash, expected) == 0 ||
+           fault_set(fault, ANSWER_UNABLE, "the plugin %s has changed since the job began", path);
+}
+
+/* C has no cast from an object pointer to a function pointer. */
+static void find_function(void *library, const char *name, void *function)
+{
+    void *address = dlsym(library, name);
+    memcpy(function, &address, sizeof address);
+}
+
+static void *load(const struct job *job, struct fault *fault)
+{
+    /* Without a slash in it, dlopen would look for the name among the system's libraries. */
+    char path[PATH_MAX];
+    if (realpath(job->plugin, path) == NULL) {
+        fault_set(fault, ANSWER_UNABLE, "cannot load the plugin %s: %s", job->plugin,
+                  strerror(errno));
+        return NULL;
+    }
+    if (!check_content(path, job->plugin_hash, fault))
+        return NULL;
+    void *library = dlopen(path, RTLD_NOW);
+    if (library == NULL)
+        fault_set(fault, ANSWER_UNABLE, "cannot load the plugin: %s", dlerror());
+    return library;
+}
+
+static bool find_integrand(struct plugin *plugin, void *library)
+{
+    find_function(library, "vf_batch", &plugin->batch);
+    find_function(library, "vf_point", &plugin->point);
+    if (plugin->batch != NULL)
+        return true;
+    if (plugin->point == NULL)
+        return fault_set(plugin->fault, ANSWER_FAILED,
+                         "the plugin exports neither vf_point nor vf_batch: in C++ declare it "
+                         "extern \"C\", and in Fortran bind(C)");
+    uint32_t components = integrand_shape(plugin->integrand)->components;
+    return components == 1 ||
+           fault_set(plugin->fault, ANSWER_FAILED,
+                     "the job has %u components, but the plugin's vf_point gives one: use vf_batch",
+                     components);
+}
+
+static bool set_up(struct plugin *plugin, void *library, const struct params *params)
+{
+    setup_function *setup;
+    find_function(library, "vf_setup", &setup);
+    if (setup == NULL)
+        return true;
+    const struct shape *shape = integrand_shape(plugin->integrand);
+    int status = setup(shape->dims, shape->components, params->count,
+                       (const char *const *)params->names, params->values);
+    return status == 0 ||
+           fault_set(plugin->fault, ANSWER_FAILED,
+                     "the plugin's vf_setup returned %d for this job (dimensions: %u, components: "
+                     "%u, parameters: %zu)",
+                     status, shape->dims, shape->components, params->count);
+}
+
+bool plugin_open(struct plugin *plugin, const struct job *job)
+{
+    plugin->trace->stage = PLUGIN_LOADING;
+    crash_site_watch(plugin->trace->code, sizeof plugin->trace->code);
+    void *library = load(job, plugin->fault);
+    if (library == NULL || !find_integrand(plugin, library))
+        return false;
+    crash_site_within(library);
+    plugin->trace->stage = PLUGIN_SETTING_UP;
+    bool ready = set_up(plugin, library, &job->params);
+    plugin->mode = float_mode_standard();
+    plugin->trace->stage = PLUGIN_IDLE;
+    return ready;
+}
+
+/* Returns false if the lease was revoked. */
+static bool call_point(const struct plugin *plugin, size_t count, const double *x, double *f)
+{
+    size_t dims = integrand_shape(plugin->integrand)->dims;
+    double *point = plugin->trace->x;
+    plugin->trace->count = 1;
+    for (size_t i = 0; i < count; i++) {
+        if (atomic_load_explicit(plugin->revoked, memory_order_relaxed))
+            return false;
+        for (size_t axis = 0; axis < dims; axis++)
+            point[axis] = x[axis * count + i];
+        f[i] = plugin->point(point);
+    }
+    return true;
+}
+
+static int call_batch(const struct plugin *plugin, size_t count, const double *x, double *f)
+{
+    const struct shape *shape = integrand_shape(plugin->integrand);
+    plugin->trace->count = count;
+    memcpy(plugin->trace->x, x, shape->dims * count * sizeof *x);
+    /* A component that the plugin forgets must not pass for a value. */
+    for (size_t component = 1; component < shape->components; component++)
+        for (size_t i = 0; i < count; i++)
+            f[component * count + i] = NAN;
+    return plugin->batch(count, x, f);
+}
+
+/* The first point that fails when it is alone, or `count`. */
+static size_t find_failing_point(const struct plugin *plugin, size_t count, const double *x,
+                                 double *f)
+{
+    size_t dims = integrand_shape(plugin->integrand)->dims, i = 0;
+    for (double point[MAX_DIMS]; i < count && count > 1; i++) {
+        for (size_t axis = 0; axis < dims; axis++)
+            point[axis] = x[axis * count + i];
+        if (call_batch(plugin, 1, point, f) != 0)
+            break;
+    }
+    return i;
+}
+
+bool plugin_evaluate(void *self, size_t count, const double *x, const double *weight, double *f,
+                     struct error *error)
+{
+    (void)weight;
+    struct plugin *plugin = self;
+    plugin->trace->stage = PLUGIN_EVALUATING;
+    float_mode_restore(plugin->mode);
+    bool wanted = plugin->batch != NULL || call_point(plugin, count, x, f);
+    int status = plugin->batch != NULL ? call_batch(plugin, count, x, f) : 0;
+    size_t culprit = status != 0 ? find_failing_point(plugin, count, x, f) : count;
+    plugin->mode = float_mode_standard();
+    plugin->trace->stage = PLUGIN_IDLE;
+
+    if (status == 0)
+        return wanted || error_set(error, ERROR_CANCELLED, "the lease was revoked");
+    char point[POINT_TEXT_BYTES];
+    return error_set(error, ERROR_INTEGRAND, "the plugin's vf_batch returned %d %s %s", status,
+                     culprit < count ? "at" : "in a batch that began at",
+                     fault_point(plugin->integrand, x + culprit % count, count, point));
+}
+
+void plugin_explain(const struct integrand *integrand, const struct plugin_trace *trace, int status,
+                    struct fault *fault)
+{
+    const char *when = "between evaluations";
+    char point[POINT_TEXT_BYTES] = "", ending[FAMILY_ENDING_BYTES];
+    if (trace->stage == PLUGIN_LOADING) {
+        when = "while it was being loaded";
+    } else if (trace->stage == PLUGIN_SETTING_UP) {
+        when = "during vf_setup";
+    } else if (trace->stage == PLUGIN_EVALUATING && trace->count <= MAX_BATCH) {
+        when = trace->count == 1 ? "at " : "in a batch that began at ";
+        fault_point(integrand, trace->x, trace->count, point);
+    }
+    fault_set(fault, ANSWER_CRASHED, "the plugin %s %s%s%s%.*s", family_ending(status, ending),
+              when, point, trace->code[0] != '\0' ? ", in " : "", CODE_TEXT_BYTES - 1, trace->code);
+}

@@ -1,0 +1,129 @@
+#include "worker/daemon/plugin_cache.h"
+
+#include "support/file.h"
+#include "support/hash.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#define SECONDS_PER_DAY 86400
+
+static const char *absolute_folder(const char *variable)
+{
+    const char *folder = getenv(variable);
+    return folder != NULL && folder[0] == '/' ? folder : NULL;
+}
+
+static void choose_folder(struct plugin_cache *cache)
+{
+    const char *caches = absolute_folder("XDG_CACHE_HOME"), *home = absolute_folder("HOME");
+    struct error ignored;
+    if (cache->folder == NULL && caches != NULL)
+        cache->folder = file_join(caches, "vegasfarm/plugins", &ignored);
+    else if (cache->folder == NULL && home != NULL)
+        cache->folder = file_join(home, ".cache/vegasfarm/plugins", &ignored);
+}
+
+static bool use_temporary_folder(struct plugin_cache *cache, struct error *error)
+{
+    const char *parent = absolute_folder("TMPDIR");
+    char *folder = file_join(parent != NULL ? parent : "/tmp", "vegasfarm-plugins-XXXXXX", error);
+    if (folder == NULL)
+        return false;
+    if (mkdtemp(folder) == NULL) {
+        error_set(error, ERROR_STORAGE, "cannot make %s: %s", folder, strerror(errno));
+        free(folder);
+        return false;
+    }
+    free(cache->folder);
+    *cache = (struct plugin_cache){folder, true};
+    return true;
+}
+
+static bool has_hash(const void *content, size_t size, const char *hash)
+{
+    char actual[HASH_TEXT_BYTES];
+    struct error ignored;
+    return hash_text(content, size, actual, &ignored) && strcmp(actual, hash) == 0;
+}
+
+char *plugin_cache_find(struct plugin_cache *cache, const char *hash)
+{
+    choose_folder(cache);
+    struct error ignored;
+    char *path = cache->folder == NULL ? NULL : file_join(cache->folder, hash, &ignored);
+    if (path == NULL)
+        return NULL;
+    size_t size;
+    char *content = file_read(path, MAX_PLUGIN_BYTES, &size, &ignored);
+    bool intact = content != NULL && has_hash(content, size, hash);
+    free(content);
+    if (!intact) {
+        free(path);
+        return NULL;
+    }
+    (void)utimensat(AT_FDCWD, path, NULL, 0);
+    return path;
+}
+
+static void delete_plugins(const char *path, bool only_old)
+{
+    DIR *folder = opendir(path);
+    if (folder == NULL)
+        return;
+    time_t oldest_kept = time(NULL) - (time_t)PLUGIN_KEPT_DAYS * SECONDS_PER_DAY;
+    for (const struct dirent *entry; (entry = readdir(folder)) != NULL;) {
+        struct stat file;
+        if (hash_is_valid(entry->d_name) && fstatat(dirfd(folder), entry->d_name, &file, 0) == 0 &&
+            (!only_old || file.st_mtime < oldest_kept))
+            (void)unlinkat(dirfd(folder), entry->d_name, 0);
+    }
+    (void)closedir(folder);
+}
+
+static char *store(const char *folder, const struct plugin_file *plugin, struct error *error)
+{
+    if (!file_make_folder(folder, S_IRWXU, error))
+        return NULL;
+    delete_plugins(folder, true);
+    char *path = file_join(folder, plugin->hash, error);
+    if (path == NULL ||
+        file_write(path, plugin->content.data, plugin->content.size, S_IRUSR | S_IWUSR, error))
+        return path;
+    free(path);
+    return NULL;
+}
+
+char *plugin_cache_add(struct plugin_cache *cache, const struct plugin_file *plugin,
+                       struct error *error)
+{
+    if (plugin->content.size == 0) {
+        error_set(error, ERROR_INTEGRAND, "the server does not have the plugin");
+        return NULL;
+    }
+    if (!has_hash(plugin->content.data, plugin->content.size, plugin->hash)) {
+        error_set(error, ERROR_INTEGRAND, "the server's copy of the plugin is damaged");
+        return NULL;
+    }
+    choose_folder(cache);
+    char *path = cache->folder == NULL ? NULL : store(cache->folder, plugin, error);
+    if (path == NULL && !cache->is_temporary && use_temporary_folder(cache, error))
+        path = store(cache->folder, plugin, error);
+    return path;
+}
+
+void plugin_cache_free(struct plugin_cache *cache)
+{
+    if (cache->is_temporary) {
+        delete_plugins(cache->folder, false);
+        (void)rmdir(cache->folder);
+    }
+    free(cache->folder);
+    *cache = (struct plugin_cache){0};
+}

@@ -1,0 +1,100 @@
+#include "worker/helper/serve.h"
+
+#include "integrand/native/command.h"
+#include "worker/lease.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static struct plugin plugin_for(const struct service *service, struct fault *fault)
+{
+    return (struct plugin){.integrand = service->integrand,
+                           .trace = service->trace,
+                           .revoked = &service->page->revoked,
+                           .fault = fault};
+}
+
+static bool answer_lease(const struct service *service, const struct sampling *sampling,
+                         const struct plan *plan, const struct lease *lease, struct error *error)
+{
+    if (plan == NULL)
+        return error_set(error, ERROR_PROTOCOL, "a lease came before its plan");
+    atomic_store(service->busy, true);
+    struct answer answer = lease_do(sampling, plan, lease);
+    atomic_store(service->busy, false);
+    bool sent = service->page->fault.error.code == ERROR_NONE &&
+                channel_send_answer(service->socket, &answer, error);
+    answer_free(&answer);
+    return sent;
+}
+
+static void obey_orders(const struct service *service, const struct sampling *sampling,
+                        struct error *error)
+{
+    struct plan *plan = NULL;
+    struct order order;
+    for (bool going = true; going && channel_receive_order(service->socket, &order, error);) {
+        if (order.kind == ORDER_PLAN) {
+            plan_release(plan);
+            plan = plan_retain(order.plan);
+        } else {
+            going = answer_lease(service, sampling, plan, &order.lease, error);
+        }
+        order_free(&order);
+    }
+    plan_release(plan);
+}
+
+static void serve(const struct service *service, struct native native)
+{
+    struct sampling sampling = {.sampler = sampler_new(service->simd),
+                                .shape = integrand_shape(service->integrand),
+                                .revoked = &service->page->revoked};
+    struct error error = {0};
+    if (sampling.sampler == NULL) {
+        error_no_memory(&error);
+    } else if (integrand_open(service->integrand, service->simd, &native, &sampling.evaluator,
+                              &error)) {
+        obey_orders(service, &sampling, &error);
+        integrand_close(&sampling.evaluator);
+    }
+    sampler_free(sampling.sampler);
+    if (service->page->fault.error.code == ERROR_NONE && error.code != ERROR_UNREACHABLE)
+        service->page->fault = (struct fault){ANSWER_UNABLE, error};
+}
+
+void serve_leases(const struct service *service)
+{
+    struct fault *fault = &service->page->fault;
+    if (service->job->plugin != NULL) {
+        struct plugin plugin = plugin_for(service, fault);
+        if (plugin_open(&plugin, service->job))
+            serve(service, (struct native){&plugin, plugin_evaluate});
+        return;
+    }
+    struct command command = {.job = service->job, .integrand = service->integrand, .fault = fault};
+    if (command_open(&command))
+        serve(service, (struct native){&command, command_evaluate});
+    command_close(&command);
+}
+
+void serve_suspects(const struct service *service)
+{
+    const struct shape *shape = integrand_shape(service->integrand);
+    size_t count = service->trace->count;
+    double *x = malloc((shape->dims * (count + 1) + shape->components) * sizeof *x);
+    if (x == NULL)
+        return;
+    double *point = x + shape->dims * count, *f = point + shape->dims;
+    memcpy(x, service->trace->x, shape->dims * count * sizeof *x);
+
+    struct fault ignored;
+    struct plugin plugin = plugin_for(service, &ignored);
+    bool going = plugin_open(&plugin, service->job);
+    for (size_t i = 0; going && i < count && !atomic_load(plugin.revoked); i++) {
+        for (size_t axis = 0; axis < shape->dims; axis++)
+            point[axis] = x[axis * count + i];
+        going = plugin_evaluate(&plugin, 1, point, NULL, f, &ignored.error);
+    }
+    free(x);
+}

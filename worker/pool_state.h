@@ -1,0 +1,97 @@
+/* The inside of a pool, which pool.c (orders and answers) and pool_thread.c (the work) share.
+ * The pool's lock guards all of it, and is held for the functions here unless they say otherwise.
+ */
+#ifndef WORKER_POOL_STATE_H
+#define WORKER_POOL_STATE_H
+
+#include "integrand/float_mode.h"
+#include "worker/pool.h"
+
+#include <pthread.h>
+#include <sys/queue.h>
+
+/* A thread keeps this many jobs open, and closes the one least lately used for another. */
+#define MAX_JOBS_PER_THREAD 16
+
+struct pool_plan {
+    LIST_ENTRY(pool_plan) link;
+    uint64_t id;
+    struct plan *plan;
+};
+
+struct pool_job {
+    LIST_ENTRY(pool_job) link;
+    uint64_t id;
+    size_t references; /* from the pool's list, from tasks and from runners */
+    struct job *job;   /* read-only once it no longer awaits its plugin */
+    LIST_HEAD(, pool_plan) plans;
+    bool awaits_plugin, dropped;
+    struct error obstacle; /* why it cannot run here; ERROR_NONE if it can */
+
+    pthread_mutex_t compiling;   /* guards the next, instead of the pool's lock */
+    struct integrand *integrand; /* compiled by the first thread that needs it */
+};
+
+/* A lease on its way from the queue, through a thread, to the answers. */
+struct task {
+    TAILQ_ENTRY(task) link;
+    struct pool_job *job;
+    uint64_t plan_id;
+    struct plan *plan;
+    struct lease lease;
+    atomic_bool revoked;
+    bool forgotten;
+    struct answer answer;
+};
+
+TAILQ_HEAD(tasks, task);
+
+/* One thread's means of evaluating one job: a helper process, or else an evaluator. Only that
+ * thread changes it. */
+struct runner {
+    TAILQ_ENTRY(runner) link;
+    struct pool_job *job;
+    struct helper *helper;
+    struct evaluator evaluator;
+    const struct shape *shape; /* NULL until the evaluator is open */
+};
+
+/* Without threads there is one of these, for the caller of pool_step. */
+struct pool_thread {
+    struct pool *pool;
+    pthread_t id;
+    struct sampler *sampler;
+    const struct native *callback;
+    femode_t callback_mode;
+    struct task *task;
+    TAILQ_HEAD(runners, runner) runners; /* the latest used comes first */
+    size_t runner_count;
+};
+
+struct pool {
+    struct pool_options options;
+    pthread_mutex_t lock;
+    pthread_cond_t work_changed, answers_changed;
+    LIST_HEAD(, pool_job) jobs;
+    struct tasks queued, answered;
+    size_t open_leases, unanswered_leases;
+    bool stopped, closing, interrupted;
+    size_t started_threads, thread_count;
+    struct pool_thread threads[];
+};
+
+void pool_job_release(struct pool_job *job);
+/* Takes over a task that is in no list. */
+void pool_answer(struct pool *pool, struct task *task, struct answer answer);
+
+bool pool_thread_start(struct pool_thread *thread, struct error *error);
+/* Does the oldest lease that can start, if any, and lets go of the lock meanwhile. */
+bool pool_thread_work(struct pool_thread *thread);
+/* Closes the runners of dropped jobs, and lets go of the lock meanwhile. */
+void pool_thread_tidy(struct pool_thread *thread);
+/* From another thread: asks it to give up its task. */
+void pool_thread_revoke(struct pool_thread *thread);
+/* From another thread: revokes its task if that is of `job`, and ends the job's processes. */
+void pool_thread_dismiss(struct pool_thread *thread, const struct pool_job *job);
+
+#endif
