@@ -17,4 +17,25 @@ add_custom_command(
 vf_room(proto
   SOURCES
     ${generated_sources}
-  LIBS core PkgConfig::PROTOBUF_C PkgConfig::OPENSSL)
+    checkpoint.c
+    convert/codec.c
+    convert/common.c
+    convert/envelope.c
+    convert/reports.c
+    convert/state.c
+    convert/sums.c
+    convert/work.c
+    frame.c
+    message.c
+    summary.c
+  LIBS core support PkgConfig::PROTOBUF_C)
+
+vf_room(proto_link
+  SOURCES
+    link/dial.c
+    link/etiquette.c
+    link/key.c
+    link/link.c
+    link/listener.c
+    link/tls.c
+  LIBS proto PkgConfig::OPENSSL PkgConfig::UV Threads::Threads)

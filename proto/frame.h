@@ -23,7 +23,8 @@ struct frame_reader {
     size_t limit; /* the longest message that it accepts */
     uint8_t header[FRAME_HEADER_BYTES];
     uint8_t *body;
-    size_t size, filled; /* of the header, or of the body once there is one */
+    size_t size;   /* of the body */
+    size_t filled; /* of the header, or of the body once there is one */
 };
 
 enum frame_status {

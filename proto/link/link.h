@@ -11,7 +11,8 @@
 
 #include <uv.h>
 
-#define HANDSHAKE_TIMEOUT_MS 10000 /* to connect to one address, and exchange hellos */
+#define HANDSHAKE_TIMEOUT_MS 10000 /* to look up a host, to connect, and to exchange hellos */
+#define MIN_PATIENCE_MS 5000       /* with a silent server, however short its own timeout is */
 #define MAX_HELLO_BYTES 4096
 #define MAX_ANSWER_BYTES (64U << 20) /* of any message from a worker */
 #define BUSY_QUEUE_BYTES (1U << 20)  /* see link_is_busy */
@@ -52,7 +53,7 @@ const char *link_peer(const struct link *link);
 void link_send(struct link *link, const struct message *message);
 void link_send_frame(struct link *link, struct frame *frame);
 
-/* Whether more than BUSY_QUEUE_BYTES wait. Then skip what can be skipped, such as updates. The
+/* Whether more than BUSY_QUEUE_BYTES wait, or did and some still do. Then skip updates. The
  * server's end of a client's link takes no more requests until it has drained. */
 bool link_is_busy(const struct link *link);
 

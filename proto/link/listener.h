@@ -24,7 +24,7 @@ struct listener_options {
 };
 
 /* Copies the options. It blocks to look up a host's name. Fails with ERROR_UNREACHABLE, such as
- * when the port is taken, or with ERROR_RESOURCES. */
+ * when the port is taken; with ERROR_BAD_FILE if the keys are the same; or with ERROR_RESOURCES. */
 struct listener *listener_open(uv_loop_t *loop, const struct listener_options *options,
                                struct error *error);
 /* As given, with the port that was picked. */

@@ -1,0 +1,187 @@
+#include "proto/convert/codec.h"
+
+#include "core/text.h"
+
+#include <stdlib.h>
+
+/* Unpacking may take this much: a little, and a multiple of the input that falls once it is large.
+ * Only arrays and texts make a real message large, and they do not grow as they are unpacked. */
+#define BUDGET_BASE_BYTES ((size_t)1 << 20)
+#define BUDGET_SMALL_FACTOR 32
+#define BUDGET_SMALL_BYTES ((size_t)4 << 20)
+#define BUDGET_LARGE_FACTOR 2
+
+struct scratch {
+    struct scratch *next;
+    max_align_t data[];
+};
+
+static void *no_memory(struct codec *codec)
+{
+    if (!codec->failed)
+        error_no_memory(codec->error);
+    codec->failed = true;
+    return NULL;
+}
+
+bool codec_finish(struct codec *codec)
+{
+    while (codec->scratch) {
+        struct scratch *next = codec->scratch->next;
+        free(codec->scratch);
+        codec->scratch = next;
+    }
+    return !codec->failed;
+}
+
+bool codec_require(struct codec *codec, bool holds, const char *what)
+{
+    if (!holds && !codec->failed) {
+        error_set(codec->error, ERROR_PROTOCOL, "malformed %s", what);
+        codec->failed = true;
+    }
+    return !codec->failed;
+}
+
+void codec_adopt(struct codec *codec, bool succeeded)
+{
+    if (succeeded)
+        return;
+    if (codec->error->code != ERROR_RESOURCES)
+        codec->error->code = ERROR_PROTOCOL;
+    codec->failed = true;
+}
+
+void *codec_scratch(struct codec *codec, size_t count, size_t size)
+{
+    size_t bytes = sizeof(struct scratch) + count * size;
+    codec->scratch_bytes += bytes;
+    bool affordable = codec->budget_bytes == 0 || codec->scratch_bytes <= codec->budget_bytes;
+    if (!codec_require(codec, affordable, "encoding: it needs too much memory for its size"))
+        return NULL;
+    struct scratch *scratch = malloc(bytes);
+    if (!scratch)
+        return no_memory(codec);
+    scratch->next = codec->scratch;
+    codec->scratch = scratch;
+    return scratch->data;
+}
+
+void *codec_keep(struct codec *codec, const void *value, size_t size)
+{
+    void *copy = codec_scratch(codec, 1, size);
+    return copy ? memcpy(copy, value, size) : NULL;
+}
+
+struct bytes codec_pack(struct codec *codec, const void *message, size_t before, size_t after,
+                        size_t limit)
+{
+    if (codec->failed)
+        return (struct bytes){0};
+    size_t size = protobuf_c_message_get_packed_size(message);
+    if (size > limit) {
+        error_set(codec->error, ERROR_RESOURCES, "it would take %zu bytes, and the limit is %zu",
+                  size, limit);
+        codec->failed = true;
+        return (struct bytes){0};
+    }
+    size_t total = before + size + after;
+    uint8_t *data = malloc(total > 0 ? total : 1);
+    if (!data)
+        return (struct bytes){no_memory(codec), 0};
+    protobuf_c_message_pack(message, data + before);
+    return (struct bytes){data, total};
+}
+
+static void *allocate_for_protobuf(void *codec, size_t size)
+{
+    return codec_scratch(codec, 1, size);
+}
+
+/* What is freed stays in the budget, so that the budget bounds the time too. */
+static void free_for_protobuf(void *codec, void *memory)
+{
+    (void)codec;
+    (void)memory;
+}
+
+void *codec_unpack(struct codec *codec, const ProtobufCMessageDescriptor *descriptor,
+                   const uint8_t *data, size_t size)
+{
+    size_t small = size < BUDGET_SMALL_BYTES ? size : BUDGET_SMALL_BYTES;
+    codec->budget_bytes =
+        BUDGET_BASE_BYTES + BUDGET_SMALL_FACTOR * small + BUDGET_LARGE_FACTOR * (size - small);
+    ProtobufCAllocator allocator = {allocate_for_protobuf, free_for_protobuf, codec};
+    void *message = protobuf_c_message_unpack(descriptor, &allocator, size, data);
+    return codec_require(codec, message != NULL, "encoding") ? message : NULL;
+}
+
+char *text_to_wire(struct codec *codec, const char *text)
+{
+    size_t length = strlen(text);
+    char *copy = codec_keep(codec, text, length + 1);
+    for (size_t i = 0; copy && i < length;) {
+        uint32_t character;
+        size_t step = text_decode(copy + i, length - i, &character);
+        if (step == 0)
+            copy[i++] = '?';
+        i += step;
+    }
+    return copy;
+}
+
+ProtobufCBinaryData spreads_to_wire(struct codec *codec, const uint16_t *spreads, size_t count)
+{
+    uint8_t *data = codec_scratch(codec, count, 2);
+    for (size_t i = 0; data && i < count; i++) {
+        data[2 * i] = (uint8_t)spreads[i];
+        data[2 * i + 1] = (uint8_t)(spreads[i] >> 8);
+    }
+    return (ProtobufCBinaryData){2 * count, data};
+}
+
+void *codec_allocate(struct codec *codec, size_t count, size_t size)
+{
+    if (codec->failed || count == 0)
+        return NULL;
+    void *memory = calloc(count, size);
+    return memory ? memory : no_memory(codec);
+}
+
+void *array_from_wire(struct codec *codec, const void *items, size_t count, size_t size)
+{
+    if (codec->failed || count == 0)
+        return NULL;
+    void *copy = malloc(count * size);
+    return copy ? memcpy(copy, items, count * size) : no_memory(codec);
+}
+
+struct bytes bytes_from_wire(struct codec *codec, ProtobufCBinaryData wire)
+{
+    uint8_t *data = array_from_wire(codec, wire.data, wire.len, 1);
+    return (struct bytes){data, data ? wire.len : 0};
+}
+
+uint16_t *spreads_from_wire(struct codec *codec, ProtobufCBinaryData wire, size_t *count)
+{
+    codec_require(codec, wire.len % 2 == 0, "spreads");
+    uint16_t *spreads = codec_allocate(codec, wire.len / 2, sizeof *spreads);
+    *count = spreads ? wire.len / 2 : 0;
+    for (size_t i = 0; i < *count; i++)
+        spreads[i] = (uint16_t)(wire.data[2 * i] | wire.data[2 * i + 1] << 8);
+    return spreads;
+}
+
+void text_from_wire(struct codec *codec, const char *wire, char *text, size_t size)
+{
+    if (!codec_require(codec, text_is_utf8(wire, strlen(wire)), "text: it is not UTF-8"))
+        wire = "";
+    size_t length = text_prefix(wire, size - 1);
+    memcpy(text, wire, length);
+    text[length] = '\0';
+}
+
+unsigned enum_from_wire(struct codec *codec, unsigned value, unsigned count, const char *what)
+{
+    return codec_require(codec, value < count, what) ? value : 0;
+}

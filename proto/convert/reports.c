@@ -1,0 +1,240 @@
+/* What clients are told about jobs and workers: the replies of client.proto. */
+#include "proto/convert/convert.h"
+
+#define ESTIMATE_NUMBERS 3
+
+static Vegasfarm__Progress *progress_to_wire(struct codec *codec, const struct progress *progress)
+{
+    return WIRE(codec, Progress, progress, .calls = progress->calls,
+                .expected_calls = progress->expected_calls,
+                .calls_per_second = progress->calls_per_second, .workers = progress->workers,
+                .waiting = text_to_wire(codec, progress->waiting));
+}
+
+static void progress_from_wire(struct codec *codec, const Vegasfarm__Progress *wire,
+                               struct progress *progress)
+{
+    if (!codec_require(codec, wire != NULL, "progress"))
+        return;
+    progress->calls = wire->calls;
+    progress->expected_calls = wire->expected_calls;
+    progress->calls_per_second = wire->calls_per_second;
+    progress->workers = wire->workers;
+    text_from_wire(codec, wire->waiting, progress->waiting, sizeof progress->waiting);
+}
+
+static double *outputs_to_wire(struct codec *codec, const struct estimate *outputs, size_t count)
+{
+    double *numbers = codec_scratch(codec, count * ESTIMATE_NUMBERS, sizeof *numbers);
+    for (size_t i = 0; numbers && i < count; i++) {
+        numbers[ESTIMATE_NUMBERS * i] = outputs[i].value;
+        numbers[ESTIMATE_NUMBERS * i + 1] = outputs[i].error;
+        numbers[ESTIMATE_NUMBERS * i + 2] = outputs[i].chi2_dof;
+    }
+    return numbers;
+}
+
+static Vegasfarm__Warning **warnings_to_wire(struct codec *codec, const struct result *result)
+{
+    Vegasfarm__Warning **items = codec_scratch(codec, result->warning_count, sizeof *items);
+    for (size_t i = 0; items && i < result->warning_count; i++) {
+        const struct warning *warning = &result->warnings[i];
+        items[i] = WIRE(codec, Warning, warning, .code = (Vegasfarm__Warning__Code)warning->code,
+                        .message = text_to_wire(codec, warning->message));
+    }
+    return items;
+}
+
+/* The result of a job that could not start has no shape, outputs or map. */
+Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *result)
+{
+    size_t outputs = result->outputs ? shape_outputs(&result->shape) : 0;
+    size_t correlated = result->correlation ? result->shape.components : 0;
+    return WIRE(
+        codec, Result, result, .id = result->id, .state = (Vegasfarm__JobState)result->state,
+        .failure = result->failure.code ? error_to_wire(codec, &result->failure) : NULL,
+        .job = job_to_wire(codec, &result->job),
+        .shape = result->outputs ? shape_to_wire(codec, &result->shape) : NULL,
+        .grid_hash = text_to_wire(codec, result->grid_hash),
+        .method = (Vegasfarm__Method)result->method, .choice = text_to_wire(codec, result->choice),
+        .convergence = (Vegasfarm__Convergence)result->convergence, .calls = result->calls,
+        .seconds = result->seconds, .q_bits = bits_of(result->q),
+        .n_outputs = outputs * ESTIMATE_NUMBERS,
+        .outputs = outputs_to_wire(codec, result->outputs, outputs),
+        .n_correlation = correlated * correlated, .correlation = result->correlation,
+        .n_iterations = result->iteration_count,
+        .iterations = iterations_to_wire(codec, result->iterations, result->iteration_count),
+        .n_warnings = result->warning_count, .warnings = warnings_to_wire(codec, result),
+        .map = result->map.edges ? map_to_wire(codec, &result->map) : NULL,
+        .progress = progress_to_wire(codec, &result->progress));
+}
+
+static void estimates_from_wire(struct codec *codec, const Vegasfarm__Result *wire,
+                                struct result *result)
+{
+    shape_from_wire(codec, wire->shape, &result->shape);
+    if (codec->failed)
+        return;
+    size_t outputs = shape_outputs(&result->shape);
+    size_t pairs = (size_t)result->shape.components * result->shape.components;
+    codec_require(codec, wire->n_outputs == outputs * ESTIMATE_NUMBERS, "estimates");
+    codec_require(codec, wire->n_correlation == 0 || wire->n_correlation == pairs, "correlation");
+    result->outputs = codec_allocate(codec, outputs, sizeof *result->outputs);
+    for (size_t i = 0; result->outputs && i < outputs; i++) {
+        const double *numbers = wire->outputs + ESTIMATE_NUMBERS * i;
+        result->outputs[i] = (struct estimate){numbers[0], numbers[1], numbers[2]};
+    }
+    result->correlation =
+        array_from_wire(codec, wire->correlation, wire->n_correlation, sizeof(double));
+}
+
+static void warnings_from_wire(struct codec *codec, const Vegasfarm__Result *wire,
+                               struct result *result)
+{
+    if (!codec_require(codec, wire->n_warnings <= WARNING_CODE_COUNT, "warnings"))
+        return;
+    result->warning_count = wire->n_warnings;
+    for (size_t i = 0; i < wire->n_warnings; i++) {
+        const Vegasfarm__Warning *item = wire->warnings[i];
+        struct warning *warning = &result->warnings[i];
+        warning->code = enum_from_wire(codec, item->code, WARNING_CODE_COUNT, "warning");
+        text_from_wire(codec, item->message, warning->message, sizeof warning->message);
+    }
+}
+
+struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wire)
+{
+    struct result *result = codec_allocate(codec, 1, sizeof *result);
+    if (!result)
+        return NULL;
+    result->id = wire->id;
+    result->state = enum_from_wire(codec, wire->state, JOB_STATE_COUNT, "state");
+    if (wire->failure)
+        error_from_wire(codec, wire->failure, &result->failure);
+    job_from_wire(codec, wire->job, &result->job);
+    hash_from_wire(codec, wire->grid_hash, result->grid_hash);
+    result->method = enum_from_wire(codec, wire->method, METHOD_COUNT, "method");
+    text_from_wire(codec, wire->choice, result->choice, sizeof result->choice);
+    result->convergence =
+        enum_from_wire(codec, wire->convergence, CONVERGENCE_COUNT, "convergence");
+    result->calls = wire->calls;
+    result->seconds = wire->seconds;
+    result->q = double_of(wire->q_bits);
+    if (wire->shape)
+        estimates_from_wire(codec, wire, result);
+    result->iterations = iterations_from_wire(codec, wire->iterations, wire->n_iterations);
+    result->iteration_count = wire->n_iterations;
+    warnings_from_wire(codec, wire, result);
+    if (wire->map)
+        map_from_wire(codec, wire->map, &result->map);
+    codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "map");
+    progress_from_wire(codec, wire->progress, &result->progress);
+    return result;
+}
+
+static Vegasfarm__Summary *summary_to_wire(struct codec *codec, const struct summary *summary)
+{
+    return WIRE(codec, Summary, summary, .id = summary->id,
+                .state = (Vegasfarm__JobState)summary->state,
+                .name = text_to_wire(codec, summary->name),
+                .integrand = text_to_wire(codec, summary->integrand),
+                .method = (Vegasfarm__Method)summary->method,
+                .convergence = (Vegasfarm__Convergence)summary->convergence,
+                .failure = (Vegasfarm__ErrorCode)summary->failure, .calls = summary->calls,
+                .iteration_count = summary->iteration_count, .value_bits = bits_of(summary->value),
+                .error_bits = bits_of(summary->error), .seconds = summary->seconds,
+                .progress = progress_to_wire(codec, &summary->progress));
+}
+
+static void summary_from_wire(struct codec *codec, const Vegasfarm__Summary *wire,
+                              struct summary *summary)
+{
+    if (!codec_require(codec, wire != NULL, "summary"))
+        return;
+    summary->id = wire->id;
+    summary->state = enum_from_wire(codec, wire->state, JOB_STATE_COUNT, "state");
+    text_from_wire(codec, wire->name, summary->name, sizeof summary->name);
+    text_from_wire(codec, wire->integrand, summary->integrand, sizeof summary->integrand);
+    summary->method = enum_from_wire(codec, wire->method, METHOD_COUNT, "method");
+    summary->convergence =
+        enum_from_wire(codec, wire->convergence, CONVERGENCE_COUNT, "convergence");
+    summary->failure = enum_from_wire(codec, wire->failure, ERROR_CODE_COUNT, "error code");
+    summary->calls = wire->calls;
+    summary->iteration_count = wire->iteration_count;
+    summary->value = double_of(wire->value_bits);
+    summary->error = double_of(wire->error_bits);
+    summary->seconds = wire->seconds;
+    progress_from_wire(codec, wire->progress, &summary->progress);
+}
+
+Vegasfarm__Update *update_to_wire(struct codec *codec, const struct update *update)
+{
+    return WIRE(codec, Update, update, .summary = summary_to_wire(codec, &update->summary),
+                .n_iterations = update->iteration_count,
+                .iterations =
+                    iterations_to_wire(codec, update->iterations, update->iteration_count));
+}
+
+void update_from_wire(struct codec *codec, const Vegasfarm__Update *wire, struct update *update)
+{
+    summary_from_wire(codec, wire->summary, &update->summary);
+    codec_require(codec, wire->n_iterations <= update->summary.iteration_count, "update");
+    update->iterations = iterations_from_wire(codec, wire->iterations, wire->n_iterations);
+    update->iteration_count = wire->n_iterations;
+}
+
+Vegasfarm__Jobs *jobs_to_wire(struct codec *codec, const struct job_page *page)
+{
+    Vegasfarm__Summary **items = codec_scratch(codec, page->count, sizeof *items);
+    for (size_t i = 0; items && i < page->count; i++)
+        items[i] = summary_to_wire(codec, &page->items[i]);
+    return WIRE(codec, Jobs, jobs, .n_jobs = page->count, .jobs = items, .more = page->more);
+}
+
+void jobs_from_wire(struct codec *codec, const Vegasfarm__Jobs *wire, struct job_page *page)
+{
+    bool advances = wire->n_jobs > 0 || !wire->more;
+    codec_require(codec, wire->n_jobs <= MAX_LISTED_JOBS && advances, "page of jobs");
+    page->items = codec_allocate(codec, wire->n_jobs, sizeof *page->items);
+    page->count = wire->n_jobs;
+    page->more = wire->more;
+    for (size_t i = 0; page->items && i < page->count; i++)
+        summary_from_wire(codec, wire->jobs[i], &page->items[i]);
+}
+
+Vegasfarm__Workers *workers_to_wire(struct codec *codec, const struct worker_list *list)
+{
+    Vegasfarm__Workers__Worker **items = codec_scratch(codec, list->count, sizeof *items);
+    for (size_t i = 0; items && i < list->count; i++) {
+        const struct worker_summary *worker = &list->items[i];
+        items[i] = WIRE(codec, Workers__Worker, workers__worker, .id = worker->id,
+                        .name = text_to_wire(codec, worker->name), .threads = worker->threads,
+                        .leases = worker->leases, .allow_code = worker->allow_code,
+                        .draining = worker->draining, .calls = worker->calls,
+                        .calls_per_second = worker->calls_per_second,
+                        .connected_seconds = worker->connected_seconds,
+                        .silent_seconds = worker->silent_seconds);
+    }
+    return WIRE(codec, Workers, workers, .n_workers = list->count, .workers = items);
+}
+
+void workers_from_wire(struct codec *codec, const Vegasfarm__Workers *wire,
+                       struct worker_list *list)
+{
+    list->items = codec_allocate(codec, wire->n_workers, sizeof *list->items);
+    list->count = wire->n_workers;
+    for (size_t i = 0; list->items && i < list->count; i++) {
+        const Vegasfarm__Workers__Worker *item = wire->workers[i];
+        struct worker_summary *worker = &list->items[i];
+        worker->id = item->id;
+        text_from_wire(codec, item->name, worker->name, sizeof worker->name);
+        worker->threads = item->threads;
+        worker->leases = item->leases;
+        worker->allow_code = item->allow_code;
+        worker->draining = item->draining;
+        worker->calls = item->calls;
+        worker->calls_per_second = item->calls_per_second;
+        worker->connected_seconds = item->connected_seconds;
+        worker->silent_seconds = item->silent_seconds;
+    }
+}
