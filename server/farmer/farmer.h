@@ -131,7 +131,7 @@ struct job_report {
     uint64_t run_version, partials_version;
 };
 
-/* These three first bring run->seconds up to `now`. It counts while the job has leases out. */
+/* These three first bring run->seconds up to `now`. It counts while workers can run the job. */
 bool farmer_report_job(struct farmer *farmer, double now, uint64_t id, struct job_report *report,
                        struct error *error);
 /* The result so far, with its id, failure and progress. The caller frees it. */

@@ -1,0 +1,22 @@
+vf_room(farmer
+  SOURCES
+    alarms.c
+    answers.c
+    assignment.c
+    blame.c
+    dispatch.c
+    farmer.c
+    id_table.c
+    jobs.c
+    leases.c
+    outbox.c
+    pace.c
+    partials.c
+    repeats.c
+    reports.c
+    rounds.c
+    slices.c
+    stock.c
+    turns.c
+    workers.c
+  LIBS core)

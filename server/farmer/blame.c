@@ -1,0 +1,90 @@
+/* Whether a fault is the job's or the host's. A crash counts against the piece when its worker
+ * otherwise succeeds, and against the worker when it does not. */
+#include "server/farmer/parts.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A worker with this many crashes since its last success is no witness against a piece. */
+#define DOUBTFUL_CRASHES 2
+
+/* The error, with the worker and the piece that it came from. */
+static struct error with_place(const struct open_lease *lease, const struct error *fault)
+{
+    const struct piece *piece = lease->piece;
+    const struct farmer_job *job = piece->round->job;
+    size_t iteration = job->run->iteration_count + 1;
+    for (uint32_t i = 0; job->rounds[i] != piece->round; i++)
+        iteration++;
+    uint64_t fraction = piece->sliced ? piece->sliced->fraction : piece->first;
+    uint64_t first = round_points(piece->round, 0, fraction) + (piece->sliced ? piece->first : 0);
+    struct error placed = *fault;
+    error_prefix(&placed, "on worker %s, in iteration %zu, calls %" PRIu64 " to %" PRIu64,
+                 lease->worker->name, iteration, first + 1, first + lease->points);
+    return placed;
+}
+
+/* Whether no worker is left, and none is worth waiting for. On a farm, a job that has run before,
+ * on none of the workers that now fail, waits for the ones that could run it. */
+static bool is_hopeless(const struct farmer_job *job)
+{
+    bool workers_come_and_go = job->farmer->options.worker_timeout_seconds > 0;
+    bool ran_elsewhere = jobs_calls(job) > 0 && job->crew.set_aside_after_success == 0;
+    return usable_workers(job).workers == 0 && job->crew.set_aside.workers > 0 &&
+           !(workers_come_and_go && ran_elsewhere);
+}
+
+static void set_aside(struct assignment *assignment, const struct error *trouble)
+{
+    struct farmer_job *job = assignment->job;
+    if (assignment->set_aside)
+        return;
+    assignment_count(assignment, -1);
+    assignment->set_aside = true;
+    assignment_count(assignment, 1);
+    free(job->host_trouble);
+    job->host_trouble = strdup(trouble->message);
+    outbox_log(job->farmer, "job %" PRIu64 ": worker %s is set aside: %s", job->entry.id,
+               assignment->worker->name, trouble->message);
+    dispatch_wake(job->farmer);
+    if (is_hopeless(job))
+        jobs_fail(job, trouble);
+}
+
+void blame_host(struct open_lease *lease, const struct error *trouble)
+{
+    struct error named = *trouble;
+    if (lease->assignment->job->farmer->options.worker_timeout_seconds > 0)
+        error_prefix(&named, "on worker %s", lease->worker->name);
+    set_aside(lease->assignment, &named);
+}
+
+void blame_crash(struct open_lease *lease, const struct error *crash)
+{
+    struct assignment *assignment = lease->assignment;
+    struct farmer_job *job = assignment->job;
+    struct piece *piece = lease->piece;
+    struct error placed = with_place(lease, crash);
+    placed.code = ERROR_INTEGRAND;
+
+    bool witness = assignment->points > 0 && assignment->crashes < DOUBTFUL_CRASHES;
+    if (!witness || piece->crashes == 0)
+        assignment->crashes++;
+    if (witness)
+        piece->crashes++;
+    piece->crashed_on = lease->worker->id;
+
+    /* One mishap can take all of a worker's threads at once. */
+    bool host_fails = assignment->crashes >= lease->worker->threads + MAX_CRASHES;
+    if (piece->crashes < MAX_CRASHES && !host_fails) {
+        outbox_log(job->farmer, "job %" PRIu64 ": will try again after a crash %s", job->entry.id,
+                   placed.message);
+        return;
+    }
+    error_prefix(&placed, "the integrand keeps crashing");
+    if (piece->crashes >= MAX_CRASHES)
+        jobs_fail(job, &placed);
+    else
+        set_aside(assignment, &placed);
+}

@@ -1,0 +1,129 @@
+/* Which job a worker gets. Free threads are served before queues, and of the jobs with work for a
+ * worker, the one that has had the least time. */
+#include "server/farmer/parts.h"
+
+#include <inttypes.h>
+
+/* A job that had no work to give, as at a barrier, may catch up by this much on each thread. */
+#define CATCH_UP_SECONDS 1.0
+
+void dispatch_file(struct farmer *farmer, struct farmer_worker *worker, bool in_front)
+{
+    list_remove(&worker->queue_link);
+    list_remove(&worker->idle_link);
+    if (worker->state != WORKER_TAKING || !pace_has_room(farmer, worker))
+        return;
+    /* In front, a small job stays with the workers that have it loaded. */
+    void (*add)(struct link *, struct link *) = in_front ? list_prepend : list_append;
+    if (has_free_thread(worker)) {
+        add(&farmer->asking.to_run, &worker->queue_link);
+        add(&farmer->idle, &worker->idle_link);
+    } else {
+        list_append(&farmer->asking.to_queue, &worker->queue_link);
+    }
+}
+
+void dispatch_wake(struct farmer *farmer)
+{
+    list_splice(&farmer->asking.to_run, &farmer->passed.to_run);
+    list_splice(&farmer->asking.to_queue, &farmer->passed.to_queue);
+}
+
+bool dispatch_allows(const struct farmer_job *job, const struct farmer_worker *worker)
+{
+    const struct assignment *assignment = worker->assignments[job->slot];
+    return (worker->allow_code || !job->needs_code) && !(assignment && assignment->set_aside);
+}
+
+/* Crashed work is tried elsewhere, if there is an elsewhere. */
+static uint64_t shunned_crash(const struct farmer_job *job, const struct farmer_worker *worker)
+{
+    return usable_workers(job).workers > 1 ? worker->id : 0;
+}
+
+/* The first of the job's rounds with a piece to give, or round_count. */
+static uint32_t round_with_work(const struct farmer_job *job, uint64_t shunned)
+{
+    uint32_t i = 0;
+    while (i < job->round_count && !stock_has_piece(&job->rounds[i]->stock, shunned))
+        i++;
+    return i;
+}
+
+static bool has_work(const struct farmer_job *job, uint64_t shunned)
+{
+    return !job->yielding && round_with_work(job, shunned) < job->plannable;
+}
+
+static bool any_job_has_work(const struct farmer *farmer)
+{
+    LIST_EACH (at, &farmer->active) {
+        if (has_work(OWNER(at, struct farmer_job, link), 0))
+            return true;
+    }
+    return false;
+}
+
+static struct farmer_job *choose_job(struct farmer *farmer, const struct farmer_worker *worker)
+{
+    struct farmer_job *chosen = NULL;
+    LIST_EACH (at, &farmer->active) {
+        struct farmer_job *job = OWNER(at, struct farmer_job, link);
+        if ((!chosen || job->service < chosen->service) && dispatch_allows(job, worker) &&
+            has_work(job, shunned_crash(job, worker)))
+            chosen = job;
+    }
+    if (chosen) {
+        double credit = CATCH_UP_SECONDS * (double)farmer->takers[0].threads;
+        chosen->service = fmax(chosen->service, farmer->service - credit);
+        farmer->service = fmax(farmer->service, chosen->service);
+    }
+    return chosen;
+}
+
+static bool open_round(struct farmer_job *job, struct error *error)
+{
+    struct round *round = rounds_open(job, error);
+    return round && (stock_add(round, NULL, 0, round->plan->fractions) || error_no_memory(error));
+}
+
+/* False if the worker gets nothing, and the job is as it was. */
+static bool serve(struct farmer_job *job, struct farmer_worker *worker)
+{
+    struct error error;
+    struct appetite appetite = {.shunned_crash = shunned_crash(job, worker),
+                                .in_order = usable_workers(job).workers == 1};
+    uint32_t index = round_with_work(job, appetite.shunned_crash);
+    if (index == job->round_count && !open_round(job, &error)) {
+        jobs_abandon(job, &error);
+        return true;
+    }
+    if (!pace_size(job->rounds[index], worker, &appetite))
+        return false;
+    if (job->state == JOB_QUEUED) {
+        job->state = JOB_RUNNING;
+        outbox_log(job->farmer, "job %" PRIu64 ": running", job->entry.id);
+    }
+    struct piece *piece = stock_take(job->rounds[index], appetite);
+    if (piece) {
+        lease_grant(piece, worker);
+    } else {
+        error_no_memory(&error);
+        jobs_fail(job, &error);
+    }
+    return true;
+}
+
+bool dispatch_next(struct farmer *farmer)
+{
+    bool to_run = !list_is_empty(&farmer->asking.to_run);
+    struct link *queue = to_run ? &farmer->asking.to_run : &farmer->asking.to_queue;
+    if (list_is_empty(queue) || !any_job_has_work(farmer))
+        return false;
+    struct farmer_worker *worker = OWNER(queue->next, struct farmer_worker, queue_link);
+    struct farmer_job *job = choose_job(farmer, worker);
+    if (!job || !serve(job, worker))
+        list_append(to_run ? &farmer->passed.to_run : &farmer->passed.to_queue,
+                    &worker->queue_link);
+    return true;
+}

@@ -1,0 +1,257 @@
+/* A job from its arrival to its end. */
+#include "server/farmer/parts.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* A deadline lies this far past max_seconds, so that rounding cannot leave the job just short. */
+#define CLOCK_MARGIN_SECONDS 1e-6
+
+struct farmer_job *jobs_find(const struct farmer *farmer, uint64_t id, struct error *error)
+{
+    struct id_entry *entry = id_table_find(&farmer->jobs, id);
+    if (entry)
+        return OWNER(entry, struct farmer_job, entry);
+    error_set(error, ERROR_NO_SUCH_JOB, "there is no job %" PRIu64, id);
+    return NULL;
+}
+
+static void end(struct farmer_job *job, enum job_state state)
+{
+    struct farmer *farmer = job->farmer;
+    turns_withdraw(job);
+    list_append(&farmer->ended, &job->link);
+    job->state = state;
+    job->run_version++;
+    outbox_log(farmer, "job %" PRIu64 ": %s after %zu iterations%s%s", job->entry.id,
+               job_state_name(state), job->run->iteration_count, state == JOB_FAILED ? ": " : "",
+               job->failure.message);
+    outbox_post(farmer, &job->ended);
+}
+
+void jobs_fail(struct farmer_job *job, const struct error *failure)
+{
+    if (farmer_job_has_ended(job))
+        return;
+    job->failure = *failure;
+    end(job, JOB_FAILED);
+}
+
+void jobs_abandon(struct farmer_job *job, const struct error *failure)
+{
+    rounds_keep(job, 0);
+    jobs_fail(job, failure);
+}
+
+static void count_plannable(struct farmer_job *job)
+{
+    job->plannable = 0;
+    while (job->plannable < MAX_OPEN_ITERATIONS && run_can_plan(job->run, job->plannable))
+        job->plannable++;
+}
+
+static bool record(struct farmer_job *job, const struct sums *root, struct error *error)
+{
+    if (!run_record(job->run, job->rounds[0]->plan, root, error))
+        return false;
+    rounds_close(job, 0);
+    count_plannable(job);
+    job->run_version++;
+    dispatch_wake(job->farmer);
+
+    const struct iteration *iteration = &job->run->iterations[job->run->iteration_count - 1];
+    outbox_log(job->farmer, "job %" PRIu64 ": iteration %zu%s, %" PRIu64 " calls: %.9g +/- %.2g",
+               job->entry.id, job->run->iteration_count, iteration->warmup ? " (warm-up)" : "",
+               iteration->calls, iteration->value, iteration->error);
+    return outbox_iteration(job, error);
+}
+
+void jobs_advance(struct farmer_job *job)
+{
+    while (!farmer_job_has_ended(job) && job->round_count > 0) {
+        struct round *round = job->rounds[0];
+        if (round->delivered < round->plan->calls)
+            return;
+        struct sums *root = tree_take(&round->tree, 0, round->plan->fractions);
+        if (!root)
+            return; /* a replay is still out */
+        struct error error;
+        if (!record(job, root, &error))
+            jobs_abandon(job, &error);
+        else if (job->plannable == 0)
+            end(job, JOB_DONE);
+        sums_free(root);
+    }
+}
+
+/* Sets a job going that is new, or had ended. */
+static void start(struct farmer_job *job)
+{
+    list_remove(&job->ended.link);
+    job->failure = (struct error){0};
+    job->state = JOB_QUEUED;
+    turns_wait(job);
+}
+
+static void finish_if_due(struct farmer_job *job)
+{
+    if (run_is_finished(job->run))
+        end(job, JOB_DONE);
+    else
+        jobs_advance(job);
+}
+
+static void discard(struct farmer_job *job)
+{
+    turns_withdraw(job);
+    rounds_keep(job, 0);
+    outbox_forget_job(job);
+    id_table_remove(&job->farmer->jobs, &job->entry);
+    run_free(job->run);
+    free(job);
+}
+
+static struct farmer_job *create(struct farmer *farmer, uint64_t id, struct error *error)
+{
+    if (id_table_find(&farmer->jobs, id)) {
+        error_set(error, ERROR_BAD_JOB, "there is a job %" PRIu64 " already", id);
+        return NULL;
+    }
+    struct farmer_job *job = calloc(1, sizeof *job);
+    if (!job) {
+        error_no_memory(error);
+        return NULL;
+    }
+    job->entry.id = id;
+    job->farmer = farmer;
+    job->ended.action = (struct action){.kind = ACTION_JOB_ENDED, .job_id = id};
+    list_init(&job->assignments);
+    id_table_add(&farmer->jobs, &job->entry);
+    return job;
+}
+
+bool farmer_add_job(struct farmer *farmer, double now, uint64_t id, struct snapshot *snapshot,
+                    struct error *error)
+{
+    farmer_set_time(farmer, now);
+    struct farmer_job *job = create(farmer, id, error);
+    if (!job) {
+        snapshot_free(snapshot);
+        return false;
+    }
+    job->run = snapshot->run;
+    snapshot->run = NULL;
+    job->needs_code = job->run->job.plugin || job->run->job.command;
+    count_plannable(job);
+    bool restored = partials_restore(job, snapshot, error);
+    snapshot_free(snapshot);
+    if (!restored) {
+        discard(job);
+        return false;
+    }
+    start(job);
+    outbox_log(farmer, "job %" PRIu64 ": queued, with %" PRIu64 " calls done", id,
+               jobs_calls(job));
+    finish_if_due(job);
+    return true;
+}
+
+uint64_t jobs_calls(const struct farmer_job *job)
+{
+    uint64_t calls = run_calls(job->run);
+    for (uint32_t i = 0; i < job->round_count; i++)
+        calls += job->rounds[i]->delivered;
+    return calls;
+}
+
+bool farmer_stop_job(struct farmer *farmer, double now, uint64_t id, const struct error *failure,
+                     struct error *error)
+{
+    farmer_set_time(farmer, now);
+    struct farmer_job *job = jobs_find(farmer, id, error);
+    if (!job)
+        return false;
+    if (failure)
+        jobs_fail(job, failure);
+    else if (!farmer_job_has_ended(job))
+        end(job, JOB_CANCELLED);
+    return true;
+}
+
+/* Whether an open iteration is still the one that the run calls for. */
+static bool round_still_holds(const struct farmer_job *job, uint32_t ahead)
+{
+    struct error error;
+    struct plan *plan = ahead < job->plannable ? run_plan(job->run, ahead, &error) : NULL;
+    bool holds = plan && plan->calls == job->rounds[ahead]->plan->calls;
+    plan_release(plan);
+    return holds;
+}
+
+bool farmer_extend_job(struct farmer *farmer, double now, uint64_t id, const struct job *later,
+                       struct error *error)
+{
+    farmer_set_time(farmer, now);
+    struct farmer_job *job = jobs_find(farmer, id, error);
+    if (!job || !run_extend(job->run, later, error))
+        return false;
+    job->run_version++;
+    count_plannable(job);
+    uint32_t kept = 0;
+    while (kept < job->round_count && round_still_holds(job, kept))
+        kept++;
+    rounds_keep(job, kept);
+
+    outbox_log(farmer, "job %" PRIu64 ": extended", id);
+    if (farmer_job_has_ended(job))
+        start(job);
+    dispatch_wake(farmer);
+    finish_if_due(job);
+    return true;
+}
+
+void farmer_forget_job(struct farmer *farmer, double now, uint64_t id)
+{
+    farmer_set_time(farmer, now);
+    struct error error;
+    struct farmer_job *job = jobs_find(farmer, id, &error);
+    if (job)
+        discard(job);
+}
+
+static double seconds_left(const struct farmer_job *job)
+{
+    const struct run *run = job->run;
+    return job_has(&run->job, OPTION_MAX_SECONDS) ? run->job.max_seconds - run->seconds : INFINITY;
+}
+
+double jobs_deadline(const struct farmer *farmer)
+{
+    double deadline = INFINITY;
+    LIST_EACH (at, &farmer->active) {
+        const struct farmer_job *job = OWNER(at, struct farmer_job, link);
+        double left = seconds_left(job);
+        if (left > 0 ? farmer_clock_runs(job) : run_is_finished(job->run))
+            deadline = fmin(deadline, farmer->now + fmax(left, 0) + CLOCK_MARGIN_SECONDS);
+    }
+    return deadline;
+}
+
+void jobs_tick(struct farmer *farmer)
+{
+    LIST_EACH (at, &farmer->active) {
+        struct farmer_job *job = OWNER(at, struct farmer_job, link);
+        if (seconds_left(job) <= 0)
+            finish_if_due(job);
+    }
+}
+
+void jobs_free(struct farmer *farmer)
+{
+    struct link *lists[] = {&farmer->active, &farmer->waiting[0], &farmer->waiting[1],
+                            &farmer->ended};
+    for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++) {
+        LIST_EACH (at, lists[i])
+            discard(OWNER(at, struct farmer_job, link));
+    }
+}

@@ -1,0 +1,168 @@
+/* How large a lease is, and how many a worker holds. docs/scheduling.md gives the reasons. */
+#include "server/farmer/parts.h"
+
+#define LONGEST_LEASE_SECONDS 0.5 /* unless the farmer could not keep up */
+#define SHARED_LEASE_SECONDS 0.01 /* the longest while a quick job wants the same threads */
+#define GROWTH 8.0                /* a lease, over the points that its worker has done before */
+#define LEASES_TO_BARRIER 2.5     /* a lease takes this part of the time that is left */
+#define TAIL_SHARE 0.01           /* of an iteration's time: leases shrink no further */
+#define SLICE_ABOVE_SECONDS 0.01  /* a quicker fraction is not worth summing twice */
+
+/* What a lease is taken to cost the farmer and its driver, and how busy that may make them. */
+#define SECONDS_A_LEASE 40e-6
+#define SECONDS_A_NUMBER 10e-9 /* in its sums */
+#define BUSY_SHARE 0.4
+
+#define ROUND_TRIPS_AHEAD 3.0 /* of work that a thread holds */
+#define MAX_ROUND_TRIP_SECONDS 0.5
+#define ROUND_TRIP_RISE 0.25 /* the most that one slow answer adds to the estimate */
+
+double pace_typical_cost(const struct farmer_job *job)
+{
+    const struct crew *crew = &job->crew;
+    return crew->points_per_second > 0 ? (double)crew->timed.threads / crew->points_per_second : 0;
+}
+
+static uint64_t points_done(const struct farmer_job *job, const struct farmer_worker *worker)
+{
+    const struct assignment *assignment = worker->assignments[job->slot];
+    return assignment ? assignment->points : 0;
+}
+
+double pace_cost(const struct farmer_job *job, const struct farmer_worker *worker)
+{
+    if (points_done(job, worker) == 0)
+        return pace_typical_cost(job);
+    const struct assignment *assignment = worker->assignments[job->slot];
+    return assignment->recent_seconds / assignment->recent_points;
+}
+
+double pace_queue_seconds(const struct farmer_worker *worker)
+{
+    return has_free_thread(worker) ? 0 : worker->backlog_seconds / worker->threads;
+}
+
+bool pace_has_room(const struct farmer *farmer, const struct farmer_worker *worker)
+{
+    if (farmer->options.whole_fractions)
+        return has_free_thread(worker);
+    return worker->lease_count < 2 * worker->threads ||
+           (worker->lease_count < MAX_LEASES_PER_THREAD * worker->threads &&
+            pace_queue_seconds(worker) < ROUND_TRIPS_AHEAD * worker->round_trip_seconds);
+}
+
+/* Any answer bounds the round trip from above. A rise is believed slowly, since it may be only a
+ * plan on its way or an integrand starting up. */
+void pace_note_round_trip(const struct open_lease *lease, double now, double thread_seconds)
+{
+    double *estimate = &lease->worker->round_trip_seconds;
+    double seen = fmin(fmax(now - lease->granted_at - thread_seconds, 0), MAX_ROUND_TRIP_SECONDS);
+    if (seen < *estimate)
+        *estimate = seen;
+    else if (!lease->queued)
+        *estimate = *estimate > 0 ? fmin(seen, *estimate * (1 + ROUND_TRIP_RISE)) : seen;
+}
+
+/* How long all the job's usable threads need for so many points. */
+static double crew_seconds(const struct farmer_job *job, uint64_t points)
+{
+    return (double)points * pace_typical_cost(job) / fmax((double)usable_workers(job).threads, 1);
+}
+
+/* Until nothing is left to lease before the job's next barrier. */
+static double seconds_to_barrier(const struct round *round)
+{
+    const struct farmer_job *job = round->job;
+    uint64_t points = 0;
+    for (uint32_t i = 0; i < job->plannable; i++)
+        points += i < job->round_count ? job->rounds[i]->stock.points : round->plan->calls;
+    return crew_seconds(job, points);
+}
+
+/* Another job waits about one lease at each of its barriers, so that should be no longer than its
+ * iterations. */
+static double longest_lease(const struct farmer_job *job)
+{
+    double longest = LONGEST_LEASE_SECONDS;
+    LIST_EACH (at, &job->farmer->active) {
+        const struct farmer_job *other = OWNER(at, struct farmer_job, link);
+        if (other != job && usable_workers(other).workers > 0)
+            longest = fmin(longest, crew_seconds(other, other->iteration_calls));
+    }
+    return fmax(longest, SHARED_LEASE_SECONDS);
+}
+
+double pace_seconds_a_lease(const struct plan *plan)
+{
+    size_t numbers = shape_outputs(&plan->shape) + shape_moments(&plan->shape);
+    if (plan->training != TRAINING_NONE)
+        numbers += 2 * (size_t)plan->map.dims * plan->map.bins;
+    return SECONDS_A_LEASE + SECONDS_A_NUMBER * (double)numbers;
+}
+
+/* Shorter leases would swamp the farmer or the network. Work of W thread-seconds in leases of d
+ * ends after about d + cost W / d, so for a small iteration the square root is the better bound. */
+static double shortest_lease(const struct round *round, const struct farmer_worker *worker)
+{
+    const struct farmer_job *job = round->job;
+    double cost = round->seconds_a_lease;
+    double work = (double)round->plan->calls * pace_typical_cost(job);
+    double keeping_up = (double)job->farmer->takers[0].threads * cost / BUSY_SHARE;
+    return fmax(fmin(keeping_up, sqrt(work * cost)), fmax(cost, worker->round_trip_seconds / 2));
+}
+
+static double lease_seconds(const struct round *round, const struct farmer_worker *worker)
+{
+    const struct farmer_job *job = round->job;
+    double seconds = longest_lease(job);
+    if (usable_workers(job).threads > 1)
+        seconds = fmin(seconds, fmax(seconds_to_barrier(round) / LEASES_TO_BARRIER,
+                                     crew_seconds(job, round->plan->calls) * TAIL_SHARE));
+    return fmax(seconds, shortest_lease(round, worker));
+}
+
+/* Near a barrier, a lease in one worker's queue might be kept from another's free thread. */
+static bool may_queue(const struct round *round, const struct farmer_worker *worker)
+{
+    return usable_workers(round->job).workers == 1 ||
+           pace_queue_seconds(worker) <=
+               seconds_to_barrier(round) + ROUND_TRIPS_AHEAD * worker->round_trip_seconds;
+}
+
+/* Whether a whole fraction is safe for a worker that has not shown its speed on that many points.
+ * A formula's cost is bounded. Other code may be quick on some points and slow on the rest. */
+static bool fraction_is_quick(const struct round *round)
+{
+    const struct farmer_job *job = round->job;
+    double points = (double)round->plan->calls / (double)round->plan->fractions;
+    bool tried = job->run->iteration_count > 0 && job->crew.timed.workers > 0;
+    return (job->run->job.formula || tried) &&
+           points * pace_typical_cost(job) < SLICE_ABOVE_SECONDS;
+}
+
+static uint64_t whole_points(double points)
+{
+    return (uint64_t)fmin(fmax(points, 1), (double)MAX_CALLS);
+}
+
+bool pace_size(const struct round *round, const struct farmer_worker *worker,
+               struct appetite *appetite)
+{
+    const struct farmer_job *job = round->job;
+    appetite->points = 1;
+    appetite->slice_above = UINT64_MAX;
+    if (job->farmer->options.whole_fractions)
+        return true;
+
+    double cost = pace_cost(job, worker);
+    double proven = GROWTH * (double)points_done(job, worker);
+    double wanted = cost > 0 ? lease_seconds(round, worker) / cost : INFINITY;
+    bool growing = proven < fmin(wanted, (double)round->stock.points);
+    if (!has_free_thread(worker) && (growing || !may_queue(round, worker)))
+        return false;
+
+    appetite->points = whole_points(fmin(wanted, proven));
+    double whole = cost > 0 ? fmax(2 * wanted, SLICE_ABOVE_SECONDS / cost) : INFINITY;
+    appetite->slice_above = whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
+    return true;
+}

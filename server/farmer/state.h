@@ -1,0 +1,237 @@
+/* What the farmer remembers. Only the files of this folder see it.
+ *
+ * A job has a round for each open iteration. A round is cut into pieces, each of which is in its
+ * stock, or leased, or delivered and gone. A leased piece has one lease, or more when it is
+ * repeated. An assignment is what the farmer knows about one worker on one job. */
+#ifndef SERVER_FARMER_STATE_H
+#define SERVER_FARMER_STATE_H
+
+#include "core/tree.h"
+#include "server/farmer/alarms.h"
+#include "server/farmer/farmer.h"
+#include "server/farmer/id_table.h"
+#include "server/farmer/list.h"
+#include "server/farmer/meter.h"
+
+#define MAX_ACTIVE_JOBS 32           /* that share the workers; the others wait for a turn */
+#define MAX_OPEN_ITERATIONS 4        /* of one job */
+#define MAX_COPIES 3                 /* leases of one piece at a time */
+#define MAX_LEASES_PER_THREAD 8      /* running and queued */
+#define MAX_CRASHES 3                /* on one piece, which fail its job */
+#define MAX_SLICE_VALUES (1U << 20)  /* in one answer */
+#define MAX_WAITING_VALUES (1U << 24) /* of one job's sliced fractions */
+#define NODE_LEVELS 49               /* a node holds up to 2^48 fractions */
+
+/* An action that waits for farmer_next. */
+struct letter {
+    struct link link;
+    struct action action;
+    struct farmer_worker *worker; /* that it names, if any */
+    char *text;                   /* owned */
+};
+
+/* A node of the merge tree, or a run of points in one fraction. */
+struct piece {
+    struct link link; /* in the round's stock, or among its leased pieces */
+    struct round *round;
+    struct replay *sliced; /* the fraction whose points these are; NULL for a node */
+    uint64_t first, count; /* fractions of a node, or points of a slice */
+
+    /* Its troubles, which its parts inherit. */
+    uint32_t crashes, recuts;
+    uint64_t crashed_on;  /* the id of the worker that last crashed on it */
+    uint64_t most_points; /* in a lease, once it has been recut */
+
+    /* While it is leased. */
+    struct open_lease *leases[MAX_COPIES];
+    uint32_t lease_count;
+    double leased_at, recut_at;
+    struct alarm overdue;
+};
+
+/* The pieces of a round that nobody holds. */
+struct stock {
+    struct link nodes[NODE_LEVELS]; /* by the logarithm of their size, rounded up */
+    struct link slices;
+    struct link troubled; /* of both kinds; they go first */
+    uint64_t points, troubled_points;
+};
+
+struct span {
+    uint64_t first, count;
+};
+
+/* A sliced fraction, from its first slice until it is summed. */
+struct replay {
+    struct link link;    /* in the round's `sliced` */
+    struct round *round; /* NULL if that closed while the driver held the replay */
+    struct letter letter;
+    bool with_driver;
+    uint64_t missing;   /* points */
+    struct span *spans; /* the delivered points, in order */
+    size_t span_count, span_capacity;
+
+    /* All that replay_run touches. It writes only the last two. */
+    struct plan *plan;
+    uint64_t fraction, points;
+    double *values;
+    struct sums *sums;
+    struct error error;
+};
+
+struct round {
+    struct farmer_job *job;
+    struct plan *plan;
+    uint64_t plan_id;
+    double seconds_a_lease; /* that the farmer is taken to need */
+    struct stock stock;
+    struct link leased; /* pieces */
+    struct link sliced; /* replays */
+    struct tree tree;
+    uint64_t delivered; /* points */
+};
+
+struct open_lease {
+    struct id_entry entry;
+    struct link link; /* in the worker's `leases` */
+    struct farmer_worker *worker;
+    struct assignment *assignment; /* NULL once the job is no longer active */
+    struct link assignment_link;
+    struct piece *piece; /* NULL once the lease is revoked */
+    uint64_t points;
+    double granted_at, expected_seconds;
+    bool queued; /* behind others, so its answer says little about the round trip */
+};
+
+struct assignment {
+    struct link link; /* in the job's `assignments` */
+    struct farmer_job *job;
+    struct farmer_worker *worker;
+    struct link leases;
+    uint64_t plan_ids[MAX_OPEN_ITERATIONS]; /* that the worker holds; 0 for none */
+    uint64_t points;                        /* that it has evaluated */
+    double recent_points, recent_seconds;   /* their ratio is the speed of one thread */
+    uint32_t crashes;                       /* held against the worker since its last success */
+    bool set_aside;
+};
+
+struct headcount {
+    int64_t workers, threads;
+};
+
+/* Totals over a job's assignments, of the workers that take leases. */
+struct crew {
+    struct headcount working, timed, set_aside;
+    int64_t set_aside_after_success; /* workers */
+    double points_per_second;        /* of the timed threads together */
+};
+
+struct farmer_job {
+    struct id_entry entry;
+    struct link link; /* in one of the farmer's lists of jobs */
+    struct farmer *farmer;
+    struct run *run;
+    enum job_state state;
+    struct error failure;
+    char *host_trouble; /* why the last worker was set aside; owned */
+    bool needs_code;
+    struct letter ended;
+    uint64_t run_version, partials_version;
+    struct meter meter;
+
+    struct round *rounds[MAX_OPEN_ITERATIONS]; /* from the run's next iteration on */
+    uint32_t round_count;
+    uint32_t plannable;      /* iterations that may be open now */
+    uint64_t iteration_calls; /* of the latest plan */
+    uint64_t waiting_values; /* in sliced fractions */
+
+    uint64_t ticket; /* its place among the waiting jobs */
+    bool active, yielding;
+    /* While it is active. */
+    uint32_t slot;
+    double active_since;
+    double service; /* thread-seconds that it has had, counted from the farmer's `service` */
+    struct link assignments;
+    struct crew crew;
+    size_t lease_count;
+};
+
+enum worker_state {
+    WORKER_TAKING,
+    WORKER_DRAINING,
+    WORKER_DISMISSED,
+    WORKER_LEFT /* but letters still point to it */
+};
+
+struct farmer_worker {
+    struct link link, silence_link, queue_link, idle_link;
+    uint64_t id;
+    char name[MAX_NAME_BYTES + 1];
+    uint32_t threads;
+    bool allow_code;
+    void *peer;
+    enum worker_state state;
+    struct letter dismissal;
+    size_t letter_count;
+    double joined_at, heard_at;
+
+    struct assignment *assignments[MAX_ACTIVE_JOBS]; /* by the job's slot */
+    struct link leases;
+    uint32_t lease_count;
+    double backlog_seconds;    /* expected of all its leases together */
+    double round_trip_seconds; /* 0 until it is measured */
+    uint64_t calls;
+    struct meter meter;
+};
+
+/* Workers that could take a lease: to run it at once, or to queue it. */
+struct worker_queues {
+    struct link to_run, to_queue;
+};
+
+struct farmer {
+    struct farmer_options options;
+    double now;
+    struct link outbox;
+    char *text; /* of the last action */
+    uint64_t last_worker_id, last_plan_id, last_lease_id, last_ticket;
+
+    struct id_table jobs;
+    struct link active, ended;
+    struct link waiting[2]; /* by needs_code */
+    uint32_t used_slots;    /* a bit for each */
+    double service;         /* of the job that was served last */
+    double next_turn_at;
+
+    struct link workers;
+    size_t worker_count;
+    struct headcount takers[2]; /* all of them, and those that allow code */
+    struct link by_silence;     /* the longest silent first */
+    double grace_until;         /* no timeouts before, as the farmer itself was held up */
+    struct worker_queues asking;
+    struct worker_queues passed; /* over, since none of the present work suits them */
+    struct link idle;            /* those with a free thread, to repeat leases */
+
+    struct id_table leases;
+    struct alarms overdue; /* of pieces */
+};
+
+static inline bool farmer_job_has_ended(const struct farmer_job *job)
+{
+    return job->state != JOB_QUEUED && job->state != JOB_RUNNING;
+}
+
+static inline bool has_free_thread(const struct farmer_worker *worker)
+{
+    return worker->lease_count < worker->threads;
+}
+
+/* The workers that could take the job's leases now. */
+static inline struct headcount usable_workers(const struct farmer_job *job)
+{
+    struct headcount takers = job->farmer->takers[job->needs_code];
+    return (struct headcount){takers.workers - job->crew.set_aside.workers,
+                              takers.threads - job->crew.set_aside.threads};
+}
+
+#endif
