@@ -52,10 +52,10 @@ static void deliver(struct open_lease *lease, struct answer *answer)
     struct farmer_job *job = round->job;
     struct error error;
     piece_recall(piece, lease);
-    bool merged = piece->sliced ? slices_deliver(piece->sliced,
-                                                 (struct span){piece->first, piece->count},
-                                                 answer->values, &error)
-                                : tree_add(&round->tree, round->plan, answer->sums, &error);
+    bool merged = piece->sliced
+                      ? slices_deliver(piece->sliced, (struct span){piece->first, piece->count},
+                                       answer->values, &error)
+                      : tree_add(&round->tree, round->plan, answer->sums, &error);
     if (!piece->sliced)
         answer->sums = NULL;
     free(piece);

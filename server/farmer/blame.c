@@ -29,10 +29,9 @@ static struct error with_place(const struct open_lease *lease, const struct erro
  * on none of the workers that now fail, waits for the ones that could run it. */
 static bool is_hopeless(const struct farmer_job *job)
 {
-    bool workers_come_and_go = job->farmer->options.worker_timeout_seconds > 0;
     bool ran_elsewhere = jobs_calls(job) > 0 && job->crew.set_aside_after_success == 0;
     return usable_workers(job).workers == 0 && job->crew.set_aside.workers > 0 &&
-           !(workers_come_and_go && ran_elsewhere);
+           !(job->farmer->options.workers_come_and_go && ran_elsewhere);
 }
 
 static void set_aside(struct assignment *assignment, const struct error *trouble)
@@ -55,7 +54,7 @@ static void set_aside(struct assignment *assignment, const struct error *trouble
 void blame_host(struct open_lease *lease, const struct error *trouble)
 {
     struct error named = *trouble;
-    if (lease->assignment->job->farmer->options.worker_timeout_seconds > 0)
+    if (lease->assignment->job->farmer->options.workers_come_and_go)
         error_prefix(&named, "on worker %s", lease->worker->name);
     set_aside(lease->assignment, &named);
 }

@@ -9,12 +9,13 @@ struct farmer *farmer_new(const struct farmer_options *options)
     if (!farmer)
         return NULL;
     farmer->options = *options;
-    farmer->now = farmer->grace_until = farmer->next_turn_at = -INFINITY;
-    struct link *lists[] = {
-        &farmer->outbox,        &farmer->active,          &farmer->ended,
-        &farmer->waiting[0],    &farmer->waiting[1],      &farmer->workers,
-        &farmer->by_silence,    &farmer->asking.to_run,   &farmer->asking.to_queue,
-        &farmer->passed.to_run, &farmer->passed.to_queue, &farmer->idle};
+    farmer->now = farmer->next_turn_at = -INFINITY;
+    struct link *lists[] = {&farmer->outbox,        &farmer->active,
+                            &farmer->ended,         &farmer->waiting[0],
+                            &farmer->waiting[1],    &farmer->workers,
+                            &farmer->asking.to_run, &farmer->asking.to_queue,
+                            &farmer->passed.to_run, &farmer->passed.to_queue,
+                            &farmer->idle};
     for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++)
         list_init(lists[i]);
     if (!id_table_init(&farmer->jobs) || !id_table_init(&farmer->leases)) {
@@ -73,14 +74,12 @@ bool farmer_next(struct farmer *farmer, struct action *action)
 
 double farmer_deadline(const struct farmer *farmer)
 {
-    return fmin(fmin(workers_deadline(farmer), jobs_deadline(farmer)),
-                fmin(turns_deadline(farmer), repeats_deadline(farmer)));
+    return fmin(jobs_deadline(farmer), fmin(turns_deadline(farmer), repeats_deadline(farmer)));
 }
 
 void farmer_tick(struct farmer *farmer, double now)
 {
     farmer_set_time(farmer, now);
-    workers_tick(farmer);
     jobs_tick(farmer);
     turns_tick(farmer);
 }

@@ -21,10 +21,10 @@ struct replay;        /* a fraction whose slices are all in, and wait to be summ
 
 /* Zeroed options suit a driver whose workers cannot vanish. */
 struct farmer_options {
-    double worker_timeout_seconds; /* of silence; 0 for none */
-    bool each_point_once;          /* never repeat a lease: for a caller's callback */
-    bool whole_fractions;          /* lease one fraction at a time, as the paper does */
-    bool log;                      /* give ACTION_LOG */
+    bool workers_come_and_go; /* so a job that has run before may wait for one that can run it */
+    bool each_point_once;     /* never repeat a lease: for a caller's callback */
+    bool whole_fractions;     /* lease one fraction at a time, as the paper does */
+    bool log;                 /* give ACTION_LOG */
 };
 
 struct farmer *farmer_new(const struct farmer_options *options); /* NULL if memory ran out */
@@ -82,7 +82,8 @@ struct farmer_worker *farmer_join(struct farmer *farmer, double now,
 /* Takes over what the answer owns, and zeroes it. A malformed one gets its worker dismissed. */
 void farmer_answer(struct farmer *farmer, double now, struct farmer_worker *worker,
                    struct answer *answer);
-/* Any other sign of life, such as a heartbeat or part of a long frame. */
+/* Any other sign of life, for the list of workers. The driver drops one that stays silent: the
+ * farmer never takes a lease for lost because it is long. */
 void farmer_heard(struct farmer *farmer, double now, struct farmer_worker *worker);
 /* The worker is stopping: it gets no more leases, and its answers still count. */
 void farmer_drain(struct farmer *farmer, double now, struct farmer_worker *worker);

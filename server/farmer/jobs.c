@@ -150,8 +150,7 @@ bool farmer_add_job(struct farmer *farmer, double now, uint64_t id, struct snaps
         return false;
     }
     start(job);
-    outbox_log(farmer, "job %" PRIu64 ": queued, with %" PRIu64 " calls done", id,
-               jobs_calls(job));
+    outbox_log(farmer, "job %" PRIu64 ": queued, with %" PRIu64 " calls done", id, jobs_calls(job));
     finish_if_due(job);
     return true;
 }
@@ -183,7 +182,8 @@ static bool round_still_holds(const struct farmer_job *job, uint32_t ahead)
 {
     struct error error;
     struct plan *plan = ahead < job->plannable ? run_plan(job->run, ahead, &error) : NULL;
-    bool holds = plan && plan->calls == job->rounds[ahead]->plan->calls;
+    const struct plan *open = job->rounds[ahead]->plan;
+    bool holds = plan && plan->calls == open->calls && plan->method == open->method;
     plan_release(plan);
     return holds;
 }

@@ -11,7 +11,7 @@ struct link {
 };
 
 /* The struct of that type whose `member` is at `pointer`. */
-#define OWNER(pointer, type, member) ((type *)(void *)((char *)(pointer) - offsetof(type, member)))
+#define OWNER(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 /* The body may remove the item at `at`, and no other. */
 #define LIST_EACH(at, head)                                                   \

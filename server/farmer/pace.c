@@ -163,6 +163,7 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
 
     appetite->points = whole_points(fmin(wanted, proven));
     double whole = cost > 0 ? fmax(2 * wanted, SLICE_ABOVE_SECONDS / cost) : INFINITY;
-    appetite->slice_above = whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
+    appetite->slice_above =
+        whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
     return true;
 }

@@ -57,8 +57,6 @@ void workers_dismiss(struct farmer *farmer, struct farmer_worker *worker, const 
 void workers_take_back(struct farmer *farmer, struct farmer_worker *worker);
 /* Frees a worker that has left, once no letter points to it. */
 void workers_collect(struct farmer_worker *worker);
-double workers_deadline(const struct farmer *farmer);
-void workers_tick(struct farmer *farmer);
 
 /* ---- assignment.c: one worker on one job ---- */
 

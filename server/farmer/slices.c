@@ -27,8 +27,8 @@ struct replay *slices_open(struct round *round, uint64_t fraction)
         return NULL;
     }
     sliced->round = round;
-    sliced->letter.action = (struct action){
-        .kind = ACTION_REPLAY, .replay = sliced, .job_id = round->job->entry.id};
+    sliced->letter.action =
+        (struct action){.kind = ACTION_REPLAY, .replay = sliced, .job_id = round->job->entry.id};
     sliced->plan = plan_retain(round->plan);
     sliced->fraction = fraction;
     sliced->points = sliced->missing = points;

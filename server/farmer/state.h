@@ -13,14 +13,14 @@
 #include "server/farmer/list.h"
 #include "server/farmer/meter.h"
 
-#define MAX_ACTIVE_JOBS 32           /* that share the workers; the others wait for a turn */
-#define MAX_OPEN_ITERATIONS 4        /* of one job */
-#define MAX_COPIES 3                 /* leases of one piece at a time */
-#define MAX_LEASES_PER_THREAD 8      /* running and queued */
-#define MAX_CRASHES 3                /* on one piece, which fail its job */
-#define MAX_SLICE_VALUES (1U << 20)  /* in one answer */
+#define MAX_ACTIVE_JOBS 32            /* that share the workers; the others wait for a turn */
+#define MAX_OPEN_ITERATIONS 4         /* of one job */
+#define MAX_COPIES 3                  /* leases of one piece at a time */
+#define MAX_LEASES_PER_THREAD 8       /* running and queued */
+#define MAX_CRASHES 3                 /* on one piece, which fail its job */
+#define MAX_SLICE_VALUES (1U << 20)   /* in one answer */
 #define MAX_WAITING_VALUES (1U << 24) /* of one job's sliced fractions */
-#define NODE_LEVELS 49               /* a node holds up to 2^48 fractions */
+#define NODE_LEVELS 49                /* a node holds up to 2^48 fractions */
 
 /* An action that waits for farmer_next. */
 struct letter {
@@ -141,9 +141,9 @@ struct farmer_job {
 
     struct round *rounds[MAX_OPEN_ITERATIONS]; /* from the run's next iteration on */
     uint32_t round_count;
-    uint32_t plannable;      /* iterations that may be open now */
+    uint32_t plannable;       /* iterations that may be open now */
     uint64_t iteration_calls; /* of the latest plan */
-    uint64_t waiting_values; /* in sliced fractions */
+    uint64_t waiting_values;  /* in sliced fractions */
 
     uint64_t ticket; /* its place among the waiting jobs */
     bool active, yielding;
@@ -164,7 +164,7 @@ enum worker_state {
 };
 
 struct farmer_worker {
-    struct link link, silence_link, queue_link, idle_link;
+    struct link link, queue_link, idle_link;
     uint64_t id;
     char name[MAX_NAME_BYTES + 1];
     uint32_t threads;
@@ -206,8 +206,6 @@ struct farmer {
     struct link workers;
     size_t worker_count;
     struct headcount takers[2]; /* all of them, and those that allow code */
-    struct link by_silence;     /* the longest silent first */
-    double grace_until;         /* no timeouts before, as the farmer itself was held up */
     struct worker_queues asking;
     struct worker_queues passed; /* over, since none of the present work suits them */
     struct link idle;            /* those with a free thread, to repeat leases */

@@ -3,14 +3,8 @@
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* As shares of the worker timeout: how late a tick must be to show that the farmer was held up,
- * and how long it then has to read what arrived meanwhile. */
-#define HELD_UP_SHARE 0.1
-#define GRACE_SHARE 0.25
 
 static void count_taker(struct farmer *farmer, const struct farmer_worker *worker, int sign)
 {
@@ -64,10 +58,7 @@ struct farmer_worker *farmer_join(struct farmer *farmer, double now,
 void farmer_heard(struct farmer *farmer, double now, struct farmer_worker *worker)
 {
     farmer_set_time(farmer, now);
-    if (worker->state >= WORKER_DISMISSED)
-        return;
     worker->heard_at = farmer->now;
-    list_append(&farmer->by_silence, &worker->silence_link);
 }
 
 /* States only ever move on. */
@@ -85,8 +76,6 @@ static void set_state(struct farmer *farmer, struct farmer_worker *worker, enum 
     }
     worker->state = state;
     dispatch_file(farmer, worker, false);
-    if (state >= WORKER_DISMISSED)
-        list_remove(&worker->silence_link);
 }
 
 void farmer_drain(struct farmer *farmer, double now, struct farmer_worker *worker)
@@ -142,34 +131,4 @@ void workers_collect(struct farmer_worker *worker)
 {
     if (worker->letter_count == 0)
         free(worker);
-}
-
-static struct farmer_worker *longest_silent(const struct farmer *farmer)
-{
-    return OWNER(farmer->by_silence.next, struct farmer_worker, silence_link);
-}
-
-double workers_deadline(const struct farmer *farmer)
-{
-    double timeout = farmer->options.worker_timeout_seconds;
-    if (timeout <= 0 || list_is_empty(&farmer->by_silence))
-        return INFINITY;
-    return fmax(longest_silent(farmer)->heard_at + timeout, farmer->grace_until);
-}
-
-void workers_tick(struct farmer *farmer)
-{
-    double timeout = farmer->options.worker_timeout_seconds;
-    double due = workers_deadline(farmer);
-    /* Silence proves nothing about a worker while the farmer's own process was stopped. */
-    if (farmer->now > due + HELD_UP_SHARE * timeout && due > farmer->grace_until)
-        farmer->grace_until = farmer->now + GRACE_SHARE * timeout;
-
-    while (workers_deadline(farmer) <= farmer->now) {
-        struct farmer_worker *worker = longest_silent(farmer);
-        char reason[NOTE_BYTES];
-        (void)snprintf(reason, sizeof reason, "timed out after %.1f seconds of silence",
-                       farmer->now - worker->heard_at);
-        workers_dismiss(farmer, worker, reason);
-    }
 }
