@@ -1,1 +1,19 @@
+vf_room(integrand
+  SOURCES
+    definition.c
+    evaluator.c
+    integrand.c
+    formula/graph.c
+    formula/lexer.c
+    formula/machine.c
+    formula/mistake.c
+    formula/parse.c
+    formula/program.c
+    formula/reader.c
+    formula/scope.c
+    formula/source.c
+    formula/unroll.c
+  LIBS core)
+vf_vector_sources(integrand formula/kernels.c)
+
 add_subdirectory(native)

@@ -1,0 +1,70 @@
+/* Runs programs. */
+#include "integrand/formula/program.h"
+
+#include "core/evaluator.h"
+
+#include <stdlib.h>
+
+/* Half of a first-level cache: the batch itself needs the rest. */
+#define CACHED_SCRATCH_BYTES (16 * 1024)
+/* With fewer points, starting each loop costs more than the next level of cache does. */
+#define SHORTEST_EFFICIENT_TILE 64
+#define LARGE_SCRATCH_BYTES (4 * 1024 * 1024)
+
+static size_t choose_tile(size_t rows)
+{
+    size_t tile = MAX_BATCH;
+    while (tile > SHORTEST_EFFICIENT_TILE && rows * tile * sizeof(double) > CACHED_SCRATCH_BYTES)
+        tile /= 2;
+    while (tile > LANES && rows * tile * sizeof(double) > LARGE_SCRATCH_BYTES)
+        tile /= 2;
+    return tile;
+}
+
+bool machine_open(struct machine *machine, const struct program *program, enum simd simd,
+                  struct error *error)
+{
+    size_t rows = program->scratch_rows ? program->scratch_rows : 1;
+    machine->program = program;
+    machine->kernels = SIMD_PICK(simd, formula_kernels);
+    machine->tile = choose_tile(rows);
+    machine->scratch = aligned_alloc(LANES * sizeof(double), rows * machine->tile * sizeof(double));
+    return machine->scratch || error_no_memory(error);
+}
+
+void machine_close(struct machine *machine)
+{
+    free(machine->scratch);
+    machine->scratch = NULL;
+}
+
+struct banks {
+    double *first[BANK_COUNT];
+    size_t stride[BANK_COUNT];
+};
+
+static inline double *address(const struct banks *banks, struct row row)
+{
+    return banks->first[row.bank] + row.index * banks->stride[row.bank];
+}
+
+static void run_tile(const struct machine *machine, const struct banks *banks, size_t count)
+{
+    const struct instruction *next = machine->program->instructions;
+    for (const struct instruction *end = next + machine->program->count; next < end; next++)
+        machine->kernels->of[next->operation](
+            address(banks, next->result), address(banks, next->operands[0]),
+            address(banks, next->operands[1]), address(banks, next->operands[2]), next->scalars,
+            count);
+}
+
+void machine_run(const struct machine *machine, size_t count, const double *unit,
+                 size_t unit_stride, double *outputs, size_t output_stride)
+{
+    for (size_t done = 0; done < count; done += machine->tile) {
+        /* No instruction's result is in the unit bank. */
+        struct banks banks = {{(double *)unit + done, machine->scratch, outputs + done},
+                              {unit_stride, machine->tile, output_stride}};
+        run_tile(machine, &banks, count - done < machine->tile ? count - done : machine->tile);
+    }
+}

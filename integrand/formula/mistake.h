@@ -1,0 +1,21 @@
+/* Guesses what the user meant, and says so. Each fails through the source, and returns false. */
+#ifndef INTEGRAND_FORMULA_MISTAKE_H
+#define INTEGRAND_FORMULA_MISTAKE_H
+
+#include "integrand/formula/reader.h"
+
+/* The token cannot follow the one before it. `expected` is as in "')'" or "a value". */
+bool mistake_unexpected(const struct lexer *lexer, const char *expected);
+
+/* The token before the reader's is a name that means nothing. */
+bool mistake_unknown_name(const struct reader *reader);
+/* It is known, but what follows does not suit it. */
+bool mistake_misused_name(const struct reader *reader, const struct symbol *symbol);
+
+/* Whether the token is a comma between digits, as in 0,5. */
+bool mistake_may_be_decimal_comma(const struct lexer *lexer);
+bool mistake_decimal_comma(const struct source *source, size_t place, const char *expected);
+
+bool mistake_too_many_operations(const struct source *source, size_t place);
+
+#endif

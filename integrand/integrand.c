@@ -1,0 +1,114 @@
+#include "integrand/compiled.h"
+#include "integrand/float_mode.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static node_id weigh(struct graph *graph, node_id value, node_id jacobian)
+{
+    double constant;
+    if (!graph_is_constant(graph, jacobian, &constant))
+        return graph_binary(graph, OP_WEIGH, value, jacobian);
+    return constant == 0 ? jacobian : graph_binary(graph, OP_MULTIPLY, value, jacobian);
+}
+
+static bool compile(struct integrand *integrand, struct definition *definition, bool has_formula,
+                    struct error *error)
+{
+    const struct shape *shape = &definition->shape;
+    struct graph *graph = &definition->graph;
+    size_t coordinate_bytes = shape->histogram_count * sizeof(node_id);
+    node_id *outputs = calloc(shape->dims + shape_columns(shape), sizeof *outputs);
+    if (!outputs)
+        return error_no_memory(error);
+    integrand->shape = *shape;
+    integrand->has_unit_jacobian = graph_equals(graph, definition->jacobian, 1);
+
+    bool ok = true;
+    if (has_formula) {
+        for (size_t i = 0; i < shape->components; i++)
+            outputs[i] = weigh(graph, definition->components[i], definition->jacobian);
+        memcpy(outputs + shape->components, definition->coordinates, coordinate_bytes);
+        ok = program_compile(&integrand->values, graph, outputs, shape_columns(shape), error);
+    }
+    memcpy(outputs, definition->points, shape->dims * sizeof *outputs);
+    outputs[shape->dims] = definition->jacobian;
+    memcpy(outputs + shape->dims + 1, definition->coordinates, coordinate_bytes);
+    ok = ok && program_compile(&integrand->points, graph, outputs, integrand_point_rows(integrand),
+                               error);
+    free(outputs);
+    return ok;
+}
+
+struct integrand *integrand_new(const struct job *job, struct error *error)
+{
+    struct integrand *integrand = calloc(1, sizeof *integrand);
+    struct definition *definition = calloc(1, sizeof *definition);
+    bool ok = false;
+    if (integrand && definition) {
+        femode_t mode = float_mode_standard();
+        ok = definition_read(definition, &integrand->names, job, error) &&
+             compile(integrand, definition, job->formula != NULL, error);
+        float_mode_restore(mode);
+        graph_free(&definition->graph);
+    } else {
+        error_no_memory(error);
+    }
+    free(definition);
+    if (ok)
+        return integrand;
+    integrand_free(integrand);
+    return NULL;
+}
+
+void integrand_free(struct integrand *integrand)
+{
+    if (!integrand)
+        return;
+    for (size_t i = 0; i < MAX_DIMS; i++)
+        free(integrand->names.axes[i]);
+    for (size_t i = 0; i < MAX_HISTOGRAMS; i++)
+        free(integrand->names.histograms[i]);
+    program_free(&integrand->points);
+    program_free(&integrand->values);
+    free(integrand);
+}
+
+const struct shape *integrand_shape(const struct integrand *integrand)
+{
+    return &integrand->shape;
+}
+
+const char *integrand_axis_name(const struct integrand *integrand, size_t axis)
+{
+    return integrand->names.axes[axis];
+}
+
+const char *integrand_histogram_name(const struct integrand *integrand, size_t histogram)
+{
+    return integrand->names.histograms[histogram];
+}
+
+bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,
+                      struct error *error)
+{
+    size_t dims = integrand->shape.dims;
+    double *rows = calloc((dims + integrand_point_rows(integrand)) * LANES, sizeof *rows);
+    if (!rows)
+        return error_no_memory(error);
+    struct machine machine;
+    bool ok = machine_open(&machine, &integrand->points, SIMD_PORTABLE, error);
+    if (ok) {
+        double *points = rows + dims * LANES;
+        for (size_t i = 0; i < dims * LANES; i++)
+            rows[i] = unit[i / LANES];
+        femode_t mode = float_mode_standard();
+        machine_run(&machine, 1, rows, LANES, points, LANES);
+        float_mode_restore(mode);
+        for (size_t axis = 0; axis < dims; axis++)
+            x[axis] = points[axis * LANES];
+    }
+    machine_close(&machine);
+    free(rows);
+    return ok;
+}
