@@ -111,8 +111,8 @@ bool tally_is_valid(const struct run *run)
 /* How much wider than a normal one Student's interval is at two sigma (a Cornish-Fisher series). */
 static double student_factor(double freedom)
 {
-    if (freedom < 3)
-        return freedom < 2 ? 6.99 : 2.27;
+    if (freedom < 2)
+        return 6.984;
     return 1 + (1.25 + (1.5625 + (1.45 + 0.9 / freedom) / freedom) / freedom) / freedom;
 }
 
