@@ -1,1 +1,3 @@
 add_subdirectory(farmer)
+add_subdirectory(store)
+add_subdirectory(daemon)

@@ -1,0 +1,200 @@
+/* A request about a job that is held is served on the loop; about any other, on the store lane.
+ * That lane keeps the order of its tasks, so no two requests can act on stale views of one job. */
+#include "server/daemon/requests.h"
+
+#include "proto/checkpoint.h"
+#include "server/daemon/server.h"
+#include "server/daemon/submit.h"
+#include "server/daemon/watch.h"
+#include "support/clock.h"
+#include "support/log.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static bool pack_checkpoint(struct task *task, struct error *error)
+{
+    struct request *request = (struct request *)task;
+    request->reply = (struct message){.kind = MESSAGE_CHECKPOINT, .checkpoint = {NULL, 0}};
+    return checkpoint_encode(&request->job.snapshot, &request->reply.checkpoint, error);
+}
+
+static bool set_result(struct request *request, struct result *result)
+{
+    request->reply = (struct message){.kind = MESSAGE_RESULT, .result = result};
+    return result != NULL;
+}
+
+/* The caller frees `job`, also after a failure. */
+static bool changed_job(const struct request *request, const struct run *run, struct job *job,
+                        struct error *error)
+{
+    return job_copy(job, &run->job, error) && job_override(job, &request->message.changes, error) &&
+           job_check(job, error);
+}
+
+/* ---- Jobs that are held ---- */
+
+static bool extend_held(struct request *request, const struct held_job *held, struct error *error)
+{
+    struct server *server = request->server;
+    struct job job;
+    bool ok = changed_job(request, jobs_report(server, held).run, &job, error) &&
+              farmer_extend_job(server->farmer, clock_seconds(), held->id, &job, error);
+    job_free(&job);
+    return ok;
+}
+
+/* After a failure the request is still the caller's. */
+static bool serve_held(struct request *request, struct held_job *held, struct error *error)
+{
+    struct server *server = request->server;
+    switch (request->message.kind) {
+    case MESSAGE_STATUS:
+        if (!set_result(request, jobs_result(server, held, error)))
+            return false;
+        request_reply(request);
+        return true;
+    case MESSAGE_WATCH:
+        watch_begin(request, held);
+        return true;
+    case MESSAGE_EXPORT:
+        snapshot_free(&request->job.snapshot);
+        if (!farmer_snapshot(server->farmer, clock_seconds(), held->id, true,
+                             &request->job.snapshot, error))
+            return false;
+        lane_push(server->compile_lane, &request->task, pack_checkpoint, request_done);
+        return true;
+    case MESSAGE_CANCEL:
+        if (!farmer_stop_job(server->farmer, clock_seconds(), held->id, NULL, error))
+            return false;
+        saver_hurry(server, held, request);
+        return true;
+    case MESSAGE_EXTEND:
+        if (!extend_held(request, held, error))
+            return false;
+        saver_hurry(server, held, request);
+        return true;
+    default:
+        return error_set(error, ERROR_BAD_JOB, "job %" PRIu64 " has not ended: cancel it first",
+                         held->id);
+    }
+}
+
+/* ---- Jobs that only the store has ---- */
+
+static bool extend_stored(struct request *request, struct error *error)
+{
+    struct stored_job *stored = &request->job;
+    struct run *run = stored->snapshot.run;
+    stored->state = JOB_QUEUED;
+    stored->failure = (struct error){0};
+    struct job job;
+    bool ok = changed_job(request, run, &job, error) && run_extend(run, &job, error) &&
+              store_save(request->server->store, stored, 1, error);
+    job_free(&job);
+    return ok;
+}
+
+/* Leaves no reply if the job turns out to be open: an earlier request has extended it. */
+static bool serve_stored(struct task *task, struct error *error)
+{
+    struct request *request = (struct request *)task;
+    struct store *store = request->server->store;
+    struct stored_job *job = &request->job;
+    if (!store_load(store, request->message.job_id, job, error))
+        return false;
+    if (state_is_open(job->state))
+        return true;
+    request->reply = (struct message){.kind = MESSAGE_ACCEPTED, .job_id = job->id};
+    switch (request->message.kind) {
+    case MESSAGE_STATUS:
+    case MESSAGE_WATCH:
+        return set_result(request, stored_job_result(job, error));
+    case MESSAGE_EXPORT:
+        return pack_checkpoint(task, error);
+    case MESSAGE_EXTEND:
+        return extend_stored(request, error);
+    case MESSAGE_REMOVE:
+        return store_remove(store, job->id, error);
+    default:
+        return true; /* There is nothing left to cancel. */
+    }
+}
+
+static void served_stored(struct task *task)
+{
+    struct request *request = (struct request *)task;
+    enum message_kind kind = request->message.kind;
+    bool answered = request->reply.kind != MESSAGE_HEARTBEAT;
+    if (task->ok && answered && (kind == MESSAGE_EXTEND || kind == MESSAGE_REMOVE))
+        log_line("job %" PRIu64 ": %s", request->job.id,
+                 kind == MESSAGE_EXTEND ? "extended" : "removed");
+    if (task->ok && state_is_open(request->job.state)) {
+        struct held_job *held = jobs_hold(request->server, &request->job, &task->error);
+        if (held && !answered && serve_held(request, held, &task->error))
+            return;
+        task->ok = held && answered;
+    }
+    request_done(task);
+}
+
+static void serve_job(struct request *request)
+{
+    struct held_job *held = jobs_find(request->server, request->message.job_id);
+    struct error error;
+    if (!held)
+        lane_push(request->server->store_lane, &request->task, serve_stored, served_stored);
+    else if (!serve_held(request, held, &error))
+        request_fail(request, &error);
+}
+
+/* ---- The list of jobs ---- */
+
+static bool list_stored(struct task *task, struct error *error)
+{
+    struct request *request = (struct request *)task;
+    request->reply.kind = MESSAGE_JOBS;
+    return store_list(request->server->store, &request->message.query, &request->reply.jobs, error);
+}
+
+static void listed_stored(struct task *task)
+{
+    struct request *request = (struct request *)task;
+    const struct job_page *page = &request->reply.jobs;
+    for (size_t i = 0; i < page->count; i++) {
+        const struct held_job *held = jobs_find(request->server, page->items[i].id);
+        if (held)
+            page->items[i] = jobs_summary(request->server, held);
+    }
+    request_done(task);
+}
+
+void requests_serve(struct request *request)
+{
+    struct task *task = &request->task;
+    switch (request->message.kind) {
+    case MESSAGE_SUBMIT:
+        submit_serve(request);
+        break;
+    case MESSAGE_LIST_JOBS:
+        lane_push(request->server->store_lane, task, list_stored, listed_stored);
+        break;
+    case MESSAGE_LIST_WORKERS:
+        request->reply.kind = MESSAGE_WORKERS;
+        task->ok = workers_list(request->server, &request->reply.workers, &task->error);
+        request_done(task);
+        break;
+    case MESSAGE_STATUS:
+    case MESSAGE_WATCH:
+    case MESSAGE_EXPORT:
+    case MESSAGE_CANCEL:
+    case MESSAGE_EXTEND:
+    case MESSAGE_REMOVE:
+        serve_job(request);
+        break;
+    default:
+        error_set(&task->error, ERROR_PROTOCOL, "this server knows no such request");
+        request_fail(request, &task->error);
+    }
+}

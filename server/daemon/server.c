@@ -1,0 +1,330 @@
+#include "server/daemon/server.h"
+
+#include "server/daemon/publish.h"
+#include "server/daemon/requests.h"
+#include "server/daemon/watch.h"
+#include "support/clock.h"
+#include "support/file.h"
+#include "support/host.h"
+#include "support/log.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define TICK_MS 200            /* between updates to a client that watches a job */
+#define TICKS_PER_REMINDER 5   /* when that job does not move */
+#define SAVE_INTERVAL_MS 2000  /* at which work is saved, and the house is kept */
+#define MAX_LOGGED_REFUSALS 20 /* in one such interval, so that strangers cannot fill the log */
+
+/* ---- The farmer's actions ---- */
+
+struct replay_task {
+    struct task task;
+    struct server *server;
+    struct replay *replay;
+};
+
+static bool run_replay(struct task *task, struct error *error)
+{
+    (void)error; /* A replay carries its own. */
+    struct replay_task *work = (struct replay_task *)task;
+    replay_run(work->replay, work->server->sampler);
+    return true;
+}
+
+static void replayed(struct task *task)
+{
+    struct replay_task *work = (struct replay_task *)task;
+    farmer_replayed(work->server->farmer, clock_seconds(), work->replay);
+    free(work);
+}
+
+static void start_replay(struct server *server, struct replay *replay)
+{
+    struct replay_task *work = calloc(1, sizeof *work);
+    if (!work) {
+        farmer_replayed(server->farmer, clock_seconds(), replay);
+        return;
+    }
+    work->server = server;
+    work->replay = replay;
+    lane_push(server->replay_lane, &work->task, run_replay, replayed);
+}
+
+static void carry_out(struct server *server, struct action *action)
+{
+    struct peer *peer = action->peer;
+    switch (action->kind) {
+    case ACTION_ORDER:
+        workers_send(peer, &action->order);
+        order_free(&action->order);
+        break;
+    case ACTION_REPLAY:
+        start_replay(server, action->replay);
+        break;
+    case ACTION_DISMISS:
+        link_close(peer->link);
+        workers_leave(peer, action->text);
+        break;
+    case ACTION_JOB_ENDED:
+        saver_hurry(server, jobs_find(server, action->job_id), NULL);
+        break;
+    case ACTION_LOG:
+        log_line("%s", action->text);
+        break;
+    case ACTION_ITERATION:
+        break; /* The saver and the watchers look at their own pace. */
+    }
+}
+
+static void on_farmer_timer(uv_timer_t *timer)
+{
+    struct server *server = timer->loop->data;
+    farmer_tick(server->farmer, clock_seconds());
+}
+
+/* Runs once for all the events of a turn of the loop. */
+static void before_poll(uv_prepare_t *prepare)
+{
+    struct server *server = prepare->loop->data;
+    struct action action;
+    while (farmer_next(server->farmer, &action))
+        carry_out(server, &action);
+    saver_start(server);
+
+    double wait_ms = ceil(1e3 * (farmer_deadline(server->farmer) - clock_seconds()));
+    if (wait_ms <= SAVE_INTERVAL_MS) /* A later deadline can wait for the turn of a tick. */
+        uv_timer_start(&server->farmer_timer, on_farmer_timer, (uint64_t)fmax(wait_ms, 1), 0);
+    else
+        uv_timer_stop(&server->farmer_timer);
+}
+
+static void keep_house(struct server *server)
+{
+    saver_mark_changed(server);
+    workers_sweep(server);
+    plugins_sweep(server);
+    if (server->turned_away > MAX_LOGGED_REFUSALS)
+        log_line("turned away %" PRIu64 " more connections",
+                 server->turned_away - MAX_LOGGED_REFUSALS);
+    server->turned_away = 0;
+}
+
+static void on_tick(uv_timer_t *timer)
+{
+    struct server *server = timer->loop->data;
+    server->ticks++;
+    watch_update(server, server->ticks % TICKS_PER_REMINDER == 0);
+    if (server->ticks % (SAVE_INTERVAL_MS / TICK_MS) == 0)
+        keep_house(server);
+}
+
+/* ---- Links ---- */
+
+static void on_opened(struct link *link, const struct hello *hello)
+{
+    struct peer *peer = peer_new(link_context(link), link, hello->role);
+    if (!peer)
+        link_close(link);
+    else if (peer->role == ROLE_WORKER)
+        workers_join(peer, hello);
+}
+
+static void on_received(struct link *link, struct message *message)
+{
+    struct peer *peer = link_context(link);
+    if (peer->role == ROLE_WORKER) {
+        workers_receive(peer, message);
+        return;
+    }
+    struct request *request = request_new(peer, message);
+    if (request)
+        requests_serve(request);
+}
+
+static void on_heard(struct link *link)
+{
+    const struct peer *peer = link_context(link);
+    if (peer->worker)
+        farmer_heard(peer->server->farmer, clock_seconds(), peer->worker);
+}
+
+static void on_closed(struct link *link, const struct error *why)
+{
+    struct peer *peer = link_context(link);
+    if (!peer)
+        return;
+    /* A client that has what it came for just hangs up. */
+    if (peer->role == ROLE_CLIENT && why->code != ERROR_NONE &&
+        (why->code != ERROR_UNREACHABLE || peer->request_count > 0))
+        log_line("dropped the client at %s: %s", link_peer(link), why->message);
+    workers_leave(peer, why->code == ERROR_NONE ? "the server closed its link" : why->message);
+    peer_gone(peer);
+}
+
+static void on_turned_away(void *context, const char *peer, const struct error *why)
+{
+    struct server *server = context;
+    if (++server->turned_away <= MAX_LOGGED_REFUSALS)
+        log_line("turned away %s: %s", peer, why->message);
+}
+
+/* ---- Starting and stopping ---- */
+
+/* Once the links have closed and the lanes are idle, uv_run returns. */
+static void stop_serving(struct server *server)
+{
+    if (server->listener)
+        listener_close(server->listener);
+    server->listener = NULL;
+    for (struct peer *peer = LIST_FIRST(&server->peers); peer; peer = LIST_NEXT(peer, entry))
+        link_close(peer->link);
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+    log_line("stopping on %s", number == SIGINT ? "SIGINT" : "SIGTERM");
+    stop_serving(handle->loop->data);
+}
+
+static void unreference(uv_handle_t *handle, void *context)
+{
+    (void)context;
+    uv_unref(handle);
+}
+
+static void close_handle(uv_handle_t *handle, void *context)
+{
+    (void)context;
+    if (!uv_is_closing(handle))
+        uv_close(handle, NULL);
+}
+
+/* None of these keeps the loop alive: only the listener, links and busy lanes do. */
+static bool start_handles(struct server *server, struct error *error)
+{
+    uv_loop_t *loop = &server->loop;
+    bool failed = uv_prepare_init(loop, &server->before_poll) ||
+                  uv_prepare_start(&server->before_poll, before_poll) ||
+                  uv_timer_init(loop, &server->farmer_timer) ||
+                  uv_timer_init(loop, &server->tick_timer) ||
+                  uv_timer_start(&server->tick_timer, on_tick, TICK_MS, TICK_MS) ||
+                  uv_signal_init(loop, &server->terminate) ||
+                  uv_signal_start(&server->terminate, on_signal, SIGTERM) ||
+                  uv_signal_init(loop, &server->interrupt) ||
+                  uv_signal_start(&server->interrupt, on_signal, SIGINT);
+    uv_walk(loop, unreference, NULL);
+    return !failed || error_set(error, ERROR_RESOURCES, "cannot set up the event loop");
+}
+
+static bool start_farmer(struct server *server, struct error *error)
+{
+    enum simd simd = SIMD_PORTABLE;
+    if (!host_simd(&simd, error))
+        return false;
+    server->sampler = sampler_new(simd);
+    /* The links find silent workers themselves. */
+    server->farmer = farmer_new(&(struct farmer_options){.log = true});
+    if (!server->sampler || !server->farmer)
+        return error_no_memory(error);
+    server->store_lane = lane_open(&server->loop, error);
+    server->compile_lane = lane_open(&server->loop, error);
+    server->replay_lane = lane_open(&server->loop, error);
+    return server->store_lane && server->compile_lane && server->replay_lane;
+}
+
+static bool open_store(struct server *server, const char *folder, struct error *error)
+{
+    if (!file_make_folder(folder, 0700, error))
+        return false;
+    server->store = store_open(folder, error);
+    return server->store && jobs_resume(server, error);
+}
+
+static bool start_listening(struct server *server, const struct server_options *options,
+                            struct error *error)
+{
+    struct listener_options listening = {
+        .address = options->address,
+        .worker_timeout_ms = (uint32_t)ceil(1e3 * options->worker_timeout_seconds),
+        .handlers = {.opened = on_opened,
+                     .received = on_received,
+                     .heard = on_heard,
+                     .closed = on_closed},
+        .turned_away = on_turned_away,
+        .context = server,
+    };
+    if (!publish_keys(options->folder, listening.keys, error))
+        return false;
+    server->listener = listener_open(&server->loop, &listening, error);
+    if (!server->listener ||
+        !publish_address(options->folder, listener_address(server->listener), error))
+        return false;
+    char address[ADDRESS_TEXT_BYTES];
+    address_format(listener_address(server->listener), address);
+    log_line("vegasfarm-server %s serves %s, with %zu unfinished jobs", VEGASFARM_VERSION, address,
+             server->jobs.count);
+    printf("listening on %s\n", address);
+    (void)fflush(stdout);
+    return true;
+}
+
+/* Runs until the farmer has nothing more to say, and the saver nothing to write. */
+static void settle(struct server *server)
+{
+    for (before_poll(&server->before_poll); uv_loop_alive(&server->loop);
+         before_poll(&server->before_poll))
+        uv_run(&server->loop, UV_RUN_ONCE);
+}
+
+static bool serve(struct server *server, struct error *error)
+{
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+    uv_timer_stop(&server->tick_timer);
+    settle(server);
+    saver_mark_changed(server);
+    settle(server);
+    if (!saver_check(server, error))
+        return false;
+    log_line("stopped, with %zu unfinished jobs saved", server->jobs.count);
+    return true;
+}
+
+static void tear_down(struct server *server)
+{
+    uv_prepare_stop(&server->before_poll);
+    stop_serving(server);
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+    watch_update(server, false);
+    workers_sweep(server);
+    plugins_sweep(server);
+    lane_close(server->store_lane);
+    lane_close(server->compile_lane);
+    lane_close(server->replay_lane);
+    uv_walk(&server->loop, close_handle, NULL);
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+    uv_loop_close(&server->loop);
+    jobs_free(server);
+    farmer_free(server->farmer);
+    sampler_free(server->sampler);
+    store_close(server->store);
+}
+
+bool server_run(const struct server_options *options, struct error *error)
+{
+    struct server server = {
+        .saver.due = TAILQ_HEAD_INITIALIZER(server.saver.due),
+        .watchers = STAILQ_HEAD_INITIALIZER(server.watchers),
+    };
+    int failure = uv_loop_init(&server.loop);
+    if (failure)
+        return error_set(error, ERROR_RESOURCES, "no event loop: %s", uv_strerror(failure));
+    server.loop.data = &server;
+    bool ok = start_handles(&server, error) && start_farmer(&server, error) &&
+              open_store(&server, options->folder, error) &&
+              start_listening(&server, options, error) && serve(&server, error);
+    tear_down(&server);
+    return ok;
+}

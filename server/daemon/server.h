@@ -1,0 +1,45 @@
+/* vegasfarm-server: one libuv loop that carries messages to and from the farmer.
+ *
+ * The loop never waits. Three lanes work for it: one owns the store, one compiles submissions and
+ * packs exports, one sums slices. Everything else here belongs to the loop's thread. */
+#ifndef SERVER_DAEMON_SERVER_H
+#define SERVER_DAEMON_SERVER_H
+
+#include "proto/link/listener.h"
+#include "server/daemon/jobs.h"
+#include "server/daemon/plugins.h"
+#include "server/daemon/saver.h"
+#include "server/daemon/workers.h"
+
+struct server_options {
+    const char *folder;
+    struct address address;
+    double worker_timeout_seconds;
+};
+
+struct server {
+    uv_loop_t loop;
+    uv_prepare_t before_poll;
+    uv_timer_t farmer_timer, tick_timer;
+    uv_signal_t terminate, interrupt;
+    uint64_t ticks;
+    struct listener *listener;
+    LIST_HEAD(, peer) peers;
+    uint64_t turned_away; /* connections, since the last housekeeping */
+
+    struct lane *store_lane, *compile_lane, *replay_lane;
+    struct store *store;     /* the store lane's */
+    struct sampler *sampler; /* the replay lane's */
+
+    struct farmer *farmer;
+    struct jobs jobs;
+    struct saver saver;
+    struct requests watchers;
+    struct order_frame order_frames[ORDER_FRAMES];
+    LIST_HEAD(, plugin) plugins;
+};
+
+/* Serves until SIGTERM or SIGINT. Fails if it cannot start, or cannot save its jobs at the end. */
+bool server_run(const struct server_options *options, struct error *error);
+
+#endif

@@ -1,0 +1,56 @@
+/* The server's jobs on disk, in SQLite. Each function blocks. A change is durable once it returns
+ * true; after false it has been made wholly or not at all, and the store can still be used. Faults
+ * of the disk give ERROR_STORAGE, and name the file. One thread at a time. */
+#ifndef SERVER_STORE_STORE_H
+#define SERVER_STORE_STORE_H
+
+#include "core/snapshot.h"
+#include "proto/message.h"
+
+#define STORE_FILE "store.db"
+/* Rises with any change of the schema. */
+#define STORE_VERSION 1
+#define MAX_OPEN_JOBS 20000 /* queued or running */
+
+struct store;
+
+/* Owns its snapshot. */
+struct stored_job {
+    uint64_t id;
+    enum job_state state;
+    struct error failure; /* ERROR_NONE unless it failed */
+    struct snapshot snapshot;
+};
+
+static inline bool state_is_open(enum job_state state)
+{
+    return state == JOB_QUEUED || state == JOB_RUNNING;
+}
+
+/* Opens the store in an existing folder, or makes one, and locks it. It reads all of it, and
+ * refuses one that is damaged, newer or in use, without changing the folder. */
+struct store *store_open(const char *folder, struct error *error);
+void store_close(struct store *store); /* takes NULL */
+
+/* Adds a job with its plugin, which may be empty, and sets job->id to a number never used before.
+ * If the token is known, it only sets that job's id, and *repeated. */
+bool store_add(struct store *store, struct stored_job *job, const uint8_t token[TOKEN_BYTES],
+               const struct bytes *plugin, bool *repeated, struct error *error);
+/* Replaces what is stored of these jobs, in one transaction. */
+bool store_save(struct store *store, const struct stored_job *jobs, size_t count,
+                struct error *error);
+/* Deletes a job, and its plugin unless another job has that too. */
+bool store_remove(struct store *store, uint64_t id, struct error *error);
+
+/* After a failure, such as ERROR_NO_SUCH_JOB, these three leave nothing to free. */
+bool store_load(struct store *store, uint64_t id, struct stored_job *job, struct error *error);
+bool store_list(struct store *store, const struct job_query *query, struct job_page *page,
+                struct error *error);
+/* The content is empty if there is no such plugin. */
+bool store_load_plugin(struct store *store, const char *hash, struct bytes *content,
+                       struct error *error);
+
+/* What users are told about the job. The caller frees it. */
+struct result *stored_job_result(const struct stored_job *job, struct error *error);
+
+#endif
