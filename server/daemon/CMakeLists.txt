@@ -1,6 +1,6 @@
 vf_room(daemon
   SOURCES
-    jobs.c
+    held.c
     lane.c
     peer.c
     plugins.c

@@ -39,7 +39,7 @@ static bool extend_held(struct request *request, const struct held_job *held, st
 {
     struct server *server = request->server;
     struct job job;
-    bool ok = changed_job(request, jobs_report(server, held).run, &job, error) &&
+    bool ok = changed_job(request, held_report(server, held).run, &job, error) &&
               farmer_extend_job(server->farmer, clock_seconds(), held->id, &job, error);
     job_free(&job);
     return ok;
@@ -51,7 +51,7 @@ static bool serve_held(struct request *request, struct held_job *held, struct er
     struct server *server = request->server;
     switch (request->message.kind) {
     case MESSAGE_STATUS:
-        if (!set_result(request, jobs_result(server, held, error)))
+        if (!set_result(request, held_result(server, held, error)))
             return false;
         request_reply(request);
         return true;
@@ -131,7 +131,7 @@ static void served_stored(struct task *task)
         log_line("job %" PRIu64 ": %s", request->job.id,
                  kind == MESSAGE_EXTEND ? "extended" : "removed");
     if (task->ok && state_is_open(request->job.state)) {
-        struct held_job *held = jobs_hold(request->server, &request->job, &task->error);
+        struct held_job *held = held_add(request->server, &request->job, &task->error);
         if (held && !answered && serve_held(request, held, &task->error))
             return;
         task->ok = held && answered;
@@ -141,7 +141,7 @@ static void served_stored(struct task *task)
 
 static void serve_job(struct request *request)
 {
-    struct held_job *held = jobs_find(request->server, request->message.job_id);
+    struct held_job *held = held_find(request->server, request->message.job_id);
     struct error error;
     if (!held)
         lane_push(request->server->store_lane, &request->task, serve_stored, served_stored);
@@ -163,9 +163,9 @@ static void listed_stored(struct task *task)
     struct request *request = (struct request *)task;
     const struct job_page *page = &request->reply.jobs;
     for (size_t i = 0; i < page->count; i++) {
-        const struct held_job *held = jobs_find(request->server, page->items[i].id);
+        const struct held_job *held = held_find(request->server, page->items[i].id);
         if (held)
-            page->items[i] = jobs_summary(request->server, held);
+            page->items[i] = held_summary(request->server, held);
     }
     request_done(task);
 }

@@ -38,7 +38,7 @@ void saver_mark_changed(struct server *server)
 {
     for (size_t i = 0; i < server->jobs.count; i++) {
         struct held_job *job = server->jobs.items[i];
-        if (job->due || job->saved_version == jobs_version(server, job))
+        if (job->due || job->saved_version == held_version(server, job))
             continue;
         job->due = true;
         TAILQ_INSERT_TAIL(&server->saver.due, job, entry);
@@ -71,7 +71,7 @@ static void note_success(struct server *server, struct save *save, const struct 
     /* If it is due again, a client may have extended it since. */
     if (!state_is_open(job->state) && !held->due) {
         watch_end(server, job);
-        jobs_release(server, held);
+        held_release(server, held);
     }
 }
 
@@ -107,12 +107,12 @@ static void written(struct task *task)
 static bool copy_job(struct write *write, struct held_job *held, struct error *error)
 {
     struct server *server = write->server;
-    struct job_report report = jobs_report(server, held);
+    struct job_report report = held_report(server, held);
     struct stored_job *job = &write->jobs[write->count];
     *job = (struct stored_job){.id = held->id, .state = report.state, .failure = *report.failure};
     if (!farmer_snapshot(server->farmer, clock_seconds(), held->id, true, &job->snapshot, error))
         return false;
-    held->saved_version = jobs_version(server, held);
+    held->saved_version = held_version(server, held);
     struct save *save = &write->saves[write->count++];
     save->held = held;
     STAILQ_INIT(&save->awaiting);

@@ -3,7 +3,7 @@
 #ifndef SERVER_DAEMON_SAVER_H
 #define SERVER_DAEMON_SAVER_H
 
-#include "server/daemon/jobs.h"
+#include "server/daemon/held.h"
 
 /* Jobs in one transaction. It bounds the copies in memory, and how long a read waits. */
 #define MAX_SAVED_AT_ONCE 32

@@ -69,7 +69,7 @@ static void carry_out(struct server *server, struct action *action)
         workers_leave(peer, action->text);
         break;
     case ACTION_JOB_ENDED:
-        saver_hurry(server, jobs_find(server, action->job_id), NULL);
+        saver_hurry(server, held_find(server, action->job_id), NULL);
         break;
     case ACTION_LOG:
         log_line("%s", action->text);
@@ -225,8 +225,11 @@ static bool start_farmer(struct server *server, struct error *error)
     if (!host_simd(&simd, error))
         return false;
     server->sampler = sampler_new(simd);
-    /* The links find silent workers themselves. */
-    server->farmer = farmer_new(&(struct farmer_options){.log = true});
+    server->farmer = farmer_new(&(struct farmer_options){
+        .workers_come_and_go = true,
+        .whole_fractions = getenv("VEGASFARM_WHOLE_FRACTIONS") != NULL, /* for a benchmark */
+        .log = true,
+    });
     if (!server->sampler || !server->farmer)
         return error_no_memory(error);
     server->store_lane = lane_open(&server->loop, error);
@@ -240,7 +243,7 @@ static bool open_store(struct server *server, const char *folder, struct error *
     if (!file_make_folder(folder, 0700, error))
         return false;
     server->store = store_open(folder, error);
-    return server->store && jobs_resume(server, error);
+    return server->store && held_resume(server, error);
 }
 
 static bool start_listening(struct server *server, const struct server_options *options,
@@ -306,7 +309,7 @@ static void tear_down(struct server *server)
     uv_walk(&server->loop, close_handle, NULL);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);
-    jobs_free(server);
+    held_free(server);
     farmer_free(server->farmer);
     sampler_free(server->sampler);
     store_close(server->store);

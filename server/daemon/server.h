@@ -6,7 +6,7 @@
 #define SERVER_DAEMON_SERVER_H
 
 #include "proto/link/listener.h"
-#include "server/daemon/jobs.h"
+#include "server/daemon/held.h"
 #include "server/daemon/plugins.h"
 #include "server/daemon/saver.h"
 #include "server/daemon/workers.h"
@@ -32,7 +32,7 @@ struct server {
     struct sampler *sampler; /* the replay lane's */
 
     struct farmer *farmer;
-    struct jobs jobs;
+    struct held_jobs jobs;
     struct saver saver;
     struct requests watchers;
     struct order_frame order_frames[ORDER_FRAMES];

@@ -70,7 +70,7 @@ static void stored(struct task *task)
     log_line("job %" PRIu64 ": %s by the client at %s", job->id,
              request->repeated ? "submitted once more, and kept as it is," : "submitted",
              link ? link_peer(link) : "a lost connection");
-    if (state_is_open(job->state) && !jobs_hold(request->server, job, &task->error))
+    if (state_is_open(job->state) && !held_add(request->server, job, &task->error))
         request_fail(request, &task->error);
     else
         request_accept(request, job->id);

@@ -5,7 +5,7 @@
 void watch_begin(struct request *request, const struct held_job *job)
 {
     struct error error;
-    struct result *result = jobs_result(request->server, job, &error);
+    struct result *result = held_result(request->server, job, &error);
     if (!result) {
         request_fail(request, &error);
         return;
@@ -20,14 +20,14 @@ void watch_begin(struct request *request, const struct held_job *job)
 static void send_update(struct request *watcher, bool always)
 {
     struct server *server = watcher->server;
-    const struct held_job *job = jobs_find(server, watcher->message.job_id);
-    struct job_report report = jobs_report(server, job);
+    const struct held_job *job = held_find(server, watcher->message.job_id);
+    struct job_report report = held_report(server, job);
     size_t news = report.run->iteration_count - watcher->told_iterations;
     if (!always && news == 0 && report.progress.calls == watcher->told_calls)
         return;
     struct message message = {.kind = MESSAGE_UPDATE};
     message.update = (struct update){
-        .summary = jobs_summary(server, job),
+        .summary = held_summary(server, job),
         .iteration_count = news,
         .iterations = news ? report.run->iterations + watcher->told_iterations : NULL,
     };

@@ -2,7 +2,7 @@
 #ifndef SERVER_DAEMON_WATCH_H
 #define SERVER_DAEMON_WATCH_H
 
-#include "server/daemon/jobs.h"
+#include "server/daemon/held.h"
 
 /* Sends the result so far, and keeps the request. */
 void watch_begin(struct request *request, const struct held_job *job);

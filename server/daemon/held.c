@@ -1,4 +1,4 @@
-#include "server/daemon/jobs.h"
+#include "server/daemon/held.h"
 
 #include "server/daemon/server.h"
 #include "support/clock.h"
@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Where the job is, or would go. */
-static size_t place_of(const struct jobs *jobs, uint64_t id)
+static size_t place_of(const struct held_jobs *jobs, uint64_t id)
 {
     size_t low = 0;
     size_t high = jobs->count;
@@ -23,14 +23,14 @@ static size_t place_of(const struct jobs *jobs, uint64_t id)
     return low;
 }
 
-struct held_job *jobs_find(const struct server *server, uint64_t id)
+struct held_job *held_find(const struct server *server, uint64_t id)
 {
-    const struct jobs *jobs = &server->jobs;
+    const struct held_jobs *jobs = &server->jobs;
     size_t place = place_of(jobs, id);
     return place < jobs->count && jobs->items[place]->id == id ? jobs->items[place] : NULL;
 }
 
-static bool make_room(struct jobs *jobs)
+static bool make_room(struct held_jobs *jobs)
 {
     if (jobs->count < jobs->capacity)
         return true;
@@ -43,10 +43,10 @@ static bool make_room(struct jobs *jobs)
     return true;
 }
 
-struct held_job *jobs_hold(struct server *server, struct stored_job *job, struct error *error)
+struct held_job *held_add(struct server *server, struct stored_job *job, struct error *error)
 {
-    struct jobs *jobs = &server->jobs;
-    struct held_job *held = jobs_find(server, job->id);
+    struct held_jobs *jobs = &server->jobs;
+    struct held_job *held = held_find(server, job->id);
     if (held)
         return held;
     if (!make_room(jobs) || !(held = calloc(1, sizeof *held))) {
@@ -58,7 +58,7 @@ struct held_job *jobs_hold(struct server *server, struct stored_job *job, struct
         return NULL;
     }
     held->id = job->id;
-    held->saved_version = jobs_version(server, held);
+    held->saved_version = held_version(server, held);
     STAILQ_INIT(&held->awaiting);
     size_t place = place_of(jobs, job->id);
     memmove(jobs->items + place + 1, jobs->items + place,
@@ -73,9 +73,9 @@ static void free_held(struct held_job *job)
     free(job);
 }
 
-void jobs_release(struct server *server, struct held_job *job)
+void held_release(struct server *server, struct held_job *job)
 {
-    struct jobs *jobs = &server->jobs;
+    struct held_jobs *jobs = &server->jobs;
     size_t place = place_of(jobs, job->id);
     memmove(jobs->items + place, jobs->items + place + 1,
             (--jobs->count - place) * sizeof *jobs->items);
@@ -86,12 +86,12 @@ void jobs_release(struct server *server, struct held_job *job)
 static bool resume_job(struct server *server, uint64_t id, struct error *error)
 {
     struct stored_job job;
-    bool ok = store_load(server->store, id, &job, error) && jobs_hold(server, &job, error);
+    bool ok = store_load(server->store, id, &job, error) && held_add(server, &job, error);
     snapshot_free(&job.snapshot);
     return ok || error_prefix(error, "cannot resume job %" PRIu64, id);
 }
 
-bool jobs_resume(struct server *server, struct error *error)
+bool held_resume(struct server *server, struct error *error)
 {
     struct job_query query = {.limit = MAX_LISTED_JOBS, .active_only = true};
     struct job_page page = {.more = true};
@@ -107,14 +107,14 @@ bool jobs_resume(struct server *server, struct error *error)
     return ok;
 }
 
-void jobs_free(struct server *server)
+void held_free(struct server *server)
 {
     for (size_t i = 0; i < server->jobs.count; i++)
         free_held(server->jobs.items[i]);
     free(server->jobs.items);
 }
 
-struct job_report jobs_report(struct server *server, const struct held_job *job)
+struct job_report held_report(struct server *server, const struct held_job *job)
 {
     struct job_report report;
     struct error error;
@@ -123,9 +123,9 @@ struct job_report jobs_report(struct server *server, const struct held_job *job)
     return report;
 }
 
-uint64_t jobs_version(struct server *server, const struct held_job *job)
+uint64_t held_version(struct server *server, const struct held_job *job)
 {
-    struct job_report report = jobs_report(server, job);
+    struct job_report report = held_report(server, job);
     return report.run_version + report.partials_version;
 }
 
@@ -136,9 +136,9 @@ static void show_save_failure(const struct held_job *job, struct progress *progr
                        "it cannot be saved, and cannot end until it is: %.300s", job->save_failure);
 }
 
-struct result *jobs_result(struct server *server, const struct held_job *job, struct error *error)
+struct result *held_result(struct server *server, const struct held_job *job, struct error *error)
 {
-    struct job_report report = jobs_report(server, job);
+    struct job_report report = held_report(server, job);
     struct result *result =
         result_new(report.run, report.state == JOB_QUEUED ? JOB_QUEUED : JOB_RUNNING, error);
     if (!result)
@@ -149,9 +149,9 @@ struct result *jobs_result(struct server *server, const struct held_job *job, st
     return result;
 }
 
-struct summary jobs_summary(struct server *server, const struct held_job *job)
+struct summary held_summary(struct server *server, const struct held_job *job)
 {
-    struct job_report report = jobs_report(server, job);
+    struct job_report report = held_report(server, job);
     struct summary summary;
     summary_of_run(&summary, report.run);
     summary.id = job->id;
