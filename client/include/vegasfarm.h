@@ -126,8 +126,8 @@ VF_API vf_status vf_job_set_threads(vf_job *job, unsigned threads);
 VF_API vf_status vf_job_set_progress(vf_job *job, vf_progress_function *function, void *data);
 
 /* Saves the run to `path` as it goes and when it stops. If the file exists the run goes on from
- * there, whatever vf_job_start_from says. A damaged file, or another job's, is refused and left as
- * it is; but one callback cannot be told from another. NULL turns checkpoints off. */
+ * there. A damaged file, or another job's, is refused and left as it is; but one callback cannot
+ * be told from another. NULL turns checkpoints off. */
 VF_API vf_status vf_job_set_checkpoint(vf_job *job, const char *path);
 
 /* Runs the job to its end. The caller frees the result. */
@@ -135,7 +135,7 @@ VF_API vf_result *vf_integrate(const vf_job *job);
 
 /* ---- Results ---- */
 
-/* The result that a checkpoint holds. The caller frees it. */
+/* The result that a checkpoint holds: done, or running if there is more to do. The caller frees it. */
 VF_API vf_result *vf_result_load(const char *path);
 VF_API void vf_result_free(vf_result *result);
 
@@ -183,7 +183,7 @@ VF_API char *vf_result_json(const vf_result *result);
 /* ---- Farms ---- */
 
 /* The arguments are those of the flags --state DIR, --server HOST:PORT and --key FILE; each may
- * be NULL for the environment's or the default. The first request connects. */
+ * be NULL for the environment's or the default. Each request makes its own connection. */
 VF_API vf_farm *vf_farm_new(const char *state, const char *server, const char *key_file);
 VF_API void vf_farm_free(vf_farm *farm);
 

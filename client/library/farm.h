@@ -1,14 +1,32 @@
-/* Requests to a farm beyond those of <vegasfarm.h>, for the command line and the dashboard. */
+/* Requests to a farm: what <vegasfarm.h> is built on, and more for the command line and dashboard.
+ */
 #ifndef CLIENT_LIBRARY_FARM_H
 #define CLIENT_LIBRARY_FARM_H
 
 #include "client/library/objects.h"
+#include "proto/message.h"
+#include "support/route.h"
 
-struct message; /* proto/message.h */
+/* A request that changes something, and whose reply was lost, is repeated for this long. */
+#define REPEAT_REQUEST_SECONDS 60
 
-/* Each fills `reply` with the server's list, which the caller frees with message_free. Like every
- * request, it connects anew if the server has been away, and fails promptly while it is. */
+struct vf_farm {
+    struct route_options route; /* owns its strings */
+    bool reached;               /* some request has gone out, so there is such a farm */
+    struct error error;         /* of the last public request */
+};
+
+/* Connects, and fills `reply` with a message of the kind that answers the request, which the
+ * caller frees with message_free. It fails promptly while the server is away. `farm` may be NULL,
+ * for want of memory. */
+bool farm_request(vf_farm *farm, const struct message *request, struct message *reply,
+                  struct error *error);
+
+/* The same for the whole list of jobs, oldest first, and for the list of workers. */
 bool farm_list_jobs(vf_farm *farm, struct message *reply, struct error *error);
 bool farm_list_workers(vf_farm *farm, struct message *reply, struct error *error);
+
+/* Frees the reply, and fails with ERROR_PROTOCOL. */
+bool farm_refuse_reply(struct message *reply, struct error *error);
 
 #endif

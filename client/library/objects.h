@@ -29,6 +29,9 @@ struct vf_job {
     struct snapshot earlier; /* empty under VF_KEEP_NOTHING */
 };
 
+/* False, with its first error, if the job is NULL or a change to it has failed. */
+bool job_is_sound(const vf_job *job, struct error *error);
+
 struct vf_result {
     /* Never NULL. If there was no job to report on, it is failed, and zeroed apart from its
      * failure: its shape has no components. */

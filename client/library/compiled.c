@@ -1,0 +1,64 @@
+#include "client/library/compiled.h"
+
+#include "client/library/callback.h"
+#include "proto/message.h"
+#include "support/file.h"
+#include "support/hash.h"
+
+#include <stdlib.h>
+
+static bool check_integrand(const vf_job *job, enum destination destination, struct error *error)
+{
+    const struct job *options = &job->job;
+    const bool has_own = options->formula || options->plugin || options->command;
+    if (!callback_is_set(&job->callback))
+        return has_own || error_set(error, ERROR_BAD_JOB,
+                                    "the job has no integrand: give a formula, plugin or command");
+    if (has_own)
+        return error_set(error, ERROR_BAD_JOB,
+                         "a job with a callback cannot have a formula, plugin or command too");
+    if (destination == FOR_A_FARM)
+        return error_set(error, ERROR_BAD_JOB,
+                         "a callback cannot be sent to a farm: build it as a plugin");
+    if (job->callback.point != NULL && options->components != 1)
+        return error_set(error, ERROR_BAD_JOB,
+                         "a vf_function gives one component: use a vf_batch_function for more");
+    return true;
+}
+
+/* The size is limited only where the plugin must fit in a message. */
+static bool read_plugin(struct compiled *compiled, enum destination destination,
+                        struct error *error)
+{
+    const size_t limit = destination == FOR_A_FARM ? MAX_PLUGIN_BYTES : SIZE_MAX;
+    size_t size = 0;
+    char *content = file_read(compiled->job.plugin, limit, &size, error);
+    if (content == NULL)
+        return error_prefix(error, "plugin");
+    const bool hashed = hash_text(content, size, compiled->job.plugin_hash, error);
+    if (destination == FOR_A_FARM)
+        compiled->plugin = (struct bytes){(uint8_t *)content, size};
+    else
+        free(content);
+    return hashed;
+}
+
+bool compiled_init(struct compiled *compiled, const vf_job *job, enum destination destination,
+                   struct error *error)
+{
+    *compiled = (struct compiled){0};
+    job_init(&compiled->job);
+    if (!job_is_sound(job, error) || !check_integrand(job, destination, error) ||
+        !job_check(&job->job, error) || !job_copy(&compiled->job, &job->job, error))
+        return false;
+    compiled->integrand = integrand_new(&compiled->job, error);
+    return compiled->integrand != NULL &&
+           (compiled->job.plugin == NULL || read_plugin(compiled, destination, error));
+}
+
+void compiled_free(struct compiled *compiled)
+{
+    integrand_free(compiled->integrand);
+    job_free(&compiled->job);
+    free(compiled->plugin.data);
+}
