@@ -6,6 +6,7 @@ include(GNUInstallDirs)
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Rooms.cmake)
+include(cmake/Libraries.cmake)
 
 option(VEGASFARM_TESTS "Build the tests, where CUnit is found" ON)
 option(VEGASFARM_BENCH "Build the benchmarks" OFF)

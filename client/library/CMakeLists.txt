@@ -1,0 +1,24 @@
+# The project's own programs link with the room. Users get the sealed libraries.
+vf_room(library
+  SOURCES
+    callback.c
+    compiled.c
+    connection.c
+    crew.c
+    driver.c
+    farm.c
+    origin.c
+    reporter.c
+    saver.c
+    vf_farm.c
+    vf_job.c
+    vf_result.c
+    watch.c
+  LIBS json farmer pool proto_link proto integrand support core)
+target_include_directories(library PUBLIC ${PROJECT_SOURCE_DIR}/client/include)
+
+vf_library(vegasfarm EXPORTS vf_* ROOMS library DESCRIPTION "${PROJECT_DESCRIPTION}")
+vf_cmake_package()
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/client/include/ TYPE INCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples TYPE DOC USE_SOURCE_PERMISSIONS
+        PATTERN build EXCLUDE)
