@@ -66,7 +66,6 @@ static vf_job *describe(const struct call *call, uint64_t seed, size_t total_ite
 static void adopt_earlier_run(vf_job *job)
 {
     struct run *run = job->earlier.run;
-    run_set_calls(run, job->job.calls);
     job_free(&run->job);
     job_copy(&run->job, &job->job, &job->error);
 }

@@ -1,0 +1,123 @@
+/* The drop-in for pvegas. */
+#include "tests/harness.h"
+#include "tests/library/capture.h"
+
+#include <math.h>
+#include <vegasfarm/pvegas.h>
+
+struct outcome {
+    double value[2], error[2], chi2[2];
+};
+
+/* Over the region below these are 18 and 9. It spoils x, as old integrands may. */
+static void product(double x[], double f[])
+{
+    f[0] = x[0] * x[1] * x[2] * x[2];
+    f[1] = f[0] / 2;
+    x[0] = x[1] = x[2] = -1;
+}
+
+static double region[] = {0, 1, 0, 1, 3, 3};
+
+static struct outcome call(int init, unsigned long ncall, int itmx, int nprn, int wrks)
+{
+    struct outcome out = {0};
+    vegas(region, 3, product, init, ncall, itmx, nprn, 2, 0, wrks, out.value, out.error, out.chi2);
+    return out;
+}
+
+static bool same(struct outcome a, struct outcome b)
+{
+    return a.value[0] == b.value[0] && a.value[1] == b.value[1] && a.error[0] == b.error[0] &&
+           a.error[1] == b.error[1] && a.chi2[0] == b.chi2[0];
+}
+
+static bool is_right(struct outcome out)
+{
+    return fabs(out.value[0] - 18) < 5 * out.error[0] && out.error[0] < 0.1 &&
+           fabs(out.value[1] - 9) < 5 * out.error[1];
+}
+
+static void init_1_and_2_start_cold_at_first(void)
+{
+    const struct outcome first = call(2, 5000, 3, 0, 1);
+    CU_ASSERT(is_right(first) && same(first, call(0, 5000, 3, 0, 1)));
+}
+
+static void threads_decide_nothing(void)
+{
+    CU_ASSERT(same(call(0, 20000, 4, 0, 1), call(0, 20000, 4, 0, 4)));
+}
+
+static void init_2_keeps_results(void)
+{
+    const struct outcome ten = call(0, 5000, 10, 0, 1);
+    call(0, 5000, 5, 0, 1);
+    CU_ASSERT(same(call(2, 5000, 5, 0, 2), ten));
+    const struct outcome more = call(2, 200, 1, 0, 1);
+    CU_ASSERT(is_right(more) && more.error[0] < ten.error[0]);
+    CU_ASSERT(call(2, 100000, 1, 0, 1).error[0] < more.error[0] / 2);
+}
+
+static void init_1_keeps_the_grid_alone(void)
+{
+    const struct outcome cold = call(0, 1000, 1, 0, 1);
+    const struct outcome trained = call(0, 10000, 8, 0, 1);
+    const struct outcome warm = call(1, 1000, 1, 0, 1);
+    CU_ASSERT(is_right(warm) && warm.chi2[0] == 0 && trained.chi2[0] > 0);
+    CU_ASSERT(warm.error[0] < cold.error[0] / 2 && warm.error[0] > trained.error[0]);
+}
+
+static void line(double x[], double f[])
+{
+    f[0] = 2 * x[0];
+}
+
+static void any_pdim_and_a_new_dimension_work(void)
+{
+    for (int pdim = 0; pdim <= 2; pdim++) {
+        struct outcome out;
+        vegas((double[]){0, 1}, 1, line, 2, 1000, 3, 0, 1, pdim, 2, out.value, out.error, out.chi2);
+        CU_ASSERT(fabs(out.value[0] - 1) < 5 * out.error[0] && out.error[0] < 1e-3);
+    }
+}
+
+static size_t lines_printed(int nprn)
+{
+    const struct outcome quiet = call(0, 2000, 3, 0, 1);
+    capture_start(stdout);
+    const struct outcome aloud = call(0, 2000, 3, nprn, 1);
+    capture_stop();
+    CU_ASSERT(same(quiet, aloud));
+    return captured("\n");
+}
+
+static void each_bit_of_nprn_prints_its_part(void)
+{
+    CU_ASSERT(lines_printed(0) == 0);
+    CU_ASSERT(lines_printed(NPRN_INPUT) == 4 && captured("ndim = 3") == 1);
+    CU_ASSERT(lines_printed(NPRN_RESULT) == 6 && captured("iteration 3:") == 1);
+    CU_ASSERT(lines_printed(NPRN_SECRES) == 3 && captured("f[1]") == 3);
+    size_t fewer = 0;
+    for (int bit = NPRN_GRID_8; bit <= NPRN_GRID; bit *= 2) {
+        const size_t lines = lines_printed(bit);
+        CU_ASSERT(lines > fewer && captured("grid of axis") == 9 && captured("integral") == 0);
+        fewer = lines;
+    }
+}
+
+static void bad_arguments_give_nan_and_a_message(void)
+{
+    capture_start(stderr);
+    struct outcome out = call(0, 1000, 0, NPRN_RESULT, 1);
+    const bool without_iterations = isnan(out.value[1]) && isnan(out.chi2[1]);
+    vegas(NULL, -1, line, 0, 1000, 1, 0, 1, 0, 1, out.value, out.error, out.chi2);
+    capture_stop();
+    CU_ASSERT(without_iterations && isnan(out.value[0]));
+    CU_ASSERT(captured("vegas: itmx") == 1 && captured("vegas: ndim") == 1);
+}
+
+TEST_MAIN(TEST(init_1_and_2_start_cold_at_first), TEST(threads_decide_nothing),
+          TEST(init_2_keeps_results), TEST(init_1_keeps_the_grid_alone),
+          TEST(any_pdim_and_a_new_dimension_work), TEST(each_bit_of_nprn_prints_its_part),
+          TEST(bad_arguments_give_nan_and_a_message))
