@@ -44,10 +44,12 @@ endfunction()
 function(vf_sealed_object object exports whole rooms)
   list(TRANSFORM whole REPLACE ".+" "$<TARGET_FILE:\\0>")
   list(TRANSFORM rooms REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    set(machine_code -flinker-output=nolto-rel) # objcopy cannot hide names in -flto's own format
+  endif()
   add_custom_command(
     OUTPUT ${object}
-    COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o ${object}.open
-            $<$<C_COMPILER_ID:GNU>:-flinker-output=nolto-rel>
+    COMMAND ${CMAKE_C_COMPILER} -r -nostdlib ${machine_code} -o ${object}.open
             -Wl,--whole-archive ${whole} -Wl,--no-whole-archive
             -Wl,--start-group ${archives} -Wl,--end-group
     COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=${exports} ${object}.open ${object}

@@ -16,6 +16,7 @@ vf_room(library
     watch.c
   LIBS json farmer pool proto_link proto integrand support core)
 target_include_directories(library PUBLIC ${PROJECT_SOURCE_DIR}/client/include)
+add_dependencies(library vegasfarm-helper)
 
 vf_library(vegasfarm EXPORTS vf_* ROOMS library DESCRIPTION "${PROJECT_DESCRIPTION}")
 vf_cmake_package()
