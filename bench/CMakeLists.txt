@@ -1,0 +1,13 @@
+# scripts/bench lists and runs these.
+
+# vf_bench(NAME SOURCES file... LIBS target...): a program, built as bench/NAME.
+function(vf_bench name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBS" ${ARGN})
+  add_executable(bench_${name} ${ARG_SOURCES})
+  target_link_libraries(bench_${name} PRIVATE ${ARG_LIBS})
+  target_compile_options(bench_${name} PRIVATE ${VEGASFARM_WARNINGS})
+  set_target_properties(bench_${name} PROPERTIES OUTPUT_NAME ${name}
+                        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+endfunction()
+
+vf_bench(streams SOURCES streams.c LIBS core)
