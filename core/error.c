@@ -1,5 +1,7 @@
 #include "core/error.h"
 
+#include "core/text.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,9 +11,7 @@ __attribute__((format(printf, 2, 0))) static void format_message(char *message, 
 {
     char whole[ERROR_MESSAGE_BYTES + 1] = "";
     (void)vsnprintf(whole, sizeof whole, format, arguments);
-    size_t length = strnlen(whole, ERROR_MESSAGE_BYTES - 1);
-    while (length > 0 && ((unsigned char)whole[length] & 0xc0) == 0x80)
-        length--;
+    size_t length = text_prefix(whole, ERROR_MESSAGE_BYTES - 1);
     memcpy(message, whole, length);
     message[length] = '\0';
 }
