@@ -1,3 +1,5 @@
 add_subdirectory(json)
 add_subdirectory(library)
 add_subdirectory(dropin)
+add_subdirectory(pages)
+add_subdirectory(cli)

@@ -5,7 +5,7 @@
 #include "core/result.h"
 
 /* The page of a result in any state, which the caller frees. It has no script, and loads nothing.
- * Fails only if memory runs out. */
+ * Fails if memory runs out, or with the result's own failure if there was no job to report on. */
 char *report_page(const struct result *result, struct error *error);
 
 #endif

@@ -1,0 +1,260 @@
+#include "client/pages/figures.h"
+#include "client/pages/plot.h"
+#include "core/readable.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* An iteration may stretch the scale to this many times the usual one's reach. One that lies
+ * further off becomes an arrowhead, so that it does not flatten the others. */
+#define STRETCH 10
+/* The same for errors, in relation to the last. A tiny one comes from missing the peak. */
+#define LEAST_ERROR_RATIO 1e-2
+#define MOST_ERROR_RATIO 1e14
+
+static const struct pen warmup_pen = {INK_RING, COLOUR_MUTED};
+static const struct pen main_pen = {INK_DOT, COLOUR_MAIN};
+
+/* The iterations that are drawn: all, or evenly spaced ones with the first and the last. */
+struct selection {
+    const struct result *result;
+    size_t count;
+    bool has_warmup, has_main;
+    struct selected {
+        const struct iteration *iteration;
+        double number, calls; /* from 1; of the run up to its end */
+    } items[MAX_DRAWN_ITERATIONS];
+};
+
+static void select_iterations(struct selection *selection, const struct result *result)
+{
+    size_t total = result->iteration_count;
+    size_t wanted = total < MAX_DRAWN_ITERATIONS ? total : MAX_DRAWN_ITERATIONS;
+    double calls = 0;
+    *selection = (struct selection){.result = result};
+    for (size_t i = 0; i < total; i++) {
+        const struct iteration *iteration = &result->iterations[i];
+        calls += (double)iteration->calls;
+        if (i * (wanted - 1) < selection->count * (total - 1))
+            continue;
+        selection->items[selection->count++] = (struct selected){iteration, (double)i + 1, calls};
+        selection->has_warmup |= iteration->warmup;
+        selection->has_main |= !iteration->warmup;
+    }
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    double left = *(const double *)a;
+    double right = *(const double *)b;
+    return (left > right) - (left < right);
+}
+
+static double bar_of(double error)
+{
+    return isfinite(error) ? error : 0;
+}
+
+static double reach_of(const struct iteration *iteration, double centre)
+{
+    return fabs(iteration->value - centre) + bar_of(iteration->error);
+}
+
+/* The median reach of the main iterations, or of the warm-up while there are none. */
+static double usual_reach(const struct selection *selection, double centre)
+{
+    double reaches[MAX_DRAWN_ITERATIONS];
+    size_t count = 0;
+    for (size_t i = 0; i < selection->count; i++) {
+        const struct iteration *iteration = selection->items[i].iteration;
+        if (iteration->warmup != selection->has_main && isfinite(reach_of(iteration, centre)))
+            reaches[count++] = reach_of(iteration, centre);
+    }
+    qsort(reaches, count, sizeof reaches[0], compare_doubles);
+    return count > 0 ? reaches[count / 2] : 0;
+}
+
+static struct scale estimate_scale(const struct selection *selection, bool *cuts_some)
+{
+    const struct estimate *total = &selection->result->outputs[0];
+    double last = selection->items[selection->count - 1].iteration->value;
+    double centre = isfinite(total->value) ? total->value : last;
+    double limit = STRETCH * usual_reach(selection, centre);
+    double low = centre - bar_of(total->error);
+    double high = centre + bar_of(total->error);
+    for (size_t i = 0; i < selection->count; i++) {
+        const struct iteration *iteration = selection->items[i].iteration;
+        if (reach_of(iteration, centre) <= limit) {
+            low = fmin(low, iteration->value - bar_of(iteration->error));
+            high = fmax(high, iteration->value + bar_of(iteration->error));
+        }
+    }
+    double margin = 0.07 * high - 0.07 * low;
+    struct scale scale = scale_linear(low - margin, high + margin, 5);
+    for (size_t i = 0; i < selection->count; i++) {
+        double value = selection->items[i].iteration->value;
+        *cuts_some |= value < scale.low || value > scale.high;
+    }
+    return scale;
+}
+
+static void draw_iteration(struct plot *plot, const struct selected *item, double x, double y,
+                           double error)
+{
+    const struct iteration *iteration = item->iteration;
+    struct text tip = {0};
+    text_printf(&tip, "iteration %.0f: %s", item->number,
+                readable_estimate(iteration->value, iteration->error, false).text);
+    plot_point(plot, iteration->warmup ? warmup_pen : main_pen, x, y, error, tip.data);
+    text_free(&tip);
+}
+
+static void draw_result_band(struct plot *plot, const struct estimate *total)
+{
+    const struct pen band_pen = {INK_AREA, COLOUR_PALE};
+    double error = bar_of(total->error);
+    plot_open(plot, band_pen);
+    plot_box(plot, plot->x.low, total->value - error, plot->x.high, total->value + error);
+    plot_close(plot);
+    plot_level(plot, (struct pen){INK_THIN_LINE, COLOUR_MAIN}, total->value);
+    plot_legend(plot, band_pen, "result ± error");
+}
+
+static void draw_estimates(struct text *html, const struct selection *selection)
+{
+    const struct result *result = selection->result;
+    bool cuts_some = false;
+    double last = (double)result->iteration_count;
+    double margin = fmax(0.6, last / 50);
+    struct scale x = scale_whole(1 - margin, last + margin, 7);
+    struct scale y = estimate_scale(selection, &cuts_some);
+    struct plot plot;
+    plot_start(&plot, PLOT_LARGE, &x, "iteration", &y, "estimate");
+    plot_rules(&plot);
+    if (selection->has_warmup)
+        plot_legend(&plot, warmup_pen, "warm-up");
+    if (selection->has_main)
+        plot_legend(&plot, main_pen, result->method == METHOD_SOBOL ? "estimate so far" : "main");
+    if (isfinite(result->outputs[0].value))
+        draw_result_band(&plot, &result->outputs[0]);
+    for (const struct selected *item = selection->items; item < selection->items + selection->count;
+         item++)
+        draw_iteration(&plot, item, item->number, item->iteration->value, item->iteration->error);
+
+    struct text caption = {0};
+    text_append(&caption, "<b>Estimate by iteration.</b> Bars are one standard deviation.");
+    if (selection->has_warmup)
+        text_append(&caption, " Warm-up only trains the grid.");
+    if (cuts_some)
+        text_append(&caption, " An arrowhead marks one that is off the scale.");
+    if (selection->count < result->iteration_count)
+        text_printf(&caption, " %zu evenly spaced iterations are drawn.", selection->count);
+    plot_finish(&plot, html, "estimates", caption.failed ? NULL : caption.data);
+    text_free(&caption);
+}
+
+static double error_after(const struct iteration *iteration)
+{
+    return iteration->warmup ? iteration->error : iteration->combined_error;
+}
+
+static bool fits_logarithm(double value)
+{
+    return value > 0 && isfinite(value);
+}
+
+static double tolerance_of(const struct result *result)
+{
+    const struct job *job = &result->job;
+    return fmax(job_has(job, OPTION_ATOL) ? job->atol : 0,
+                job_has(job, OPTION_RTOL) ? job->rtol * fabs(result->outputs[0].value) : 0);
+}
+
+/* False if no iteration has an error above zero. */
+static bool error_scale(const struct selection *selection, struct scale *scale)
+{
+    double last = 0;
+    for (size_t i = selection->count; i > 0 && !fits_logarithm(last); i--)
+        last = error_after(selection->items[i - 1].iteration);
+    if (!fits_logarithm(last))
+        return false;
+    double low = last;
+    double high = last;
+    for (size_t i = 0; i <= selection->count; i++) {
+        double error = i < selection->count ? error_after(selection->items[i].iteration)
+                                            : tolerance_of(selection->result);
+        if (error / last >= LEAST_ERROR_RATIO && error / last <= MOST_ERROR_RATIO) {
+            low = fmin(low, error);
+            high = fmax(high, error);
+        }
+    }
+    *scale = scale_logarithmic(low / 1.2, high * 1.2, 6);
+    return true;
+}
+
+/* How the first main iteration's error would fall under plain Monte Carlo. */
+static void draw_square_root_law(struct plot *plot, const struct selection *selection)
+{
+    const struct pen pen = {INK_DASHED_LINE, COLOUR_MUTED};
+    const struct selected *first = selection->items;
+    while (first->iteration->warmup)
+        first++;
+    double warmup_calls = 0;
+    for (const struct iteration *i = selection->result->iterations; i->warmup; i++)
+        warmup_calls += (double)i->calls;
+    double error = error_after(first->iteration);
+    if (!(error >= plot->y.low && error <= plot->y.high))
+        return;
+    plot_open(plot, pen);
+    plot_move(plot, first->calls, error);
+    for (int step = 1; step <= 64; step++) {
+        double calls = first->calls * pow(plot->x.high / first->calls, step / 64.0);
+        double expected = error * sqrt((first->calls - warmup_calls) / (calls - warmup_calls));
+        if (expected >= plot->y.low)
+            plot_line(plot, calls, expected);
+    }
+    plot_close(plot);
+    plot_legend(plot, pen, "1/√calls");
+}
+
+static void draw_errors(struct text *html, const struct selection *selection)
+{
+    const struct selected *first = selection->items;
+    const struct selected *end = first + selection->count;
+    struct scale x = scale_logarithmic(first->calls / 1.1, end[-1].calls * 1.1, 6);
+    struct scale y;
+    if (!error_scale(selection, &y))
+        return;
+    struct plot plot;
+    plot_start(&plot, PLOT_LARGE, &x, "calls", &y, "error");
+    plot_rules(&plot);
+    if (selection->has_warmup)
+        plot_legend(&plot, warmup_pen, "warm-up");
+    if (selection->has_main) {
+        plot_legend(&plot, main_pen, "result so far");
+        draw_square_root_law(&plot, selection);
+    }
+    double tolerance = tolerance_of(selection->result);
+    if (tolerance >= y.low && tolerance <= y.high) {
+        const struct pen pen = {INK_LINE, COLOUR_ACCENT};
+        plot_level(&plot, pen, tolerance);
+        plot_legend(&plot, pen, "tolerance");
+    }
+    for (const struct selected *item = first; item < end; item++)
+        draw_iteration(&plot, item, item->calls, error_after(item->iteration), 0);
+    plot_finish(&plot, html, "errors",
+                "<b>Error against calls.</b> In warm-up, each iteration's own error;"
+                " then that of the main iterations together.");
+}
+
+void figures_of_iterations(struct text *html, const struct subject *subject)
+{
+    struct selection selection;
+    select_iterations(&selection, subject->result);
+    if (selection.count == 0)
+        return;
+    text_append(html, "<div class='figures'>");
+    draw_estimates(html, &selection);
+    draw_errors(html, &selection);
+    text_append(html, "</div>");
+}
