@@ -14,7 +14,9 @@ struct slice {
 /* What has been delivered of an iteration that is still open. */
 struct partial {
     uint64_t iteration; /* its index in run->iterations, once it is there */
-    uint64_t calls;     /* of its plan, which tells whether an extension has changed that */
+    /* Of its plan. They tell whether an extension has changed that. */
+    uint64_t calls;
+    enum method method;
     size_t node_count;
     struct sums **nodes;
     size_t slice_count;

@@ -89,8 +89,8 @@ static Vegasfarm__Partial *partial_to_wire(struct codec *codec, const struct par
                          .n_values = slice->value_count, .values = slice->values);
     }
     return WIRE(codec, Partial, partial, .iteration = partial->iteration, .calls = partial->calls,
-                .n_nodes = partial->node_count, .nodes = nodes, .n_slices = partial->slice_count,
-                .slices = slices);
+                .method = (Vegasfarm__Method)partial->method, .n_nodes = partial->node_count,
+                .nodes = nodes, .n_slices = partial->slice_count, .slices = slices);
 }
 
 static void partial_from_wire(struct codec *codec, const Vegasfarm__Partial *wire,
@@ -98,6 +98,7 @@ static void partial_from_wire(struct codec *codec, const Vegasfarm__Partial *wir
 {
     partial->iteration = wire->iteration;
     partial->calls = wire->calls;
+    partial->method = enum_from_wire(codec, wire->method, METHOD_COUNT, "method");
     partial->nodes = codec_allocate(codec, wire->n_nodes, sizeof *partial->nodes);
     partial->node_count = wire->n_nodes;
     for (size_t i = 0; partial->nodes && i < wire->n_nodes; i++)

@@ -7,19 +7,19 @@
 /* A job that had no work to give, as at a barrier, may catch up by this much on each thread. */
 #define CATCH_UP_SECONDS 1.0
 
-void dispatch_file(struct farmer *farmer, struct farmer_worker *worker, bool in_front)
+void dispatch_file(struct farmer *farmer, struct farmer_worker *worker)
 {
     list_remove(&worker->queue_link);
     list_remove(&worker->idle_link);
     if (worker->state != WORKER_TAKING || !pace_has_room(farmer, worker))
         return;
-    /* In front, a small job stays with the workers that have it loaded. */
-    void (*add)(struct link *, struct link *) = in_front ? list_prepend : list_append;
+    /* In front, so that a small job stays with the workers that have it loaded, and a worker's
+     * threads get neighbouring nodes, which end together and so do not wait long to be merged. */
     if (has_free_thread(worker)) {
-        add(&farmer->asking.to_run, &worker->queue_link);
-        add(&farmer->idle, &worker->idle_link);
+        list_prepend(&farmer->asking.to_run, &worker->queue_link);
+        list_prepend(&farmer->idle, &worker->idle_link);
     } else {
-        list_append(&farmer->asking.to_queue, &worker->queue_link);
+        list_prepend(&farmer->asking.to_queue, &worker->queue_link);
     }
 }
 

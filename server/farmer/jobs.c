@@ -43,6 +43,12 @@ void jobs_abandon(struct farmer_job *job, const struct error *failure)
     jobs_fail(job, failure);
 }
 
+static double seconds_left(const struct farmer_job *job)
+{
+    const struct run *run = job->run;
+    return job_has(&run->job, OPTION_MAX_SECONDS) ? run->job.max_seconds - run->seconds : INFINITY;
+}
+
 static void count_plannable(struct farmer_job *job)
 {
     job->plannable = 0;
@@ -95,10 +101,9 @@ static void start(struct farmer_job *job)
 
 static void finish_if_due(struct farmer_job *job)
 {
-    if (run_is_finished(job->run))
+    jobs_advance(job);
+    if (!farmer_job_has_ended(job) && (job->plannable == 0 || seconds_left(job) <= 0))
         end(job, JOB_DONE);
-    else
-        jobs_advance(job);
 }
 
 static void discard(struct farmer_job *job)
@@ -219,19 +224,13 @@ void farmer_forget_job(struct farmer *farmer, double now, uint64_t id)
         discard(job);
 }
 
-static double seconds_left(const struct farmer_job *job)
-{
-    const struct run *run = job->run;
-    return job_has(&run->job, OPTION_MAX_SECONDS) ? run->job.max_seconds - run->seconds : INFINITY;
-}
-
 double jobs_deadline(const struct farmer *farmer)
 {
     double deadline = INFINITY;
     LIST_EACH (at, &farmer->active) {
         const struct farmer_job *job = OWNER(at, struct farmer_job, link);
         double left = seconds_left(job);
-        if (left > 0 ? farmer_clock_runs(job) : run_is_finished(job->run))
+        if (left <= 0 || farmer_clock_runs(job))
             deadline = fmin(deadline, farmer->now + fmax(left, 0) + CLOCK_MARGIN_SECONDS);
     }
     return deadline;

@@ -43,7 +43,7 @@ static void enter(struct open_lease *lease, struct piece *piece, struct assignme
     job->service += lease->expected_seconds;
     worker->lease_count++;
     worker->backlog_seconds += lease->expected_seconds;
-    dispatch_file(farmer, worker, false);
+    dispatch_file(farmer, worker);
 }
 
 void lease_grant(struct piece *piece, struct farmer_worker *worker)
@@ -110,7 +110,7 @@ void lease_close(struct farmer *farmer, struct open_lease *lease)
     list_remove(&lease->link);
     list_remove(&lease->assignment_link);
     free(lease);
-    dispatch_file(farmer, worker, true);
+    dispatch_file(farmer, worker);
 }
 
 void piece_recall(struct piece *piece, const struct open_lease *answered)

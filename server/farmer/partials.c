@@ -72,6 +72,7 @@ bool partials_copy(const struct farmer_job *job, struct snapshot *snapshot, stru
         struct partial *partial = &snapshot->partials[snapshot->partial_count++];
         partial->iteration = job->run->iteration_count + i;
         partial->calls = round->plan->calls;
+        partial->method = round->plan->method;
         if (!copy_nodes(round, partial) || !copy_slices(round, partial))
             return error_no_memory(error);
     }
@@ -174,7 +175,8 @@ bool partials_restore(struct farmer_job *job, struct snapshot *snapshot, struct 
             struct round *round = rounds_open(job, error);
             if (!round)
                 return false;
-            bool fits = job->round_count > ahead && round->plan->calls == partial->calls;
+            bool fits = job->round_count > ahead && round->plan->calls == partial->calls &&
+                        round->plan->method == partial->method;
             if (!restore_round(round, fits ? partial : &nothing, error))
                 return false;
         }

@@ -74,7 +74,7 @@ void assignment_end(struct assignment *assignment);
 /* Takes one step toward a lease. False if there is none to take. */
 bool dispatch_next(struct farmer *farmer);
 /* Puts the worker in the queues that its state calls for. */
-void dispatch_file(struct farmer *farmer, struct farmer_worker *worker, bool in_front);
+void dispatch_file(struct farmer *farmer, struct farmer_worker *worker);
 /* There is new work, so the workers that were passed over ask again. */
 void dispatch_wake(struct farmer *farmer);
 /* Whether the worker may run the active job at all. */

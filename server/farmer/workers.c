@@ -48,7 +48,7 @@ struct farmer_worker *farmer_join(struct farmer *farmer, double now,
     farmer->worker_count++;
     count_taker(farmer, worker, 1);
     farmer_heard(farmer, now, worker);
-    dispatch_file(farmer, worker, true);
+    dispatch_file(farmer, worker);
     outbox_log(farmer, "worker %s: joined with %" PRIu32 " thread%s%s", worker->name,
                worker->threads, worker->threads == 1 ? "" : "s",
                worker->allow_code ? ", and allows code" : "");
@@ -75,7 +75,7 @@ static void set_state(struct farmer *farmer, struct farmer_worker *worker, enum 
             dispatch_wake(farmer);
     }
     worker->state = state;
-    dispatch_file(farmer, worker, false);
+    dispatch_file(farmer, worker);
 }
 
 void farmer_drain(struct farmer *farmer, double now, struct farmer_worker *worker)
