@@ -9,10 +9,13 @@
 /* The density never falls below this share of the even one, */
 #define DENSITY_FLOOR 0.002
 /* nor in one step below this share of what it was. */
-#define KEPT_SHARE 0.02
+#define KEPT_SHARE 0.2
 /* Beside narrow bins, widths grow by at most this factor a bin. */
 #define GRADING 3.0
 #define MAX_GRADES 16
+#define MOST_ROOTS 3
+/* The logarithm of the roughness that no axis explains, from which on the step is the shortest. */
+#define ENTANGLED 1.0
 
 /* One axis. Arrays have an entry for each bin. */
 struct axis {
@@ -62,13 +65,14 @@ static void step_damped(struct axis *axis, double alpha)
     normalise(axis->masses, axis->bins);
 }
 
-/* The best density is the root of the mean square. Tempered values are roots already, and taking
- * them as they are makes a shorter step. */
-static void step_to_evidence(struct axis *axis, uint32_t tempering)
+static void step_by_roots(struct axis *axis, unsigned roots)
 {
-    smooth_to_evidence(axis->values, axis->smooth, axis->bins, axis->scratch);
     for (size_t i = 0; i < axis->bins; i++)
-        axis->masses[i] = tempering == 0 ? sqrt(axis->smooth[i]) : axis->smooth[i];
+        axis->masses[i] = axis->smooth[i];
+    for (; roots > 0; roots--) {
+        for (size_t i = 0; i < axis->bins; i++)
+            axis->masses[i] = sqrt(axis->masses[i]);
+    }
     normalise(axis->masses, axis->bins);
 }
 
@@ -161,54 +165,101 @@ static double square_ratio(const struct axis *axis)
     return after / before;
 }
 
+/* The mean square of the values, over the square of their mean size: 1 under a perfect map. */
+static double roughness(const struct plan *plan, const struct sums *sums)
+{
+    double mean_square = 0;
+    for (size_t i = 0; i < plan->map.bins; i++)
+        mean_square += sums->training[2 * i];
+    return mean_square / square(sums->tail.absolute);
+}
+
+/* For each axis alone, the best density is the root of the mean square. If the integrand is a
+ * product, all axes can take that step at once, and together they explain all of its roughness.
+ * Otherwise they overshoot: separate peaks swing ever more widely unless the power is at most
+ * 2 / (dims + 1). Tempered values are roots already. */
+static unsigned choose_roots(const struct plan *plan, const struct sums *sums, double ratio)
+{
+    if (plan->tempering > 0)
+        return 0;
+    double unexplained = fabs(exact_log(roughness(plan, sums) * ratio));
+    double divisor = 2 + (plan->map.dims - 1) * lesser(1, unexplained / ENTANGLED);
+    unsigned roots = 1;
+    while (roots < MOST_ROOTS && 1.5 * (1U << roots) < divisor)
+        roots++;
+    return roots;
+}
+
 static double expected_gain(const struct plan *plan, const struct sums *sums, double ratio)
 {
     if (plan->tempering > 0 || plan->training != TRAINING_IMPORTANCE)
         return 1;
-    double mean_square = 0;
-    for (size_t i = 0; i < plan->map.bins; i++)
-        mean_square += sums->training[2 * i];
-    double removable = mean_square - square(sums->tail.absolute);
-    if (!(removable > 1e-12 * mean_square))
-        return 0;
-    return greater(0, lesser(1, mean_square * (1 - ratio) / removable));
+    double before = roughness(plan, sums);
+    return before > 1 + 1e-12 ? greater(0, lesser(1, before * (1 - ratio) / (before - 1))) : 0;
+}
+
+/* Fills the smooth values of an axis, and its masses for a full step. False if it saw nothing. */
+static bool read_axis(struct axis *axis, const struct plan *plan, const double *training,
+                      double alpha)
+{
+    if (!read_values(axis, training, plan->method != METHOD_CLASSIC))
+        return false;
+    if (isnan(alpha)) {
+        smooth_to_evidence(axis->values, axis->smooth, axis->bins, axis->scratch);
+        step_by_roots(axis, 1);
+    } else {
+        step_damped(axis, alpha);
+    }
+    return true;
+}
+
+static void move_edges(struct axis *axis, bool classic, double *edges)
+{
+    if (classic) {
+        map_rebin(edges, axis->bins, axis->edges, axis->masses, axis->bins);
+        return;
+    }
+    lay_floor(axis);
+    grade(axis);
+    map_rebin(edges, axis->bins, axis->cell_edges, axis->cell_masses, axis->cell_count);
 }
 
 bool refine(struct map *map, const struct plan *plan, const struct sums *sums, double alpha,
             double *gain, struct error *error)
 {
     size_t bins = plan->map.bins;
+    size_t dims = plan->map.dims;
     struct axis axis = {.bins = bins, .cell_capacity = 2 * bins};
-    axis.values = malloc((9 * bins + 1) * sizeof(double));
-    if (!axis.values)
+    axis.values = malloc(((8 + dims) * bins + 1) * sizeof(double));
+    if (!axis.values || !map_resample(map, &plan->map, plan->map.bins, error)) {
+        free(axis.values);
         return error_no_memory(error);
-    axis.smooth = axis.values + bins;
-    axis.masses = axis.smooth + bins;
+    }
+    axis.masses = axis.values + bins;
     axis.scratch = axis.masses + bins;
     axis.cell_masses = axis.scratch + 2 * bins;
     axis.cell_edges = axis.cell_masses + 2 * bins;
+    double *all_smooth = axis.cell_edges + 2 * bins + 1;
 
     bool classic = plan->method == METHOD_CLASSIC;
-    bool copied = map_resample(map, &plan->map, plan->map.bins, error);
+    alpha = classic && isnan(alpha) ? CLASSIC_ALPHA : alpha;
+    bool seen = true;
     double ratio = 1;
-    for (size_t i = 0; copied && i < plan->map.dims; i++) {
+    for (size_t i = 0; seen && i < dims; i++) {
         axis.edges = map_axis(&plan->map, i);
-        if (!read_values(&axis, sums->training + 2 * i * bins, !classic))
-            continue;
-        if (classic || !isnan(alpha))
-            step_damped(&axis, isnan(alpha) ? CLASSIC_ALPHA : alpha);
-        else
-            step_to_evidence(&axis, plan->tempering);
-        if (classic) {
-            map_rebin(map_axis(map, i), bins, axis.edges, axis.masses, bins);
-        } else {
-            lay_floor(&axis);
-            grade(&axis);
-            map_rebin(map_axis(map, i), bins, axis.cell_edges, axis.cell_masses, axis.cell_count);
-        }
-        ratio *= square_ratio(&axis);
+        axis.smooth = all_smooth + i * bins;
+        seen = read_axis(&axis, plan, sums->training + 2 * i * bins, alpha);
+        ratio *= seen ? square_ratio(&axis) : 1;
+        if (seen && !isnan(alpha))
+            move_edges(&axis, classic, map_axis(map, i));
+    }
+    for (size_t i = 0; seen && isnan(alpha) && i < dims; i++) {
+        axis.edges = map_axis(&plan->map, i);
+        axis.smooth = all_smooth + i * bins;
+        step_by_roots(&axis, choose_roots(plan, sums, ratio));
+        move_edges(&axis, classic, map_axis(map, i));
     }
     free(axis.values);
     *gain = expected_gain(plan, sums, ratio);
-    return copied;
+    return true;
 }

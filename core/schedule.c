@@ -16,14 +16,15 @@
 
 /* The map has settled when refining it would remove less than this share of the variance. */
 #define SETTLED_GAIN 0.05
+#define SETTLED_CHANGE 0.08
+#define STEADY_SHARE 0.005 /* with one point above this share, an unchanged error may be chance */
 #define FEWEST_SEQUENCES 8
 /* Sobol's error falls faster with the calls, so it is chosen unless it starts this much larger. */
 #define SOBOL_HANDICAP 1.3
 
-/* Effective points above which the training can do with one square root less. */
-#define FIRST_TEMPERING 2
-#define UNTEMPERED_POINTS 2000.0
-#define TEMPERING_RATIO 10.0
+/* The training is tempered at first, and after an iteration with fewer effective points than so. */
+#define TEMPERING 2
+#define UNTEMPERED_POINTS 10.0
 
 static const struct iteration *last_of(const struct run *run)
 {
@@ -74,9 +75,21 @@ bool schedule_is_converged(const struct run *run)
     return true;
 }
 
-static bool is_settled(const struct iteration *iteration)
+static double error_per_call(const struct iteration *iteration)
 {
-    return iteration->non_zero > 0 && iteration->gain < SETTLED_GAIN;
+    return iteration->error * sqrt((double)iteration->calls);
+}
+
+/* Whether an iteration showed that the map has little more to learn. The floor under the density
+ * keeps part of the expected gain out of reach, so a refinement that changed nothing counts too. */
+static bool is_settled(const struct run *run, const struct iteration *iteration)
+{
+    if (iteration->non_zero == 0 || iteration->gain < SETTLED_GAIN)
+        return iteration->non_zero > 0;
+    if (iteration == run->iterations || iteration->gain == 1 || iteration[-1].gain == 1 ||
+        iteration->largest_share > STEADY_SHARE)
+        return false;
+    return fabs(error_per_call(iteration) / error_per_call(iteration - 1) - 1) < SETTLED_CHANGE;
 }
 
 static bool adapts(const struct job *job)
@@ -90,16 +103,11 @@ static uint32_t tempering_for(const struct run *run)
 {
     if (run->job.method == METHOD_CLASSIC || job_has(&run->job, OPTION_ALPHA))
         return 0;
-    if (!last_of(run))
-        return run->grid.stream > 0 ? 1 : FIRST_TEMPERING;
-    uint32_t tempering = 0;
-    double needed = UNTEMPERED_POINTS;
     const struct iteration *last = last_of(run);
-    if (last->effective_points > 0.25 * (double)last->calls)
-        return 0;
-    for (; tempering + 1 < MAX_TEMPERING && last->effective_points < needed; tempering++)
-        needed /= TEMPERING_RATIO;
-    return tempering;
+    if (!last)
+        return run->grid.stream > 0 ? 0 : TEMPERING;
+    bool few = last->effective_points < lesser(UNTEMPERED_POINTS, 0.25 * (double)last->calls);
+    return few ? TEMPERING : 0;
 }
 
 /* Runs of a power of two are the most even, so each sequence gets such a run. */
@@ -148,9 +156,9 @@ static bool warms_up(const struct run *run, uint64_t calls, bool *is_last)
     /* Nothing but zeros: stop once the hardest look has been taken. */
     if (done >= 4 && last->non_zero == 0)
         return false;
-    *is_last = (last && is_settled(last)) || done + 1 == MOST_WARMUPS ||
+    *is_last = (last && is_settled(run, last)) || done + 1 == MOST_WARMUPS ||
                after + calls > call_limit(job) / 2;
-    return !(done >= 2 && is_settled(last - 1));
+    return !(done >= 2 && is_settled(run, last - 1));
 }
 
 bool schedule_trial(const struct run *run, double *plus_error, double *sobol_error)
@@ -230,7 +238,7 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
     if (step->method != METHOD_SOBOL) {
         step->tempering = tempering_for(run);
         step->trains = adapts(job) && (step->method == METHOD_CLASSIC || !last_of(run) ||
-                                       job_has(job, OPTION_ALPHA) || !is_settled(last_of(run)));
+                                       job_has(job, OPTION_ALPHA) || !is_settled(run, last_of(run)));
     } else if (done == 0) {
         choose_sequences(step);
     } else {

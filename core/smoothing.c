@@ -26,20 +26,19 @@ void smooth_neighbours(const double *values, double *smooth, size_t count)
 static void sum_others(const double *values, size_t count, double decay, double *sums,
                        double *weights)
 {
-    double sum = 0;
+    memset(sums, 0, count * sizeof *sums);
+    memset(weights, 0, count * sizeof *weights);
+    double from_left = 0;
+    double from_right = 0;
     double weight = 0;
-    for (size_t i = 0; i < count; i++) {
-        sums[i] = sum;
-        weights[i] = weight;
+    for (size_t left = 0, right = count - 1; left < count; left++, right--) {
+        sums[left] += from_left;
+        sums[right] += from_right;
+        weights[left] += weight;
+        weights[right] += weight;
         /* The constant keeps long runs of zeros from decaying into slow subnormal numbers. */
-        sum = (sum + (values[i] + 0x1p-200)) * decay;
-        weight = (weight + 1) * decay;
-    }
-    sum = weight = 0;
-    for (size_t i = count; i-- > 0;) {
-        sums[i] += sum;
-        weights[i] += weight;
-        sum = (sum + (values[i] + 0x1p-200)) * decay;
+        from_left = (from_left + (values[left] + 0x1p-200)) * decay;
+        from_right = (from_right + (values[right] + 0x1p-200)) * decay;
         weight = (weight + 1) * decay;
     }
 }
@@ -80,7 +79,7 @@ void smooth_to_evidence(const double *values, double *smooth, size_t count, doub
     }
     double best_width = 0.5;
     double best = misfit(values, count, best_width, scratch);
-    for (size_t width = 2; (double)width <= WIDEST_SHARE * (double)count; width *= 2) {
+    for (size_t width = 2; (double)width <= WIDEST_SHARE * (double)count; width *= 4) {
         double own = misfit(values, count, (double)width, scratch);
         if (own < best) {
             best = own;
