@@ -1,4 +1,18 @@
 vf_test(server_store SOURCES store_test.c faulty_disk.c LIBS store core_fixture test_folder)
-if(IS_DIRECTORY /dev/shm) # The sweep's disk is simulated, so it need not wait for a real one.
-  set_tests_properties(server_store PROPERTIES ENVIRONMENT TMPDIR=/dev/shm)
+
+add_executable(odd_peer odd_peer.c)
+target_link_libraries(odd_peer PRIVATE proto_link)
+add_executable(faulty_server faulty_server.c faulty_disk.c ${PROJECT_SOURCE_DIR}/server/daemon/main.c)
+target_link_libraries(faulty_server PRIVATE daemon)
+set_target_properties(odd_peer faulty_server PROPERTIES
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+foreach(name faults jobs peers state)
+  vf_script_test(server_${name} ${name}_test.py)
+endforeach()
+vf_script_test(server_sweep sweep_test.py slow)
+vf_script_test(server_timeouts timeouts_test.py slow)
+
+if(IS_DIRECTORY /dev/shm) # The sweeps' disk is simulated, so they need not wait for a real one.
+  set_property(TEST server_store server_sweep APPEND PROPERTY ENVIRONMENT TMPDIR=/dev/shm)
 endif()

@@ -21,6 +21,8 @@ static bool fails(void)
     if (faulty_disk.fail_at == 0 || number < faulty_disk.fail_at ||
         (number > faulty_disk.fail_at && !faulty_disk.stays_dead))
         return false;
+    if (faulty_disk.announces)
+        fputs("the disk fails\n", stderr);
     errno = EIO;
     return true;
 }

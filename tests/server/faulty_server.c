@@ -1,17 +1,12 @@
 /* Linked with the server's main, this puts it on a disk whose operation number FAIL_AT fails. */
 #include "tests/server/faulty_disk.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 __attribute__((constructor)) static void install(void)
 {
     const char *number = getenv("FAIL_AT");
     faulty_disk.fail_at = number ? strtoull(number, NULL, 10) : 0;
+    faulty_disk.announces = true;
     faulty_disk_install();
-}
-
-__attribute__((destructor)) static void report(void)
-{
-    printf("%llu\n", (unsigned long long)faulty_disk.operations);
 }
