@@ -19,7 +19,7 @@ BUILD = Path(os.environ.get("VEGASFARM_BUILD", SOURCE / "build"))
 BIN = BUILD / "bin"
 
 # Only a failing test waits this long.
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = float(os.environ.get("TEST_PATIENCE_SECONDS", "90"))
 
 
 def wait_until(condition, what, seconds=PATIENCE_SECONDS):

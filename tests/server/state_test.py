@@ -2,12 +2,13 @@
 
 import contextlib
 import resource
+import shutil
 import socket
 import sqlite3
 import unittest
 
 from common import QUICK, ServerTest
-from farm import wait_until
+from farm import BIN, wait_until
 
 
 def has_ipv6_loopback():
@@ -63,7 +64,11 @@ class StateTest(ServerTest):
             server.stop()
 
     def test_a_wildcard_is_not_what_other_hosts_are_told(self):
-        port = self.start_server(listen="0.0.0.0:0").address.rpartition(":")[2]
+        isolated = (shutil.which("unshare"), "--map-root-user", "--net")
+        if not isolated[0] or self.run_program(*isolated, "true", status=None).returncode:
+            self.skipTest("no network namespace to keep the open port to ourselves")
+        server = self.start(*isolated, BIN / "vegasfarm-server", "--listen", "0.0.0.0:0")
+        port = server.wait_for_line().rpartition(":")[2]
         self.assertRegex((self.state / "address").read_text(), rf"^(?!0\.0\.0\.0:).+:{port}\n$")
 
     def test_a_second_server_is_refused(self):
