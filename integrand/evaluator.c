@@ -126,6 +126,23 @@ static bool evaluate_native(void *self, const struct batch *batch, struct error 
     return true;
 }
 
+void integrand_describe(const struct integrand *integrand, const double *x, size_t stride,
+                        char *out, size_t size)
+{
+    static const char rest[] = ", ...";
+    for (size_t axis = 0, used = 0; axis < integrand->shape.dims; axis++) {
+        char digits[NUMBER_BYTES];
+        size_t length =
+            (size_t)snprintf(out + used, size - used, "%s%s = %s", axis ? ", " : "",
+                             integrand->names.axes[axis], number_format(x[axis * stride], digits));
+        if (used + length + sizeof rest > size) {
+            (void)snprintf(out + used, size - used, "%s", axis ? rest : "...");
+            return;
+        }
+        used += length;
+    }
+}
+
 static void describe(void *self, const double *unit, size_t stride, char *out, size_t size)
 {
     const struct integrand *integrand = ((const struct instance *)self)->integrand;
@@ -137,18 +154,7 @@ static void describe(void *self, const double *unit, size_t stride, char *out, s
         (void)snprintf(out, size, "an unknown point");
         return;
     }
-    static const char rest[] = ", ...";
-    for (size_t axis = 0, used = 0; axis < integrand->shape.dims; axis++) {
-        char digits[NUMBER_BYTES];
-        size_t length =
-            (size_t)snprintf(out + used, size - used, "%s%s = %s", axis ? ", " : "",
-                             integrand->names.axes[axis], number_format(x[axis], digits));
-        if (used + length + sizeof rest > size) {
-            (void)snprintf(out + used, size - used, "%s", axis ? rest : "...");
-            return;
-        }
-        used += length;
-    }
+    integrand_describe(integrand, x, 1, out, size);
 }
 
 bool integrand_open(const struct integrand *integrand, enum simd simd, const struct native *native,

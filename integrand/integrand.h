@@ -23,6 +23,9 @@ const char *integrand_histogram_name(const struct integrand *integrand, size_t h
 /* The point x[dims] to which unit[dims] maps: never on a limit of a range that is not empty. */
 bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,
                       struct error *error);
+/* Writes the point x[axis * stride] as in "x = 0.25, y = 3", cut short if need be. */
+void integrand_describe(const struct integrand *integrand, const double *x, size_t stride,
+                        char *out, size_t size);
 
 /* Code that takes a formula's place: a callback, a plugin or a command. It gets real points only,
  * packed: x[axis * count + i] and weight[i] in, f[component * count + i] out. The weight includes

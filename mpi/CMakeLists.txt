@@ -1,0 +1,23 @@
+option(VEGASFARM_MPI "Build vegasfarm-mpi and its library, where MPI is found" ON)
+if(VEGASFARM_MPI)
+  find_package(MPI 3.0 COMPONENTS C)
+endif()
+if(NOT VEGASFARM_MPI OR NOT MPI_C_FOUND)
+  return()
+endif()
+
+vf_room(ranks
+  SOURCES
+    integrate.c
+    post.c
+    rank.c
+    root.c
+  LIBS library MPI::MPI_C)
+target_include_directories(ranks PUBLIC include)
+
+vf_program(vegasfarm-mpi SOURCES main.c LIBS ranks cli)
+add_dependencies(vegasfarm-mpi vegasfarm-helper)
+
+vf_library(vegasfarm-mpi EXPORTS vf_* ROOMS ranks library PUBLIC MPI::MPI_C
+           DESCRIPTION "${PROJECT_DESCRIPTION}, over MPI")
+install(DIRECTORY include/ TYPE INCLUDE)

@@ -17,17 +17,11 @@ set_source_files_properties(helper_process.c PROPERTIES COMPILE_DEFINITIONS
   "HELPER_INSTALL_DIR=\"${helper_dir}\";HELPER_FROM_BINDIR=\"${helper_from_bindir}\";\
 HELPER_FROM_LIBDIR=\"${helper_from_libdir}\"")
 
-if(NOT TARGET integrand OR NOT EXISTS ${PROJECT_SOURCE_DIR}/proto/message.c) # until they land
-  return()
-endif()
 add_executable(vegasfarm-helper helper/guard.c helper/main.c helper/serve.c)
 target_link_libraries(vegasfarm-helper PRIVATE pool)
 target_compile_options(vegasfarm-helper PRIVATE ${VEGASFARM_WARNINGS})
 install(TARGETS vegasfarm-helper RUNTIME DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/vegasfarm)
 
-if(NOT TARGET proto_link) # until it lands
-  return()
-endif()
 vf_program(vegasfarm-worker
   SOURCES
     daemon/daemon.c

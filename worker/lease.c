@@ -1,6 +1,5 @@
 #include "worker/lease.h"
 
-#include "core/tree.h"
 #include "support/clock.h"
 
 #include <stdlib.h>
@@ -56,13 +55,9 @@ static bool check(const struct shape *shape, const struct plan *plan, const stru
 {
     if (!shape_equal(shape, &plan->shape))
         return error_set(error, ERROR_PROTOCOL, "the plan does not fit its job's integrand");
-    if (!portion_check(&lease->portion, plan, error))
-        return false;
-    const struct portion *portion = &lease->portion;
-    bool fits = lease->slice_count > 0 ? slice_fits(plan, lease)
-                                       : tree_is_node(plan->fractions, portion->first_fraction,
-                                                      portion->fraction_count);
-    return fits || error_set(error, ERROR_PROTOCOL, "the lease is neither a node nor a slice");
+    return portion_check(&lease->portion, plan, error) &&
+           (lease->slice_count == 0 || slice_fits(plan, lease) ||
+            error_set(error, ERROR_PROTOCOL, "a slice lies outside its fraction"));
 }
 
 static bool sample(struct sampling sampling, const struct plan *plan, const struct lease *lease,

@@ -88,14 +88,13 @@ static const struct integrand *compile(const struct pool *pool, struct pool_job 
     return integrand;
 }
 
+/* The evaluator puts the standard mode back. */
 static bool call_back(void *self, size_t count, const double *x, const double *weight, double *f,
                       struct error *error)
 {
     const struct pool_thread *thread = self;
     float_mode_restore(thread->callback_mode);
-    bool evaluated = thread->callback->evaluate(thread->callback->self, count, x, weight, f, error);
-    (void)float_mode_standard();
-    return evaluated;
+    return thread->callback->evaluate(thread->callback->self, count, x, weight, f, error);
 }
 
 static bool open_evaluator(struct pool_thread *thread, struct runner *runner, struct error *error)

@@ -166,12 +166,16 @@ static bool collect_remote(struct crew *crew, struct farmer *farmer, size_t *cou
     return true;
 }
 
+double remotes_pause_seconds(double silent_seconds)
+{
+    return fmin(FIRST_POLL_SECONDS + POLL_SHARE_OF_SILENCE * silent_seconds, LONGEST_POLL_SECONDS);
+}
+
 static double longest_wait(const struct crew *crew, double now)
 {
     if (crew->remotes.count == 0)
         return LONGEST_WAIT_SECONDS;
-    const double pause = POLL_SHARE_OF_SILENCE * (now - crew->last_answer_time);
-    return fmin(FIRST_POLL_SECONDS + pause, LONGEST_POLL_SECONDS);
+    return remotes_pause_seconds(now - crew->last_answer_time);
 }
 
 bool crew_collect(struct crew *crew, struct farmer *farmer, double deadline, struct error *error)

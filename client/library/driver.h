@@ -17,6 +17,9 @@ struct remotes {
     bool (*receive)(void *self, size_t *pool, struct answer *answer, struct error *error);
 };
 
+/* How long either side sleeps between two polls, after a silence of that length. */
+double remotes_pause_seconds(double silent_seconds);
+
 /* vf_integrate, with `remotes` helping unless that is NULL. When it returns, answers to revoked
  * leases may still be on their way, and a job that could not start has sent no order at all. */
 vf_result *driver_integrate(const vf_job *job, const struct remotes *remotes);

@@ -42,9 +42,9 @@ static bool fail(struct command *command, const struct round *round, enum answer
 {
     char point[POINT_TEXT_BYTES];
     size_t index = round->answered < round->count ? round->answered : 0;
+    integrand_describe(command->integrand, round->x + index, round->count, point, sizeof point);
     const char *errors = shell_last_errors(&command->shell);
-    return fault_set(command->fault, kind, "the command %s at %s%s%s%s", what,
-                     fault_point(command->integrand, round->x + index, round->count, point), advice,
+    return fault_set(command->fault, kind, "the command %s at %s%s%s%s", what, point, advice,
                      errors[0] != '\0' ? "\nits standard error ends:\n" : "", errors);
 }
 

@@ -1,4 +1,4 @@
-/* What went wrong with a plugin or command, and how to say where. */
+/* What went wrong with a plugin or command. */
 #ifndef INTEGRAND_NATIVE_FAULT_H
 #define INTEGRAND_NATIVE_FAULT_H
 
@@ -14,11 +14,6 @@ struct fault {
 bool fault_set(struct fault *fault, enum answer_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-#define POINT_TEXT_BYTES 320
-
-/* Writes the point x[axis * stride] as in "x = 0.25, y = 3", cut short if need be. Returns `text`.
- */
-const char *fault_point(const struct integrand *integrand, const double *x, size_t stride,
-                        char text[POINT_TEXT_BYTES]);
+#define POINT_TEXT_BYTES 320 /* of a message, for the point that it names */
 
 #endif

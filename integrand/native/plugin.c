@@ -162,9 +162,9 @@ bool plugin_evaluate(void *self, size_t count, const double *x, const double *we
     if (status == 0)
         return wanted || error_set(error, ERROR_CANCELLED, "the lease was revoked");
     char point[POINT_TEXT_BYTES];
+    integrand_describe(plugin->integrand, x + culprit % count, count, point, sizeof point);
     return error_set(error, ERROR_INTEGRAND, "the plugin's vf_batch returned %d %s %s", status,
-                     culprit < count ? "at" : "in a batch that began at",
-                     fault_point(plugin->integrand, x + culprit % count, count, point));
+                     culprit < count ? "at" : "in a batch that began at", point);
 }
 
 void plugin_explain(const struct integrand *integrand, const struct plugin_trace *trace, int status,
@@ -178,7 +178,7 @@ void plugin_explain(const struct integrand *integrand, const struct plugin_trace
         when = "during vf_setup";
     } else if (trace->stage == PLUGIN_EVALUATING && trace->count <= MAX_BATCH) {
         when = trace->count == 1 ? "at " : "in a batch that began at ";
-        fault_point(integrand, trace->x, trace->count, point);
+        integrand_describe(integrand, trace->x, trace->count, point, sizeof point);
     }
     fault_set(fault, ANSWER_CRASHED, "the plugin %s %s%s%s%.*s", family_ending(status, ending),
               when, point, trace->code[0] != '\0' ? ", in " : "", CODE_TEXT_BYTES - 1, trace->code);

@@ -1,0 +1,6 @@
+vf_test(worker_pool SOURCES pool_test.c LIBS pool core_fixture)
+add_dependencies(test_worker_pool vegasfarm-helper)
+vf_script_test(worker_plugins test_plugins.py)
+vf_script_test(worker_commands test_commands.py)
+vf_script_test(worker_daemon test_daemon.py)
+vf_script_test(worker_silence test_silence.py slow)

@@ -21,7 +21,8 @@ static const char opening[] =
     "  " PROGRAM " --allow-code    # run plugins and commands too\n"
     "  " PROGRAM " --server farm.example.org:8342 --key worker.key\n"
     "\n"
-    "Usage: " PROGRAM " [FLAGS]\n"
+    "Usage:\n"
+    "  " PROGRAM " [FLAGS]\n"
     "\n"
     "Lends this host's CPUs to a vegasfarm-server. It waits for a server that is away,\n"
     "and SIGTERM or Ctrl-C hands its work back.\n";

@@ -1,0 +1,56 @@
+/* vegasfarm-mpi: rank 0 is `vegasfarm run`, and the others work for it in silence. */
+#include "client/cli/interrupt.h"
+#include "client/cli/run.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <vegasfarm/mpi.h>
+
+static const char opening[] =
+    "Examples:\n"
+    "  mpirun -n 64 vegasfarm-mpi --job peak.json\n"
+    "  mpirun -n 4 --bind-to none vegasfarm-mpi --job peak.json --threads 16\n"
+    "  srun vegasfarm-mpi --plugin ./libamplitude.so 'x[8]=0:1' --checkpoint a.ckpt\n"
+    "\n"
+    "Usage:\n"
+    "  vegasfarm-mpi FORMULA NAME=LOW:HIGH... [FLAGS]\n"
+    "  vegasfarm-mpi --job FILE [FLAGS]\n"
+    "\n"
+    "Integrates on all ranks of an MPI job, with the arguments and the digits of\n"
+    "vegasfarm run. Rank 0 reads the job, writes the checkpoint and prints. --threads\n"
+    "is for each rank; by default, ranks that share CPUs divide them. A plugin or\n"
+    "command must be at the same path on every host.\n";
+
+static vf_result *integrate(const vf_job *job, void *context)
+{
+    bool *has_run = context;
+    *has_run = true;
+    return vf_mpi_integrate(job, MPI_COMM_WORLD);
+}
+
+int main(int argc, char **argv)
+{
+    bool has_run = false;
+    const struct runner runner = {"vegasfarm-mpi", opening, integrate, &has_run};
+    if (run_only_answers(argc, argv))
+        return run_main(&runner, argc, argv);
+
+    int rank, provided, status = EXIT_SUCCESS;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    if (rank == 0)
+        status = run_main(&runner, argc, argv);
+    else
+        interrupt_catch(); /* and go on until rank 0, which gets the signal too, has saved */
+
+    /* On rank 0 this job, with no integrand, releases the others when the arguments were refused.
+     * They exit with 0 in any case, so that the launcher passes on the status of rank 0. */
+    if (!has_run) {
+        vf_job *empty = vf_job_new();
+        vf_result_free(vf_mpi_integrate(empty, MPI_COMM_WORLD));
+        vf_job_free(empty);
+    }
+    (void)fflush(stdout);
+    MPI_Finalize();
+    return status;
+}

@@ -1,0 +1,121 @@
+#include "mpi/ranks.h"
+
+#include "client/library/callback.h"
+#include "client/library/driver.h"
+#include "proto/checkpoint.h"
+
+#include <stdlib.h>
+
+static bool send_order(void *self, size_t pool, const struct order *order, struct error *error)
+{
+    return post_send(self, (int)pool + 1, &(struct message){.kind = MESSAGE_ORDER, .order = *order},
+                     error);
+}
+
+/* Frees a message that is not of the kind. */
+static bool expect(int rank, struct message *message, enum message_kind kind, struct error *error)
+{
+    if (message->kind == kind)
+        return true;
+    if (message->kind == MESSAGE_FAILURE)
+        *error = message->failure;
+    else
+        error_set(error, ERROR_PROTOCOL, "an unexpected %s", message_name(message->kind));
+    message_free(message);
+    return error_prefix(error, "rank %d", rank);
+}
+
+static bool receive_answer(void *self, size_t *pool, struct answer *answer, struct error *error)
+{
+    struct post *post = self;
+    struct message message;
+    int rank;
+    *pool = (size_t)post->size - 1;
+    if (!post_poll(post, &rank, &message))
+        return true;
+    if (!expect(rank, &message, MESSAGE_ANSWER, error))
+        return false;
+    *answer = message.answer;
+    *pool = (size_t)rank - 1;
+    if (answer->kind == ANSWER_UNABLE)
+        error_prefix(answer->error, "rank %d", rank);
+    return true;
+}
+
+static bool call_roll(struct post *post, uint32_t asked, uint32_t *threads, struct error *error)
+{
+    struct message ours = {.kind = MESSAGE_HELLO, .hello = hello_for(ROLE_CLIENT)};
+    ours.hello.threads = asked;
+    if (!post_send_to_all(post, &ours, error))
+        return false;
+    for (int heard = 1; heard < post->size; heard++) {
+        struct message theirs;
+        int rank = post_wait(post, &theirs);
+        if (!expect(rank, &theirs, MESSAGE_HELLO, error))
+            return false;
+        if (theirs.hello.engine != ours.hello.engine)
+            return error_set(error, ERROR_REFUSED,
+                             "rank %d has version %s, which gives other bits than rank 0's %s",
+                             rank, theirs.hello.version, ours.hello.version);
+        threads[rank - 1] = theirs.hello.threads;
+    }
+    return true;
+}
+
+static vf_result *integrate(struct post *post, const vf_job *job, uint32_t cpus)
+{
+    struct error error;
+    if (!job_is_sound(job, &error))
+        return result_of_failure(&error);
+    uint32_t *threads = calloc((size_t)post->size, sizeof *threads);
+    if (threads == NULL)
+        return NULL;
+    const struct remotes remotes = {post, (size_t)post->size - 1, threads, send_order,
+                                    receive_answer};
+    vf_job borrowed = *job;
+    borrowed.has_threads = true;
+    uint32_t asked = job->has_threads || !callback_is_set(&job->callback) ? job->threads : 1;
+    bool ready = rank_threads(job, asked, cpus, &borrowed.threads, &error) &&
+                 call_roll(post, asked, threads, &error);
+    vf_result *result = ready ? driver_integrate(&borrowed, &remotes) : result_of_failure(&error);
+    free(threads);
+    return result;
+}
+
+static bool share_snapshot(struct post *post, const struct snapshot *snapshot, struct error *error)
+{
+    struct message message = {.kind = MESSAGE_CHECKPOINT};
+    if (snapshot->run == NULL)
+        return true;
+    if (!snapshot_encode(snapshot, &message.checkpoint, error))
+        return false;
+    bool sent = post_send_to_all(post, &message, error);
+    free(message.checkpoint.data);
+    return sent;
+}
+
+static void share_result(struct post *post, const vf_result *result)
+{
+    struct message failure = {.kind = MESSAGE_FAILURE, .failure = result_unwrap(result)->failure};
+    bool shared =
+        result != NULL && result->result->shape.components > 0 &&
+        share_snapshot(post, &result->snapshot, &failure.failure) &&
+        post_send_to_all(post, &(struct message){.kind = MESSAGE_RESULT, .result = result->result},
+                         &failure.failure);
+    for (int rank = 1; rank < post->size && !shared; rank++)
+        post_insist(post, rank, &failure);
+}
+
+vf_result *root_integrate(struct post *post, const vf_job *job, uint32_t cpus)
+{
+    vf_result *result = integrate(post, job, cpus);
+    if (post->size > 1)
+        share_result(post, result);
+    for (int drained = 1; drained < post->size;) {
+        struct message message;
+        (void)post_wait(post, &message);
+        drained += message.kind == MESSAGE_DRAIN;
+        message_free(&message);
+    }
+    return result;
+}

@@ -1,0 +1,98 @@
+"""vegasfarm-mpi and its library, under Open MPI on this host."""
+
+import json
+import os
+import shutil
+import signal
+import unittest
+from pathlib import Path
+
+from farm import BIN, BUILD, FarmTest, bits, wait_until
+
+MPIRUN = shutil.which("mpirun")
+ON_THIS_HOST = {
+    "OMPI_ALLOW_RUN_AS_ROOT": 1,
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 1,
+    "OMPI_MCA_rmaps_base_oversubscribe": 1,
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_odls_base_sigkill_timeout": 0,
+}
+PEAK = ("exp(-50*((x-.3)^2+(y-.6)^2))", "x=0:1", "y=0:1", "--calls", 30000)
+ECHO_X = "while read x; do echo $x; done"
+
+
+def children(pid):
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    return [int(word) for path in lists for word in path.read_text().split()]
+
+
+class MpiTest(FarmTest):
+    def mpi(self, ranks, *arguments, program=BIN / "vegasfarm-mpi", **options):
+        command = ("-n", ranks, program, *arguments)
+        return self.run_program(MPIRUN, *command, env=ON_THIS_HOST, **options)
+
+    def mpi_json(self, ranks, *arguments, **options):
+        return json.loads(self.mpi(ranks, *arguments, "--json", **options).stdout)
+
+    def test_the_same_bits_on_any_number_of_ranks(self):
+        job = (*PEAK, "--iterations", 4, "--histogram", "s=x+y:0:2:5")
+        expected = bits(self.client_json("run", *job))
+        for ranks, threads in ((1, 1), (3, 2), (8, 1)):
+            self.assertEqual(bits(self.mpi_json(ranks, *job, "--threads", threads)), expected)
+
+    def test_every_rank_works_on_a_job_that_only_rank_0_has_read(self):
+        job = {
+            "command": f"touch rank$OMPI_COMM_WORLD_RANK; until [ -e rank0 -a -e rank1 -a -e rank2 ];"
+            f" do sleep 0.02; done; {ECHO_X}",
+            "variables": ["x=0:1"],
+            "calls": 200,
+            "iterations": 2,
+        }
+        result = self.mpi_json(3, "--job", "-", "--threads", 1, input=json.dumps(job))
+        self.assertEqual(
+            bits(result), bits(self.client_json("run", "--job", "-", input=json.dumps(job)))
+        )
+
+    def test_a_checkpoint_goes_on_with_other_ranks_and_without_mpi(self):
+        job = (*PEAK, "--method", "plus")
+        saved = (*job, "--checkpoint", "peak.ckpt")
+        self.mpi(3, *saved, "--iterations", 2)
+        self.client("run", *saved, "--iterations", 4)
+        self.assertEqual(
+            bits(self.mpi_json(2, *saved, "--iterations", 6)),
+            bits(self.client_json("run", *job, "--iterations", 6)),
+        )
+
+    def test_sigterm_to_every_rank_saves_the_run(self):
+        command = f"[ -e go ] || {{ touch held; sleep 1000; }}; {ECHO_X}"
+        job = ("--command", command, "x=0:1", "--calls", 200, "--iterations", 2, "--json")
+        saved = (*job, "--checkpoint", "run.ckpt")
+        run = self.start(MPIRUN, "-n", 3, BIN / "vegasfarm-mpi", *saved, env=ON_THIS_HOST)
+        wait_until((self.folder / "held").exists, "the first point")
+        for rank in children(run.pid):
+            os.kill(rank, signal.SIGTERM)
+        self.assertEqual(run.wait(), 1, run.log())
+        self.assertEqual(json.loads(run.output())["state"], "cancelled")
+        self.assertTrue((self.folder / "run.ckpt").exists())
+        (self.folder / "go").touch()
+        self.assertEqual(bits(self.client_json("run", *saved)), bits(self.client_json("run", *job)))
+
+    def test_an_error_ends_all_with_one_message(self):
+        on_rank_2 = '[ "$OMPI_COMM_WORLD_RANK" = 2 ] && exec no-such-program; sleep 1000'
+        for arguments, status, words in (
+            (("x", "x=0:1", "--sead", 1), 2, "--seed"),
+            (("log(x-0.5)", "x=0:1"), 1, "x = 0."),
+            (("--command", on_rank_2, "x=0:1", "--threads", 1), 1, "rank 2: "),
+        ):
+            done = self.mpi(3, *arguments, status=status)
+            self.assertEqual(done.stderr.count(words), 1, done.stderr)
+
+    def test_the_library(self):
+        self.mpi(3, program=BUILD / "tests/mpi_caller")
+
+
+if __name__ == "__main__":
+    unittest.main()
