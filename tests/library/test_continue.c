@@ -70,7 +70,7 @@ static void five_iterations_extended_to_ten_give_the_bits_of_ten(void)
 
 static void a_kept_grid_helps_and_drops_its_results(void)
 {
-    vf_job *job = monomial_job("classic");
+    vf_job *job = monomial_job("plus");
     vf_result *trained = integrate_well(job);
     vf_job_parse(job, "{\"iterations\": 1, \"warmup_iterations\": 0}");
     vf_result *cold = integrate_well(job);

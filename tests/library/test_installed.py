@@ -87,6 +87,12 @@ class InstalledTest(FarmTest):
     def test_library_call(self):
         self.check(estimates(self.follow_comment("library.c")), [math.pi])
 
+    def test_the_manuals_first_program(self):
+        page = (SOURCE / "docs/library.md").read_text()
+        program, command = re.findall(r"```\w+\n(.*?)```", page, re.S)[:2]
+        (self.folder / "first.c").write_text(program)
+        self.check(estimates(self.shell(command)), [0.25])
+
     def test_farm_client(self):
         self.start_server()
         self.start_worker()

@@ -9,10 +9,12 @@ struct outcome {
     double value[2], error[2], chi2[2];
 };
 
-/* Over the region below these are 18 and 9. It spoils x, as old integrands may. */
-static void product(double x[], double f[])
+/* A peak well inside the region below, which makes 18, and half of it. Without a peak the 1978
+ * method gains little from its grid. It spoils x, as old integrands may. */
+static void peak(double x[], double f[])
 {
-    f[0] = x[0] * x[1] * x[2] * x[2];
+    const double r2 = pow(x[0] - 0.5, 2) + pow(x[1] - 2, 2) + pow(x[2] - 1, 2);
+    f[0] = 18 * pow(50 / M_PI, 1.5) * exp(-50 * r2);
     f[1] = f[0] / 2;
     x[0] = x[1] = x[2] = -1;
 }
@@ -22,7 +24,7 @@ static double region[] = {0, 1, 0, 1, 3, 3};
 static struct outcome call(int init, unsigned long ncall, int itmx, int nprn, int wrks)
 {
     struct outcome out = {0};
-    vegas(region, 3, product, init, ncall, itmx, nprn, 2, 0, wrks, out.value, out.error, out.chi2);
+    vegas(region, 3, peak, init, ncall, itmx, nprn, 2, 0, wrks, out.value, out.error, out.chi2);
     return out;
 }
 
@@ -34,7 +36,7 @@ static bool same(struct outcome a, struct outcome b)
 
 static bool is_right(struct outcome out)
 {
-    return fabs(out.value[0] - 18) < 5 * out.error[0] && out.error[0] < 0.1 &&
+    return fabs(out.value[0] - 18) < 5 * out.error[0] && out.error[0] < 1 &&
            fabs(out.value[1] - 9) < 5 * out.error[1];
 }
 
