@@ -59,7 +59,8 @@ static bool threads_are_asked_for(void)
 VF_API void vegas(float regn[], int ndim, float (*fxn)(float x[], float wgt), int init,
                   unsigned long ncall, int itmx, int nprn, float *tgral, float *sd, float *chi2a)
 {
-    struct old_integrand old = {.fxn = fxn, .dims = ndim >= 1 && ndim <= MAX_DIMS ? (size_t)ndim : 0};
+    struct old_integrand old = {.fxn = fxn,
+                                .dims = ndim >= 1 && ndim <= MAX_DIMS ? (size_t)ndim : 0};
     double limits[2 * MAX_DIMS];
     for (size_t axis = 0; axis < old.dims; axis++) {
         limits[axis] = regn[1 + axis];

@@ -51,9 +51,9 @@ void print_iteration(const struct call *call, const struct result *result)
 {
     const struct printing *printing = &call->printing;
     if (printing->result) {
-        printf("iteration %zu: integral = %.9g +/- %.3g\n  all iterations: ",
-               result->iteration_count, last_iteration(result)->value,
-               last_iteration(result)->error);
+        printf(
+            "iteration %zu: integral = %.9g +/- %.3g\n  all iterations: ", result->iteration_count,
+            last_iteration(result)->value, last_iteration(result)->error);
         print_estimate(result, 0);
     }
     for (size_t i = 1; printing->further_components && i < result->shape.components; i++) {

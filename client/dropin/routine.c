@@ -109,8 +109,8 @@ void routine_call(const struct call *call, double *value, double *error, double 
 
     vf_result *result = atomic_exchange(&last_result, NULL);
     const vf_keep keep = what_to_keep(call, run_of(result));
-    result = aloud ? iterate_aloud(call, result, keep)
-                   : iterate(call, result, keep, call->iterations);
+    result =
+        aloud ? iterate_aloud(call, result, keep) : iterate(call, result, keep, call->iterations);
 
     const bool failed = vf_result_status(result) != VF_OK;
     if (failed) {

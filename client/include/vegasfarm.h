@@ -135,7 +135,8 @@ VF_API vf_result *vf_integrate(const vf_job *job);
 
 /* ---- Results ---- */
 
-/* The result that a checkpoint holds: done, or running if there is more to do. The caller frees it. */
+/* The result that a checkpoint holds: done, or running if there is more to do. The caller frees it.
+ */
 VF_API vf_result *vf_result_load(const char *path);
 VF_API void vf_result_free(vf_result *result);
 

@@ -71,7 +71,8 @@ static bool start_link(struct connection *connection, const struct route_options
     const struct hello hello = hello_for(ROLE_CLIENT);
     struct route route;
     struct key key;
-    if (route_find(options, CLIENT_KEY_FILE, &route, error) && key_read(route.key_path, &key, error))
+    if (route_find(options, CLIENT_KEY_FILE, &route, error) &&
+        key_read(route.key_path, &key, error))
         connection->link = link_connect(&connection->loop, &route.address, &key, &hello, &handlers,
                                         connection, error);
     explicit_bzero(&key, sizeof key);

@@ -55,7 +55,8 @@ bool saver_update(struct saver *saver, struct farmer *farmer, uint64_t job_id, s
                 save(saver, &snapshot, error);
         snapshot_free(&snapshot);
     }
-    saver->due = start + fmax(SAVE_INTERVAL_SECONDS, (clock_seconds() - start) / SAVE_SHARE_OF_TIME);
+    saver->due =
+        start + fmax(SAVE_INTERVAL_SECONDS, (clock_seconds() - start) / SAVE_SHARE_OF_TIME);
     return saved;
 }
 
@@ -64,8 +65,8 @@ bool saver_finish(struct saver *saver, const struct snapshot *snapshot, enum job
 {
     if (saver->path == NULL)
         return true;
-    const bool has_nothing = snapshot->run->iteration_count == 0 &&
-                             snapshot->run->seconds < SAVE_INTERVAL_SECONDS;
+    const bool has_nothing =
+        snapshot->run->iteration_count == 0 && snapshot->run->seconds < SAVE_INTERVAL_SECONDS;
     if (state == JOB_FAILED && saver->made_file && has_nothing && unlink(saver->path) == 0)
         return true;
     return save(saver, snapshot, error);

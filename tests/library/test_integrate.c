@@ -296,5 +296,4 @@ TEST_MAIN(TEST(threads_paths_and_batches_give_the_same_bits),
           TEST(weights_sum_to_the_estimate), TEST(an_integrand_can_fail_its_job),
           TEST(progress_follows_each_iteration_and_can_cancel),
           TEST(progress_moves_within_an_endless_iteration), TEST(jobs_run_side_by_side),
-          TEST(a_callback_may_integrate_too),
-          TEST(the_callers_rounding_reaches_its_callback_alone))
+          TEST(a_callback_may_integrate_too), TEST(the_callers_rounding_reaches_its_callback_alone))

@@ -56,9 +56,10 @@ static void init_2_keeps_results(void)
     const struct outcome ten = call(0, 5000, 10, 0, 1);
     call(0, 5000, 5, 0, 1);
     CU_ASSERT(same(call(2, 5000, 5, 0, 2), ten));
-    const struct outcome more = call(2, 200, 1, 0, 1);
-    CU_ASSERT(is_right(more) && more.error[0] < ten.error[0]);
-    CU_ASSERT(call(2, 100000, 1, 0, 1).error[0] < more.error[0] / 2);
+    const struct outcome larger = call(2, 200000, 1, 0, 1);
+    CU_ASSERT(is_right(larger) && larger.error[0] < ten.error[0] / 2);
+    const struct outcome smaller = call(2, 200, 1, 0, 1);
+    CU_ASSERT(is_right(smaller) && smaller.error[0] < larger.error[0]);
 }
 
 static void init_1_keeps_the_grid_alone(void)
