@@ -162,7 +162,7 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
         return false;
 
     appetite->points = whole_points(fmin(wanted, proven));
-    double whole = cost > 0 ? fmax(2 * wanted, SLICE_ABOVE_SECONDS / cost) : INFINITY;
+    double whole = cost > 0 ? fmax(wanted, SLICE_ABOVE_SECONDS / cost) : INFINITY;
     appetite->slice_above =
         whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
     return true;

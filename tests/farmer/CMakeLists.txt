@@ -1,0 +1,5 @@
+add_library(farmer_fixture STATIC audit.c host.c world.c)
+target_link_libraries(farmer_fixture PUBLIC farmer core_fixture)
+foreach(name trace policy schedules)
+  vf_test(farmer_${name} SOURCES ${name}_test.c LIBS farmer_fixture)
+endforeach()

@@ -1,0 +1,191 @@
+#include "tests/farmer/audit.h"
+
+#include "server/farmer/parts.h"
+#include "tests/farmer/events.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Runs of an iteration's calls. */
+struct tiles {
+    struct span *spans;
+    size_t count, capacity;
+    uint64_t calls;
+};
+
+static void add_tile(struct tiles *tiles, uint64_t first, uint64_t count)
+{
+    if (tiles->count == tiles->capacity) {
+        tiles->capacity = 2 * tiles->capacity + 64;
+        tiles->spans = must(realloc(tiles->spans, tiles->capacity * sizeof *tiles->spans));
+    }
+    tiles->spans[tiles->count++] = (struct span){first, count};
+    tiles->calls += count;
+}
+
+static void add_pieces(struct tiles *tiles, const struct round *round, const struct link *list)
+{
+    LIST_EACH (at, list) {
+        const struct piece *piece = OWNER(at, struct piece, link);
+        add_tile(tiles,
+                 piece->sliced ? round_points(round, 0, piece->sliced->fraction) + piece->first
+                               : round_points(round, 0, piece->first),
+                 piece_points(piece));
+    }
+}
+
+static void add_delivered(struct tiles *tiles, const struct round *round)
+{
+    for (size_t i = 0; i < round->tree.count; i++) {
+        const struct sums *node = round->tree.nodes[i];
+        add_tile(tiles, round_points(round, 0, node->first_fraction), node->calls);
+    }
+    LIST_EACH (at, &round->sliced) {
+        const struct replay *sliced = OWNER(at, struct replay, link);
+        for (size_t i = 0; i < sliced->span_count; i++)
+            add_tile(tiles, round_points(round, 0, sliced->fraction) + sliced->spans[i].first,
+                     sliced->spans[i].count);
+    }
+}
+
+static int compare_tiles(const void *left, const void *right)
+{
+    const struct span *a = left;
+    const struct span *b = right;
+    return (a->first > b->first) - (a->first < b->first);
+}
+
+static bool cover_exactly(struct tiles *tiles, uint64_t calls)
+{
+    if (tiles->count > 0)
+        qsort(tiles->spans, tiles->count, sizeof *tiles->spans, compare_tiles);
+    uint64_t next = 0;
+    for (size_t i = 0; i < tiles->count; i++) {
+        if (tiles->spans[i].first != next || tiles->spans[i].count == 0)
+            return false;
+        next += tiles->spans[i].count;
+    }
+    return next == calls;
+}
+
+static const char *audit_round(const struct round *round)
+{
+    struct tiles tiles = {0};
+    add_delivered(&tiles, round);
+    bool counted = tiles.calls == round->delivered;
+    for (int level = 0; level < NODE_LEVELS; level++)
+        add_pieces(&tiles, round, &round->stock.nodes[level]);
+    add_pieces(&tiles, round, &round->stock.slices);
+    add_pieces(&tiles, round, &round->stock.troubled);
+    counted = counted && tiles.calls == round->delivered + round->stock.points;
+    add_pieces(&tiles, round, &round->leased);
+    bool covered = cover_exactly(&tiles, round->plan->calls);
+    free(tiles.spans);
+    if (!covered)
+        return "a call is lost, or in two places";
+    if (!counted)
+        return "a round's counts are wrong";
+    LIST_EACH (at, &round->leased) {
+        const struct piece *piece = OWNER(at, struct piece, link);
+        if (piece->lease_count == 0 || piece->leases[0]->piece != piece)
+            return "a leased piece has no lease";
+    }
+    return NULL;
+}
+
+static const char *audit_job(const struct farmer_job *job)
+{
+    size_t leases = 0;
+    for (uint32_t i = 0; i < job->round_count; i++) {
+        const char *broken = audit_round(job->rounds[i]);
+        if (broken)
+            return broken;
+        LIST_EACH (at, &job->rounds[i]->leased)
+            leases += OWNER(at, struct piece, link)->lease_count;
+    }
+    if (leases != job->lease_count || (leases > 0 && !job->active))
+        return "a job's leases are miscounted";
+    int64_t workers = 0;
+    LIST_EACH (at, &job->assignments)
+        workers += OWNER(at, struct assignment, link)->worker->state == WORKER_TAKING;
+    if (workers != job->crew.working.workers + job->crew.set_aside.workers)
+        return "a job's crew is miscounted";
+    return job->waiting_values > MAX_WAITING_VALUES ? "too many values wait" : NULL;
+}
+
+/* No thread may be idle while there is work that it could do. */
+static bool is_kept_waiting(const struct farmer *farmer, const struct farmer_worker *worker)
+{
+    if (worker->state != WORKER_TAKING || !has_free_thread(worker))
+        return false;
+    LIST_EACH (at, &farmer->active) {
+        const struct farmer_job *job = OWNER(at, struct farmer_job, link);
+        bool has_work = job->round_count < job->plannable;
+        for (uint32_t i = 0; i < job->round_count; i++)
+            has_work |= job->rounds[i]->stock.points > job->rounds[i]->stock.troubled_points;
+        if (has_work && !job->yielding && dispatch_allows(job, worker))
+            return true;
+    }
+    return false;
+}
+
+const char *audit(const struct world *world)
+{
+    const struct farmer *farmer = world->farmer;
+    if (world->violation[0])
+        return world->violation;
+    const struct link *lists[] = {&farmer->active, &farmer->waiting[0], &farmer->waiting[1],
+                                  &farmer->ended};
+    for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++) {
+        LIST_EACH (at, lists[i]) {
+            const char *broken = audit_job(OWNER(at, struct farmer_job, link));
+            if (broken)
+                return broken;
+        }
+    }
+    size_t leases = 0;
+    LIST_EACH (at, &farmer->workers) {
+        const struct farmer_worker *worker = OWNER(at, struct farmer_worker, link);
+        leases += worker->lease_count;
+        if (worker->lease_count > MAX_LEASES_PER_THREAD * worker->threads)
+            return "a worker holds too many leases";
+        if (is_kept_waiting(farmer, worker))
+            return "a thread is idle while there is work";
+    }
+    return leases == farmer->leases.count ? NULL : "the workers' leases are miscounted";
+}
+
+static bool same_doubles(const double *a, const double *b, size_t count)
+{
+    return count == 0 || memcmp(a, b, count * sizeof *a) == 0;
+}
+
+static bool same_runs(const struct run *a, const struct run *b)
+{
+    bool same = a->iteration_count == b->iteration_count && a->grid.map.bins == b->grid.map.bins &&
+                a->tally.total_count == b->tally.total_count &&
+                a->tally.variance_count == b->tally.variance_count;
+    for (size_t i = 0; same && i < a->iteration_count; i++) {
+        same = a->iterations[i].calls == b->iterations[i].calls &&
+               same_doubles(&a->iterations[i].value, &b->iterations[i].value, 1) &&
+               same_doubles(&a->iterations[i].error, &b->iterations[i].error, 1);
+    }
+    size_t edges = (size_t)a->grid.map.dims * (a->grid.map.bins + 1);
+    return same && same_doubles(a->grid.map.edges, b->grid.map.edges, edges) &&
+           same_doubles(a->tally.total, b->tally.total, a->tally.total_count) &&
+           same_doubles(a->tally.variance, b->tally.variance, a->tally.variance_count);
+}
+
+bool has_undisturbed_bits(struct world *world, uint64_t id, const struct run *start,
+                          struct problem *problem)
+{
+    struct error error;
+    struct run *reference = must(run_copy(start, &error));
+    while (iterate(reference, problem)) {
+    }
+    struct job_report report;
+    bool same = farmer_report_job(world->farmer, world->now, id, &report, &error) &&
+                report.state == JOB_DONE && same_runs(report.run, reference);
+    run_free(reference);
+    return same;
+}
