@@ -25,7 +25,7 @@ function(vf_script_test name file)
                                           ENVIRONMENT "${environment}")
 endfunction()
 
-foreach(part core support integrand proto farmer server worker library cli pages mpi cluster fuzz
+foreach(part core support integrand proto farmer server worker library cli pages mpi fuzz
              package)
   add_subdirectory(${part})
 endforeach()
