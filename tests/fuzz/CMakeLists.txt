@@ -5,11 +5,9 @@ add_library(fuzz_use STATIC use.c)
 target_link_libraries(fuzz_use PUBLIC proto farmer pool json pages)
 
 # Encodings follow the schema and the engine, so their seeds are written afresh.
-add_executable(fuzz_seeds seeds.c)
-target_link_libraries(fuzz_seeds PRIVATE proto_samples)
-set_target_properties(fuzz_seeds PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 set(seeds ${CMAKE_CURRENT_BINARY_DIR}/seeds)
-add_test(NAME fuzz_seeds COMMAND fuzz_seeds ${seeds})
+vf_test(fuzz_seeds SOURCES seeds.c LIBS proto_samples)
+target_compile_definitions(test_fuzz_seeds PRIVATE SEEDS="${seeds}")
 set_tests_properties(fuzz_seeds PROPERTIES FIXTURES_SETUP fuzz_seeds)
 
 foreach(name messages formulas job_files checkpoints)

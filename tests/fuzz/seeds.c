@@ -1,39 +1,29 @@
-/* usage: fuzz_seeds FOLDER
- * Writes the seeds of the targets whose inputs are encodings. */
+/* Writes the seeds of the targets whose inputs are encodings. */
 #include "core/text.h"
 #include "support/file.h"
+#include "tests/harness.h"
 #include "tests/proto/samples.h"
 
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-static const char *folder;
-
-static void require(bool holds, const struct error *error)
-{
-    if (!holds) {
-        (void)fprintf(stderr, "fuzz_seeds: %s\n", error->message);
-        exit(EXIT_FAILURE);
-    }
-}
-
 static void write_seed(const char *target, const void *data, size_t size)
 {
     static unsigned count;
     struct error error;
     char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%s/%s", folder, target);
-    require(file_make_folder(path, 0777, &error), &error);
-    (void)snprintf(path, sizeof path, "%s/%s/%u", folder, target, count++);
-    require(file_write(path, data, size, 0666, &error), &error);
+    (void)snprintf(path, sizeof path, SEEDS "/%s", target);
+    REQUIRE(file_make_folder(path, 0777, &error));
+    (void)snprintf(path, sizeof path, SEEDS "/%s/%u", target, count++);
+    CHECK(file_write(path, data, size, 0666, &error), "%s", error.message);
 }
 
 static void append_frame(struct text *stream, const struct message *message)
 {
     struct error error;
     struct frame *frame = frame_new(message, &error);
-    require(frame != NULL, &error);
+    REQUIRE(frame != NULL);
     text_append_bytes(stream, frame->data, frame->size);
     frame_release(frame);
 }
@@ -84,18 +74,15 @@ static void write_checkpoints(size_t which)
         struct error error;
         struct bytes bytes;
         struct snapshot snapshot = sample_snapshot(which, iterations);
-        require((iterations == 2 ? checkpoint_encode : snapshot_encode)(&snapshot, &bytes, &error),
-                &error);
+        REQUIRE((iterations == 2 ? checkpoint_encode : snapshot_encode)(&snapshot, &bytes, &error));
         write_seed("checkpoints", bytes.data, bytes.size);
         free(bytes.data);
         snapshot_free(&snapshot);
     }
 }
 
-int main(int argc, char **argv)
+static void write_seeds(void)
 {
-    require(argc == 2, &(struct error){.message = "name a folder"});
-    folder = argv[1];
     for (size_t which = 0; which < SAMPLE_RUNS; which++) {
         struct streams streams = {.each_alone = which == 1};
         sample_messages(which, take_message, &streams);
@@ -106,5 +93,6 @@ int main(int argc, char **argv)
         write_iteration(which);
         write_checkpoints(which);
     }
-    return EXIT_SUCCESS;
 }
+
+TEST_MAIN(TEST(write_seeds))
