@@ -11,3 +11,8 @@ function(vf_bench name)
 endfunction()
 
 vf_bench(streams SOURCES streams.c LIBS core)
+vf_bench(stages SOURCES stages.c engine.c LIBS integrand support PkgConfig::JANSSON)
+target_compile_definitions(bench_stages PRIVATE
+                           SUITE_FILE="${PROJECT_SOURCE_DIR}/tests/suite/integrals.json")
+vf_bench(table1 SOURCES table1.c engine.c LIBS integrand support)
+add_subdirectory(peers)

@@ -7,9 +7,10 @@
 #include "integrand/formula/lexer.h"
 #include "integrand/formula/scope.h"
 
-#define MAX_NESTING 256        /* of brackets */
-#define MAX_OPERATIONS 1000000 /* operators and calls as written, with sums and products unrolled \
-                                */
+#define MAX_NESTING 256 /* of brackets */
+#define MAX_OPERATIONS                                                         \
+    1000000 /* operators and calls as written, with sums and products unrolled \
+             */
 
 enum step_kind {
     STEP_NUMBER,

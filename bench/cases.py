@@ -1,0 +1,140 @@
+"""The integrals that benchmarks run: the suite, and others on which nothing was tuned."""
+
+import cmath
+import json
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+SUITE_FOLDER = Path(__file__).resolve().parent.parent / "tests" / "suite"
+
+# Cases of the suite with a step, a kink or a singularity.
+ROUGH = {"genz-kink-6d", "genz-step-6d", "ball-5d", "logs-3d", "watson-3d", "kite-4d"}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    formula: str  # of x1, x2, ..., and without sum or prod, so that translate.py can read it
+    variables: list[str]
+    exact: float
+    finite_variance: bool = True
+    smooth: bool = True
+
+    @property
+    def symbol(self) -> str:
+        return self.name.replace("-", "_")
+
+    @property
+    def limits(self) -> list[tuple[float, float]]:
+        pairs = (variable.partition("=")[2].split(":") for variable in self.variables)
+        return [(float(low), math.pi if high == "pi" else float(high)) for low, high in pairs]
+
+
+def read_suite() -> list[Case]:
+    return [
+        Case(
+            entry["name"],
+            entry["job"]["formula"],
+            entry["job"]["variables"],
+            entry["exact"],
+            entry["finite_variance"],
+            entry["name"] not in ROUGH,
+        )
+        for entry in json.loads((SUITE_FOLDER / "integrals.json").read_text())
+    ]
+
+
+def on_cube(name: str, dims: int, formula: str, exact: float, smooth: bool = True) -> Case:
+    variables = [f"x{axis}=0:1" for axis in range(1, dims + 1)]
+    return Case(f"{name}-{dims}d", formula, variables, exact, smooth=smooth)
+
+
+def over_axes(operator: str, term: str, values: Iterable[float]) -> str:
+    """Joins one term for each axis, in which {x} is the axis and {a} its value."""
+    return operator.join(term.format(x=f"x{axis}", a=a) for axis, a in enumerate(values, 1))
+
+
+def gaussian(steepness: float, centre: float, low: float = 0, high: float = 1) -> float:
+    """The integral of exp(-steepness (x - centre)^2)."""
+    root = math.sqrt(steepness)
+    rise = math.erf(root * (high - centre)) - math.erf(root * (low - centre))
+    return math.sqrt(math.pi) / (2 * root) * rise
+
+
+def make_held_out() -> list[Case]:
+    masses, near, far = (0.2, 0.55, 0.9), (0.3, 0.6, 0.25, 0.7, 0.4), (0.75, 0.35, 0.6, 0.2, 0.65)
+    ridge = math.sqrt(math.pi / 400) * math.erf(20) - 1 / 400
+    return [
+        on_cube(
+            "resonances",
+            3,
+            over_axes("*", "(0.002/(({x}-{a})^2+0.002^2))", masses),
+            math.prod(math.atan((1 - m) / 0.002) + math.atan(m / 0.002) for m in masses),
+        ),
+        on_cube("ridges", 4, "exp(-400*((x1-x2)^2+(x3+x4-1)^2))", ridge**2),
+        on_cube(
+            "unequal-peaks",
+            5,
+            f"exp(-30*({over_axes('+', '({x}-{a})^2', near)}))"
+            f"+20*exp(-120*({over_axes('+', '({x}-{a})^2', far)}))",
+            math.prod(gaussian(30, a) for a in near) + 20 * math.prod(gaussian(120, a) for a in far),
+        ),
+        on_cube(
+            "ripples", 3, "cos(12*(x1+x2+x3))^2", 0.5 + 0.5 * (((cmath.exp(24j) - 1) / 24j) ** 3).real
+        ),
+        on_cube("slope", 40, f"exp({over_axes('+', '{x}/{a}', range(1, 41))})",
+                math.prod(a * math.expm1(1 / a) for a in range(1, 41))),
+        on_cube("simplex", 4, "x1+x2+x3+x4<1", 1 / 24, smooth=False),
+        on_cube("tents", 8, over_axes("*", "((abs(4*{x}-2)+{a})/(1+{a}))", range(8)), 1, smooth=False),
+        on_cube("roots", 12, f"({over_axes('*', '{x}', range(12))})^(1/12)", (12 / 13) ** 12, smooth=False),
+        on_cube("corner", 2, "1/sqrt(x1+x2)", 8 / 3 * (math.sqrt(2) - 1), smooth=False),
+        on_cube("apery", 3, "1/(1-x1*x2*x3)", 1.2020569031595942, smooth=False),
+    ]
+
+
+SUITE = read_suite()
+HELD_OUT = make_held_out()
+BY_NAME = {case.name: case for case in SUITE + HELD_OUT}
+
+
+@dataclass(frozen=True)
+class Histogram:
+    case: str
+    coordinate: str
+    low: float
+    high: float
+    share_below: Callable[[float], float]  # of the case's integral
+    bins: int = 20
+
+    def exact_bins(self) -> list[float]:
+        width = (self.high - self.low) / self.bins
+        shares = [self.share_below(self.low + width * edge) for edge in range(self.bins + 1)]
+        return [BY_NAME[self.case].exact * (shares[i + 1] - shares[i]) for i in range(self.bins)]
+
+
+def share_of_peak(x: float) -> float:
+    return gaussian(100, 0.5, high=x) / gaussian(100, 0.5)
+
+
+HISTOGRAMS = [
+    Histogram("gauss-4d", "x1", 0.3, 0.7, share_of_peak),
+    Histogram("gauss-9d", "x9", 0.3, 0.7, share_of_peak),
+    Histogram("genz-step-6d", "x3", 0, 1, lambda x: math.expm1(1.9 * x) / math.expm1(1.9)),
+    Histogram("ring-2d", "atan2(x2-0.5, x1-0.5)", -3, 3, lambda angle: angle / math.tau),
+    Histogram("logs-3d", "x1", 0.01, 1, lambda x: x - x * math.log(x)),
+    Histogram("ball-5d", f"sqrt({over_axes('+', '({x}-0.5)^2', range(5))})", 0.2, 0.5, lambda r: (2 * r) ** 5),
+]
+
+
+def choose(words: str) -> list[Case]:
+    """The cases that a list such as "suite,held-out" or "gauss,ring-2d" names or begins."""
+    groups = {"suite": SUITE, "held-out": HELD_OUT}
+    chosen: list[Case] = []
+    for word in words.split(","):
+        found = groups.get(word) or [case for name, case in BY_NAME.items() if name.startswith(word)]
+        if not found:
+            raise SystemExit(f"no case is called {word}; there are {', '.join([*groups, *BY_NAME])}")
+        chosen += [case for case in found if case not in chosen]
+    return chosen

@@ -1,0 +1,25 @@
+# The cases in C, and the integrators that we are measured against, as one module for Python.
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
+find_library(CUBA_LIBRARY cuba)
+find_path(CUBA_INCLUDE_DIR cuba.h)
+
+add_custom_command(
+  OUTPUT integrands.c
+  COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/translate.py integrands.c
+  DEPENDS ../translate.py ../cases.py ${PROJECT_SOURCE_DIR}/tests/suite/integrals.json)
+
+add_library(bench_peers MODULE gsl.c integrands.c)
+target_link_libraries(bench_peers PRIVATE PkgConfig::GSL m)
+# Their best shot, free of our promise of the same bits.
+target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
+set_source_files_properties(gsl.c cuba.c PROPERTIES COMPILE_OPTIONS "${VEGASFARM_WARNINGS}")
+set_target_properties(bench_peers PROPERTIES C_VISIBILITY_PRESET default PREFIX "" OUTPUT_NAME peers
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+
+if(CUBA_LIBRARY AND CUBA_INCLUDE_DIR)
+  target_sources(bench_peers PRIVATE cuba.c)
+  target_include_directories(bench_peers SYSTEM PRIVATE ${CUBA_INCLUDE_DIR})
+  target_link_libraries(bench_peers PRIVATE ${CUBA_LIBRARY})
+endif()
