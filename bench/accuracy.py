@@ -51,7 +51,9 @@ class Sample:
 
     @property
     def misled(self) -> float:
-        return self.share(lambda each: abs(each.miss) > FAR_OFF_ERRORS * each.error and not each.warned)
+        return self.share(
+            lambda each: abs(each.miss) > FAR_OFF_ERRORS * each.error and not each.warned
+        )
 
 
 def estimate(who: str, case: Case, settings: Job, bins: list[float], seed: int) -> list[Estimate]:
@@ -81,14 +83,27 @@ def sample(who: str, case: Case, settings: Job, seeds: range, bins: Sequence[flo
     return Sample([each for run in runs for each in run])
 
 
-def report(title: str, chosen: list[Case], samples: list[Sample], best: dict[str, float] | None = None) -> None:
+def report(
+    title: str, chosen: list[Case], samples: list[Sample], best: dict[str, float] | None = None
+) -> None:
     """A row for each case, then the sum of it all for the suite and for the held-out cases."""
     best = best or {}
-    head = ["case", "RMS error", "quoted", "coverage", "warned", "misled", "sobol", "calls", "/ best peer"]
+    head = [
+        "case",
+        "RMS error",
+        "quoted",
+        "coverage",
+        "warned",
+        "misled",
+        "sobol",
+        "calls",
+        "/ best peer",
+    ]
     rows = [
         [
             case.name + ("" if case.finite_variance else "*"),
-            f"{each.rms:.2e}", f"{each.quoted:.2e}",
+            f"{each.rms:.2e}",
+            f"{each.quoted:.2e}",
             *(f"{share:.1%}" for share in (each.coverage, each.warned, each.misled)),
             f"{each.share(lambda one: one.sobol):.0%}",
             f"{statistics.median(one.calls for one in each.estimates):.2g}",
@@ -134,7 +149,9 @@ def at_full_budget(options: argparse.Namespace) -> None:
     for_each_method("5 + 10 iterations of 100,000 calls", BUDGET, options, best)
 
 
-def for_each_method(title: str, settings: Job, options: argparse.Namespace, best: dict[str, float] | None = None) -> None:
+def for_each_method(
+    title: str, settings: Job, options: argparse.Namespace, best: dict[str, float] | None = None
+) -> None:
     chosen = cases.choose(options.cases)
     for method in options.methods:
         samples = [sample(method, case, settings, options.seeds) for case in chosen]
@@ -153,7 +170,9 @@ def in_bins(options: argparse.Namespace) -> None:
     for method in options.methods:
         chosen, samples = [], []
         for each in cases.HISTOGRAMS:
-            settings = BUDGET | {"histograms": [f"h={each.coordinate}:{each.low}:{each.high}:{each.bins}"]}
+            settings = BUDGET | {
+                "histograms": [f"h={each.coordinate}:{each.low}:{each.high}:{each.bins}"]
+            }
             chosen.append(cases.BY_NAME[each.case])
             samples.append(sample(method, chosen[-1], settings, options.seeds, each.exact_bins()))
         report(f"{method}, histogram bins, {len(options.seeds)} seeds", chosen, samples)
@@ -168,7 +187,9 @@ def main() -> None:
     parser.add_argument("--peer-seeds", type=int, help="for the peers (default: as --seeds)")
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--methods", default="classic,plus,sobol,auto", help="default: %(default)s")
-    parser.add_argument("--peers", default=",".join(rivals.PEERS), help="default: %(default)s; '' for none")
+    parser.add_argument(
+        "--peers", default=",".join(rivals.PEERS), help="default: %(default)s; '' for none"
+    )
     parser.add_argument("--cases", default="suite,held-out", help="or names, with commas")
     parser.add_argument("--rtol", type=float, default=1e-3, help="default: %(default)s")
     options = figures.parse_with_parts(parser, list(PARTS))
@@ -177,8 +198,12 @@ def main() -> None:
     options.seeds = range(first, first + options.seeds)
     options.methods = options.methods.split(",")
 
-    print("Errors are relative, and 'quoted' is their median. Coverage is the share within two quoted")
-    print(f"errors; 'misled' is the share more than {FAR_OFF_ERRORS} off with no warning. Cases marked *")
+    print(
+        "Errors are relative, and 'quoted' is their median. Coverage is the share within two quoted"
+    )
+    print(
+        f"errors; 'misled' is the share more than {FAR_OFF_ERRORS} off with no warning. Cases marked *"
+    )
     print("have infinite variance, and are left out of overall coverage and of the worst ratio.")
     for part in options.parts:
         PARTS[part](options)

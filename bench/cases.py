@@ -79,16 +79,32 @@ def make_held_out() -> list[Case]:
             5,
             f"exp(-30*({over_axes('+', '({x}-{a})^2', near)}))"
             f"+20*exp(-120*({over_axes('+', '({x}-{a})^2', far)}))",
-            math.prod(gaussian(30, a) for a in near) + 20 * math.prod(gaussian(120, a) for a in far),
+            math.prod(gaussian(30, a) for a in near)
+            + 20 * math.prod(gaussian(120, a) for a in far),
         ),
         on_cube(
-            "ripples", 3, "cos(12*(x1+x2+x3))^2", 0.5 + 0.5 * (((cmath.exp(24j) - 1) / 24j) ** 3).real
+            "ripples",
+            3,
+            "cos(12*(x1+x2+x3))^2",
+            0.5 + 0.5 * (((cmath.exp(24j) - 1) / 24j) ** 3).real,
         ),
-        on_cube("slope", 40, f"exp({over_axes('+', '{x}/{a}', range(1, 41))})",
-                math.prod(a * math.expm1(1 / a) for a in range(1, 41))),
+        on_cube(
+            "slope",
+            40,
+            f"exp({over_axes('+', '{x}/{a}', range(1, 41))})",
+            math.prod(a * math.expm1(1 / a) for a in range(1, 41)),
+        ),
         on_cube("simplex", 4, "x1+x2+x3+x4<1", 1 / 24, smooth=False),
-        on_cube("tents", 8, over_axes("*", "((abs(4*{x}-2)+{a})/(1+{a}))", range(8)), 1, smooth=False),
-        on_cube("roots", 12, f"({over_axes('*', '{x}', range(12))})^(1/12)", (12 / 13) ** 12, smooth=False),
+        on_cube(
+            "tents", 8, over_axes("*", "((abs(4*{x}-2)+{a})/(1+{a}))", range(8)), 1, smooth=False
+        ),
+        on_cube(
+            "roots",
+            12,
+            f"({over_axes('*', '{x}', range(12))})^(1/12)",
+            (12 / 13) ** 12,
+            smooth=False,
+        ),
         on_cube("corner", 2, "1/sqrt(x1+x2)", 8 / 3 * (math.sqrt(2) - 1), smooth=False),
         on_cube("apery", 3, "1/(1-x1*x2*x3)", 1.2020569031595942, smooth=False),
     ]
@@ -124,7 +140,13 @@ HISTOGRAMS = [
     Histogram("genz-step-6d", "x3", 0, 1, lambda x: math.expm1(1.9 * x) / math.expm1(1.9)),
     Histogram("ring-2d", "atan2(x2-0.5, x1-0.5)", -3, 3, lambda angle: angle / math.tau),
     Histogram("logs-3d", "x1", 0.01, 1, lambda x: x - x * math.log(x)),
-    Histogram("ball-5d", f"sqrt({over_axes('+', '({x}-0.5)^2', range(5))})", 0.2, 0.5, lambda r: (2 * r) ** 5),
+    Histogram(
+        "ball-5d",
+        f"sqrt({over_axes('+', '({x}-0.5)^2', range(5))})",
+        0.2,
+        0.5,
+        lambda r: (2 * r) ** 5,
+    ),
 ]
 
 
@@ -133,8 +155,12 @@ def choose(words: str) -> list[Case]:
     groups = {"suite": SUITE, "held-out": HELD_OUT}
     chosen: list[Case] = []
     for word in words.split(","):
-        found = groups.get(word) or [case for name, case in BY_NAME.items() if name.startswith(word)]
+        found = groups.get(word) or [
+            case for name, case in BY_NAME.items() if name.startswith(word)
+        ]
         if not found:
-            raise SystemExit(f"no case is called {word}; there are {', '.join([*groups, *BY_NAME])}")
+            raise SystemExit(
+                f"no case is called {word}; there are {', '.join([*groups, *BY_NAME])}"
+            )
         chosen += [case for case in found if case not in chosen]
     return chosen

@@ -6,7 +6,9 @@ import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 
-def interleave(contenders: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, list[float]]:
+def interleave(
+    contenders: Mapping[str, Callable[[], float]], rounds: int
+) -> dict[str, list[float]]:
     """Measures each in turn, round after round, so that a drift in speed hits them all alike."""
     measured: dict[str, list[float]] = {name: [] for name in contenders}
     for number in range(rounds):

@@ -29,8 +29,13 @@ def output_of(program: str, *arguments: str) -> str:
 
 def job(calls: str, warmup_iterations: int, iterations: int) -> list[str]:
     return [
-        CASE.formula, *CASE.variables, "--method=plus", f"--calls={calls}",
-        f"--warmup-iterations={warmup_iterations}", f"--iterations={iterations}", "--quiet",
+        CASE.formula,
+        *CASE.variables,
+        "--method=plus",
+        f"--calls={calls}",
+        f"--warmup-iterations={warmup_iterations}",
+        f"--iterations={iterations}",
+        "--quiet",
     ]
 
 
@@ -63,7 +68,9 @@ def farm(workers: int) -> Iterator[str]:
         for _ in range(workers):
             stack.enter_context(daemon("vegasfarm-worker", state, "--threads=1"))
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while len(json.loads(output_of("vegasfarm", "workers", state, "--json"))["workers"]) < workers:
+        while (
+            len(json.loads(output_of("vegasfarm", "workers", state, "--json"))["workers"]) < workers
+        ):
             if time.monotonic() > deadline:
                 raise RuntimeError("the workers did not join")
             time.sleep(0.05)
@@ -76,12 +83,19 @@ def parallel(rounds: int) -> None:
     with farm(workers=2) as state:
         contenders = {
             "apart": partial(seconds_side_by_side, alone, alone),
-            "two threads": partial(seconds_side_by_side, command("vegasfarm", "run", *work, "--threads=2")),
-            "two workers over TLS": partial(seconds_side_by_side, command("vegasfarm", "submit", "--wait", state, *work)),
+            "two threads": partial(
+                seconds_side_by_side, command("vegasfarm", "run", *work, "--threads=2")
+            ),
+            "two workers over TLS": partial(
+                seconds_side_by_side, command("vegasfarm", "submit", "--wait", state, *work)
+            ),
         }
         measured = figures.interleave(contenders, rounds)
     seconds_a_job = [seconds / 2 for seconds in measured.pop("apart")]
-    rows = [[name, figures.with_spread(figures.ratios(seconds_a_job, each), 3)] for name, each in measured.items()]
+    rows = [
+        [name, figures.with_spread(figures.ratios(seconds_a_job, each), 3)]
+        for name, each in measured.items()
+    ]
     title = f"Against two one-thread runs side by side: {CASE.name}, 15 iterations of 1e7 calls"
     figures.print_table(title, ["", "share of their throughput"], rows)
 
@@ -93,10 +107,14 @@ def start_up(rounds: int) -> None:
         source, empty = Path(folder, "empty.c"), f"{folder}/empty"
         source.write_text("int main(void) { return 0; }\n")
         subprocess.check_call(["cc", source, "-o", empty, "-Wl,--no-as-needed", *libraries])
-        contenders = {"run": partial(seconds_side_by_side, small), "empty": partial(seconds_side_by_side, [empty])}
+        contenders = {
+            "run": partial(seconds_side_by_side, small),
+            "empty": partial(seconds_side_by_side, [empty]),
+        }
         measured = figures.interleave(contenders, rounds * STARTS_A_ROUND)
     run, bare = (
-        [1e3 * sum(each[i::rounds]) / STARTS_A_ROUND for i in range(rounds)] for each in measured.values()
+        [1e3 * sum(each[i::rounds]) / STARTS_A_ROUND for i in range(rounds)]
+        for each in measured.values()
     )
     rows = [
         ["run, ms", figures.with_spread(run)],

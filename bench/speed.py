@@ -16,8 +16,13 @@ from rivals import BUDGET, Job, Outcome
 
 # What is compared per call: the slower one's time over the faster one's.
 COMPARISONS = [
-    ("gsl", "plus"), ("cuba", "plus"), ("vegas", "plus"), ("gsl", "avx2"), ("cuba", "avx2"),
-    ("gsl", "callback"), ("plus", "sobol"),
+    ("gsl", "plus"),
+    ("cuba", "plus"),
+    ("vegas", "plus"),
+    ("gsl", "avx2"),
+    ("cuba", "avx2"),
+    ("gsl", "callback"),
+    ("plus", "sobol"),
 ]
 
 
@@ -42,8 +47,9 @@ def contenders(case: Case, peers: list[str], with_avx2: bool) -> dict[str, Calla
     return runs | {peer: partial(rivals.run_peer, peer, case, 1, BUDGET) for peer in peers}
 
 
-def time_case(case: Case, runs: dict[str, Callable[[], Outcome]], options: argparse.Namespace
-              ) -> tuple[dict[str, list[float]], dict[str, float]]:
+def time_case(
+    case: Case, runs: dict[str, Callable[[], Outcome]], options: argparse.Namespace
+) -> tuple[dict[str, list[float]], dict[str, float]]:
     """Each one's nanoseconds a call in each round, and its calls in a run."""
     calls = {}
 
@@ -56,7 +62,9 @@ def time_case(case: Case, runs: dict[str, Callable[[], Outcome]], options: argpa
         calls[name] = outcome.calls
         return 1e9 * seconds / outcome.calls
 
-    return figures.interleave({name: partial(nanoseconds, name) for name in runs}, options.rounds), calls
+    return figures.interleave(
+        {name: partial(nanoseconds, name) for name in runs}, options.rounds
+    ), calls
 
 
 def gain_in_time_to_answer(case: Case, seconds: dict[str, float], seeds: int) -> float:
@@ -103,7 +111,9 @@ def per_call(options: argparse.Namespace) -> None:
     figures.print_table(title, ["case", *times[chosen[0].name], "gain"], rows)
     print_comparisons(times)
     if gains:
-        print(f"\nGain: seconds x RMS error^2 of the best of {', '.join(peers)}, over that of auto.")
+        print(
+            f"\nGain: seconds x RMS error^2 of the best of {', '.join(peers)}, over that of auto."
+        )
         print(f"Its geometric mean is {statistics.geometric_mean(gains):.1f}.")
 
 
@@ -112,8 +122,11 @@ def growth(options: argparse.Namespace) -> None:
         values = ", ".join(f"s+{index}" for index in range(components))
         job = {
             "formula": f"s=exp(-sum(i=1:{dims}, (x[i]-0.4)^2)/{dims}); [{values}]",
-            "variables": [f"x[{dims}]=0:1"], "method": "plus",
-            "calls": calls, "warmup_iterations": 1, "iterations": 2,
+            "variables": [f"x[{dims}]=0:1"],
+            "method": "plus",
+            "calls": calls,
+            "warmup_iterations": 1,
+            "iterations": 2,
         }
         start = options.clock()
         rivals.integrate(job)
@@ -131,7 +144,9 @@ def growth(options: argparse.Namespace) -> None:
     for name, (small, large) in steps.items():
         pair = {"small": partial(seconds, *small), "large": partial(seconds, *large)}
         measured = figures.interleave(pair, options.rounds)
-        rows.append([name, figures.with_spread(figures.ratios(measured["large"], measured["small"]))])
+        rows.append(
+            [name, figures.with_spread(figures.ratios(measured["large"], measured["small"]))]
+        )
     figures.print_table("Ten times the size", ["", "times the time"], rows)
 
 
@@ -157,8 +172,14 @@ def main() -> None:
     parser.add_argument("--cases", default="suite", help="suite, held-out, or names, with commas")
     parser.add_argument("--peers", default=",".join(rivals.PEERS), help="default: %(default)s")
     parser.add_argument("--seeds", type=int, default=32, help="for auto's RMS error (default 32)")
-    parser.add_argument("--cpu-time", dest="clock", action="store_const", const=time.process_time,
-                        default=time.perf_counter, help="for calls and growth on a busy machine")
+    parser.add_argument(
+        "--cpu-time",
+        dest="clock",
+        action="store_const",
+        const=time.process_time,
+        default=time.perf_counter,
+        help="for calls and growth on a busy machine",
+    )
     options = figures.parse_with_parts(parser, list(PARTS))
     for part in options.parts:
         PARTS[part](options)
