@@ -10,3 +10,5 @@ target_link_libraries(link_fixture PUBLIC proto_link test_harness)
 foreach(name link admission)
   vf_test(proto_${name} SOURCES ${name}_test.c LIBS link_fixture)
 endforeach()
+
+vf_script_test(proto_stranger test_stranger.py)
