@@ -8,7 +8,7 @@
 
 /* Each may be NULL, for its default. */
 struct dashboard_settings {
-    const char *listen; /* HOST:PORT; if the default's port is taken, any other */
+    const char *listen;               /* HOST:PORT; if the default's port is taken, any other */
     const char *state, *server, *key; /* where the farm is, as the flags of those names say */
     const char *token_file; /* keeps the token across restarts: read, or made if it is missing */
 };

@@ -1,4 +1,5 @@
 #include "client/pages/axes.h"
+#include "client/pages/html.h"
 #include "client/pages/plot.h"
 
 #include <math.h>
@@ -59,7 +60,7 @@ static void draw_density(struct text *html, const struct axis *axis, size_t bins
         most = fmax(most, density_of(axis->edges, bins, step, steps));
     }
     struct scale x = axis_scale(axis, whole, 5);
-    struct scale y = most > LOGARITHMIC_ABOVE ? scale_logarithmic(least / 1.5, most * 1.1, 5)
+    struct scale y = most > LOGARITHMIC_ABOVE ? scale_logarithmic(least / 3, most * 2, 5)
                                               : scale_linear(0, most * 1.1, 4);
     struct plot plot;
     plot_start(&plot, size, &x, axis->title, &y, "density of points");
@@ -74,7 +75,13 @@ static void draw_density(struct text *html, const struct axis *axis, size_t bins
     plot_level(&plot, even_pen, 1);
     plot_legend(&plot, pens[1], "grid");
     plot_legend(&plot, even_pen, "even");
-    plot_finish(&plot, html, "density", "<b>Density on one axis.</b>");
+
+    struct text caption = {0};
+    text_append(&caption, "<b>Density along ");
+    html_append_line(&caption, axis->name);
+    text_append(&caption, ".</b>");
+    plot_finish(&plot, html, "density", caption.failed ? NULL : caption.data);
+    text_free(&caption);
 }
 
 /* The share of the points that fall below `unit`. */
@@ -95,8 +102,9 @@ static const struct shade {
     double below;
     const char *colour, *label;
 } shades[] = {
-    {0.25, "#e8a25c", "under ¼"},      {0.5, "#f4cda4", "¼ to ½"},    {0.8, "#fbeddd", "½ to 0.8"},
-    {1.25, "#f3f5f7", "about even"},   {2, COLOUR_PALE, "1.25 to 2"}, {4, "#75afe0", "2 to 4"},
+    {0.25, "#e8a25c", "under ¼"},      {0.5, COLOUR_PALE_ACCENT, "¼ to ½"},
+    {0.8, "#fbeddd", "½ to 0.8"},      {1.25, "#f3f5f7", "about even"},
+    {2, COLOUR_PALE, "1.25 to 2"},     {4, "#75afe0", "2 to 4"},
     {INFINITY, COLOUR_MAIN, "over 4"},
 };
 

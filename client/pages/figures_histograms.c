@@ -36,10 +36,8 @@ static void draw_outline(struct plot *plot, const struct histogram *histogram, s
     plot_close(plot);
 }
 
-static void draw_errors(struct plot *plot, const struct histogram *histogram)
+static void draw_errors(struct plot *plot, const struct histogram *histogram, struct pen pen)
 {
-    bool bars = histogram->shape.bins <= MAX_BINS_WITH_BARS;
-    const struct pen pen = {bars ? INK_LINE : INK_AREA, COLOUR_ACCENT};
     plot_open(plot, pen);
     for (size_t i = 0; i < histogram->shape.bins; i++) {
         const struct estimate *bin = &histogram->bins[i];
@@ -49,7 +47,7 @@ static void draw_errors(struct plot *plot, const struct histogram *histogram)
         double right = histogram_edge(&histogram->shape, i + 1);
         double low = bin->value - bin->error;
         double high = bin->value + bin->error;
-        if (bars)
+        if (pen.ink == INK_LINE)
             plot_bar(plot, left / 2 + right / 2, low, high);
         else
             plot_box(plot, left, low, right, high);
@@ -66,11 +64,13 @@ static void draw_histogram(struct text *html, const struct histogram *histogram)
     plot_start(&plot, PLOT_LARGE, &x, histogram->name, &y, "integral over the bin");
     plot_rules(&plot);
     draw_outline(&plot, histogram, (struct pen){INK_AREA, COLOUR_PALE});
-    draw_outline(
-        &plot, histogram,
-        (struct pen){histogram->shape.bins <= MAX_BINS_WITH_BARS ? INK_LINE : INK_THIN_LINE,
-                     COLOUR_MAIN});
-    draw_errors(&plot, histogram);
+    if (histogram->shape.bins <= MAX_BINS_WITH_BARS) {
+        draw_outline(&plot, histogram, (struct pen){INK_LINE, COLOUR_MAIN});
+        draw_errors(&plot, histogram, (struct pen){INK_LINE, COLOUR_ACCENT});
+    } else {
+        draw_errors(&plot, histogram, (struct pen){INK_AREA, COLOUR_PALE_ACCENT});
+        draw_outline(&plot, histogram, (struct pen){INK_THIN_LINE, COLOUR_MAIN});
+    }
 
     struct text caption = {0};
     text_append(&caption, "<b>");

@@ -8,9 +8,10 @@
 /* An iteration may stretch the scale to this many times the usual one's reach. One that lies
  * further off becomes an arrowhead, so that it does not flatten the others. */
 #define STRETCH 10
-/* The same for errors, in relation to the last. A tiny one comes from missing the peak. */
+/* An error this far below the last one comes from missing the peak, and becomes one too. */
 #define LEAST_ERROR_RATIO 1e-2
-#define MOST_ERROR_RATIO 1e14
+/* The main iterations get a plot of their own if they take up less than this share of its scale. */
+#define ENLARGE_BELOW 0.15
 
 static const struct pen warmup_pen = {INK_RING, COLOUR_MUTED};
 static const struct pen main_pen = {INK_DOT, COLOUR_MAIN};
@@ -19,28 +20,37 @@ static const struct pen main_pen = {INK_DOT, COLOUR_MAIN};
 struct selection {
     const struct result *result;
     size_t count;
-    bool has_warmup, has_main;
+    bool thinned, has_warmup, has_main;
     struct selected {
         const struct iteration *iteration;
         double number, calls; /* from 1; of the run up to its end */
     } items[MAX_DRAWN_ITERATIONS];
 };
 
-static void select_iterations(struct selection *selection, const struct result *result)
+static void select_iterations(struct selection *selection, const struct result *result,
+                              size_t first)
 {
-    size_t total = result->iteration_count;
+    size_t total = result->iteration_count - first;
     size_t wanted = total < MAX_DRAWN_ITERATIONS ? total : MAX_DRAWN_ITERATIONS;
     double calls = 0;
-    *selection = (struct selection){.result = result};
-    for (size_t i = 0; i < total; i++) {
+    *selection = (struct selection){.result = result, .thinned = wanted < total};
+    for (size_t i = 0; i < result->iteration_count; i++) {
         const struct iteration *iteration = &result->iterations[i];
         calls += (double)iteration->calls;
-        if (i * (wanted - 1) < selection->count * (total - 1))
+        if (i < first || (i - first) * (wanted - 1) < selection->count * (total - 1))
             continue;
         selection->items[selection->count++] = (struct selected){iteration, (double)i + 1, calls};
         selection->has_warmup |= iteration->warmup;
         selection->has_main |= !iteration->warmup;
     }
+}
+
+static size_t count_warmups(const struct result *result)
+{
+    size_t count = 0;
+    while (count < result->iteration_count && result->iterations[count].warmup)
+        count++;
+    return count;
 }
 
 static int compare_doubles(const void *a, const void *b)
@@ -60,26 +70,25 @@ static double reach_of(const struct iteration *iteration, double centre)
     return fabs(iteration->value - centre) + bar_of(iteration->error);
 }
 
-/* The median reach of the main iterations, or of the warm-up while there are none. */
-static double usual_reach(const struct selection *selection, double centre)
+static double median_reach(const struct selection *selection, bool warmup, double centre)
 {
     double reaches[MAX_DRAWN_ITERATIONS];
     size_t count = 0;
     for (size_t i = 0; i < selection->count; i++) {
         const struct iteration *iteration = selection->items[i].iteration;
-        if (iteration->warmup != selection->has_main && isfinite(reach_of(iteration, centre)))
+        if (iteration->warmup == warmup && isfinite(reach_of(iteration, centre)))
             reaches[count++] = reach_of(iteration, centre);
     }
     qsort(reaches, count, sizeof reaches[0], compare_doubles);
-    return count > 0 ? reaches[count / 2] : 0;
+    return count > 0 ? reaches[(count - 1) / 2] : 0;
 }
 
-static struct scale estimate_scale(const struct selection *selection, bool *cuts_some)
+static struct scale estimate_scale(const struct selection *selection)
 {
     const struct estimate *total = &selection->result->outputs[0];
-    double last = selection->items[selection->count - 1].iteration->value;
-    double centre = isfinite(total->value) ? total->value : last;
-    double limit = STRETCH * usual_reach(selection, centre);
+    double centre = total->value;
+    double limit = STRETCH * fmax(median_reach(selection, true, centre),
+                                  median_reach(selection, false, centre));
     double low = centre - bar_of(total->error);
     double high = centre + bar_of(total->error);
     for (size_t i = 0; i < selection->count; i++) {
@@ -90,12 +99,7 @@ static struct scale estimate_scale(const struct selection *selection, bool *cuts
         }
     }
     double margin = 0.07 * high - 0.07 * low;
-    struct scale scale = scale_linear(low - margin, high + margin, 5);
-    for (size_t i = 0; i < selection->count; i++) {
-        double value = selection->items[i].iteration->value;
-        *cuts_some |= value < scale.low || value > scale.high;
-    }
-    return scale;
+    return scale_linear(low - margin, high + margin, 5);
 }
 
 static void draw_iteration(struct plot *plot, const struct selected *item, double x, double y,
@@ -120,14 +124,14 @@ static void draw_result_band(struct plot *plot, const struct estimate *total)
     plot_legend(plot, band_pen, "result ± error");
 }
 
-static void draw_estimates(struct text *html, const struct selection *selection)
+static void draw_estimates(struct text *html, const struct selection *selection, const char *title)
 {
     const struct result *result = selection->result;
-    bool cuts_some = false;
+    double first = selection->items[0].number;
     double last = (double)result->iteration_count;
-    double margin = fmax(0.6, last / 50);
-    struct scale x = scale_whole(1 - margin, last + margin, 7);
-    struct scale y = estimate_scale(selection, &cuts_some);
+    double margin = fmax(0.6, (last - first) / 50);
+    struct scale x = scale_whole(first - margin, last + margin, 7);
+    struct scale y = estimate_scale(selection);
     struct plot plot;
     plot_start(&plot, PLOT_LARGE, &x, "iteration", &y, "estimate");
     plot_rules(&plot);
@@ -135,19 +139,19 @@ static void draw_estimates(struct text *html, const struct selection *selection)
         plot_legend(&plot, warmup_pen, "warm-up");
     if (selection->has_main)
         plot_legend(&plot, main_pen, result->method == METHOD_SOBOL ? "estimate so far" : "main");
-    if (isfinite(result->outputs[0].value))
+    if (selection->has_main && isfinite(result->outputs[0].value))
         draw_result_band(&plot, &result->outputs[0]);
     for (const struct selected *item = selection->items; item < selection->items + selection->count;
          item++)
         draw_iteration(&plot, item, item->number, item->iteration->value, item->iteration->error);
 
     struct text caption = {0};
-    text_append(&caption, "<b>Estimate by iteration.</b> Bars are one standard deviation.");
+    text_printf(&caption, "<b>%s.</b>", title);
     if (selection->has_warmup)
         text_append(&caption, " Warm-up only trains the grid.");
-    if (cuts_some)
+    if (plot.has_arrowheads)
         text_append(&caption, " An arrowhead marks one that is off the scale.");
-    if (selection->count < result->iteration_count)
+    if (selection->thinned)
         text_printf(&caption, " %zu evenly spaced iterations are drawn.", selection->count);
     plot_finish(&plot, html, "estimates", caption.failed ? NULL : caption.data);
     text_free(&caption);
@@ -183,12 +187,12 @@ static bool error_scale(const struct selection *selection, struct scale *scale)
     for (size_t i = 0; i <= selection->count; i++) {
         double error = i < selection->count ? error_after(selection->items[i].iteration)
                                             : tolerance_of(selection->result);
-        if (error / last >= LEAST_ERROR_RATIO && error / last <= MOST_ERROR_RATIO) {
+        if (fits_logarithm(error) && error / last >= LEAST_ERROR_RATIO) {
             low = fmin(low, error);
             high = fmax(high, error);
         }
     }
-    *scale = scale_logarithmic(low / 1.2, high * 1.2, 6);
+    *scale = scale_logarithmic(low / 1.5, high * 1.5, 6);
     return true;
 }
 
@@ -217,16 +221,16 @@ static void draw_square_root_law(struct plot *plot, const struct selection *sele
     plot_legend(plot, pen, "1/√calls");
 }
 
-static void draw_errors(struct text *html, const struct selection *selection)
+static void draw_errors(struct text *html, const struct selection *selection, struct plot_size size)
 {
     const struct selected *first = selection->items;
     const struct selected *end = first + selection->count;
-    struct scale x = scale_logarithmic(first->calls / 1.1, end[-1].calls * 1.1, 6);
+    struct scale x = scale_logarithmic(first->calls / 1.3, end[-1].calls * 1.3, 6);
     struct scale y;
     if (!error_scale(selection, &y))
         return;
     struct plot plot;
-    plot_start(&plot, PLOT_LARGE, &x, "calls", &y, "error");
+    plot_start(&plot, size, &x, "calls", &y, "error");
     plot_rules(&plot);
     if (selection->has_warmup)
         plot_legend(&plot, warmup_pen, "warm-up");
@@ -247,14 +251,28 @@ static void draw_errors(struct text *html, const struct selection *selection)
                 " then that of the main iterations together.");
 }
 
+static double estimate_span(const struct selection *selection)
+{
+    struct scale scale = estimate_scale(selection);
+    return scale.high - scale.low;
+}
+
 void figures_of_iterations(struct text *html, const struct subject *subject)
 {
-    struct selection selection;
-    select_iterations(&selection, subject->result);
-    if (selection.count == 0)
+    struct selection all;
+    struct selection mains;
+    select_iterations(&all, subject->result, 0);
+    select_iterations(&mains, subject->result, count_warmups(subject->result));
+    if (all.count == 0)
         return;
     text_append(html, "<div class='figures'>");
-    draw_estimates(html, &selection);
-    draw_errors(html, &selection);
-    text_append(html, "</div>");
+    draw_estimates(html, &all, "Estimate by iteration");
+    if (mains.count > 0 && estimate_span(&mains) < ENLARGE_BELOW * estimate_span(&all)) {
+        draw_estimates(html, &mains, "The main iterations, enlarged");
+        text_append(html, "</div>");
+        draw_errors(html, &all, PLOT_WIDE);
+    } else {
+        draw_errors(html, &all, PLOT_LARGE);
+        text_append(html, "</div>");
+    }
 }

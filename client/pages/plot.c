@@ -86,12 +86,13 @@ static void draw_ticks(struct plot *plot)
 {
     struct text *svg = &plot->svg;
     double room = (plot->right - plot->left) / (double)plot->x.tick_count;
+    double baseline = plot->bottom + (plot->x.logarithmic ? 27 : 23);
     size_t every = widest_label(&plot->x) + LETTER_WIDTH > room ? 2 : 1;
     for (size_t i = 0; i < plot->x.tick_count; i++) {
         double x = place_x(plot, plot->x.ticks[i].value);
         append_rule(svg, COLOUR_TEXT, x, plot->bottom, 'v', TICK_LENGTH);
         if (i % every == 0)
-            append_label(svg, &plot->x, &plot->x.ticks[i], x, plot->bottom + 22, "middle");
+            append_label(svg, &plot->x, &plot->x.ticks[i], x, baseline, "middle");
     }
     for (size_t i = 0; i < plot->y.tick_count; i++) {
         double y = place_y(plot, plot->y.ticks[i].value);
@@ -100,16 +101,17 @@ static void draw_ticks(struct plot *plot)
     }
 }
 
-/* Marks 2, 3, ... 9 times each power of ten, on scales where there is room. */
+/* Marks 1, 2, ... 9 times each power of ten, on scales where there is room. */
 static void draw_minor_ticks(struct plot *plot, const struct scale *scale)
 {
-    long decades = scale->logarithmic ? lround(log10(scale->high) - log10(scale->low)) : 0;
-    if (decades == 0 || decades > 8)
+    if (!scale->logarithmic || log10(scale->high) - log10(scale->low) > 8)
         return;
     text_append(&plot->svg, "<path stroke='" COLOUR_MUTED "' d='");
-    for (long decade = 0; decade < decades; decade++) {
-        for (int digit = 2; digit <= 9; digit++) {
-            double value = scale->low * pow(10, (double)decade) * digit;
+    for (int power = (int)floor(log10(scale->low)); power < log10(scale->high); power++) {
+        for (int digit = 1; digit <= 9; digit++) {
+            double value = digit * pow(10, power);
+            if (value < scale->low || value > scale->high)
+                continue;
             if (scale == &plot->x)
                 text_printf(&plot->svg, "M%.1f %.1fv3", place_x(plot, value), plot->bottom);
             else
@@ -151,10 +153,12 @@ void plot_rules(struct plot *plot)
 static void append_svg(struct text *out, const struct plot *plot, const char *attributes)
 {
     text_printf(out,
-                "<svg %s viewBox='0 0 %.0f %.0f' font-family='Helvetica, Arial, sans-serif'"
+                "<svg %s width='%.0f' height='%.0f' viewBox='0 0 %.0f %.0f'"
+                " font-family='Helvetica, Arial, sans-serif'"
                 " font-size='14' fill='" COLOUR_TEXT "'>"
                 "<rect width='100%%' height='100%%' fill='white'/>",
-                attributes, plot->size.width, plot->size.height);
+                attributes, plot->size.width, plot->size.height, plot->size.width,
+                plot->size.height);
     text_append_bytes(out, plot->svg.data, plot->svg.length);
     text_append(out, "</svg>");
     out->failed |= plot->svg.failed;
@@ -253,7 +257,9 @@ void plot_point(struct plot *plot, struct pen pen, double x, double y, double er
     if (error > 0)
         text_printf(svg, "<path d='M%.1f %.1fV%.1f'/>", place_x(plot, x), place_y(plot, y - error),
                     place_y(plot, y + error));
-    if (position < 0 || position > 1)
+    bool off_scale = position < 0 || position > 1;
+    plot->has_arrowheads |= off_scale;
+    if (off_scale)
         text_printf(svg, "<path class='off-scale' d='M%.1f %.1fl-4.5 %dh9z' fill='%s'/>",
                     place_x(plot, x), place_y(plot, y), position < 0 ? -9 : 9, fill_of(pen));
     else
@@ -282,5 +288,5 @@ void plot_legend(struct plot *plot, struct pen pen, const char *label)
     }
     text_printf(svg, "<text x='%.1f' y='%.1f' font-size='13'>%s</text>", x + width + 5, y + 4.5,
                 label);
-    plot->legend_x += width + 0.85 * width_of(label) + 20;
+    plot->legend_x += width + 0.85 * width_of(label) + 27;
 }

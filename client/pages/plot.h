@@ -9,6 +9,7 @@
 #define COLOUR_MAIN "#0b63b6"
 #define COLOUR_PALE "#cfe3f6"
 #define COLOUR_ACCENT "#d9680b"
+#define COLOUR_PALE_ACCENT "#f4cda4"
 #define COLOUR_MUTED "#7b8794"
 
 /* Of the whole picture, in the units in which its text is 14 high. */
@@ -20,7 +21,7 @@ struct plot_size {
 #define PLOT_LOW ((struct plot_size){560, 300})
 #define PLOT_SMALL ((struct plot_size){372, 270})
 #define PLOT_SQUARE ((struct plot_size){560, 540})
-#define PLOT_WIDE ((struct plot_size){1140, 400})
+#define PLOT_WIDE ((struct plot_size){1158, 360})
 
 /* Coordinates below are those of the scales. What lies outside them is cut off at the frame. */
 struct plot {
@@ -28,6 +29,7 @@ struct plot {
     struct scale x, y;
     double left, right, top, bottom; /* the frame */
     double legend_x;                 /* where its next entry goes */
+    bool has_arrowheads;
     struct text svg;
 };
 

@@ -4,11 +4,13 @@
 #include "client/pages/figures.h"
 #include "client/pages/html.h"
 #include "client/pages/tables.h"
+#include "core/number.h"
 
 #include <inttypes.h>
 
+/* In the summary at the top. */
 #define MAX_SHOWN_FORMULA_BYTES 400
-#define MAX_SHOWN_VARIABLES 12
+#define MAX_SHOWN_ITEMS 12 /* of the variables, and of the parameters */
 
 static void append_title(struct text *html, const struct result *result)
 {
@@ -29,22 +31,35 @@ static void append_state(struct text *html, const struct result *result)
                 open && result->id == 0 ? "unfinished" : state);
 }
 
+static void append_code(struct text *html, const char *code)
+{
+    text_append(html, " <code>");
+    html_append_lines(html, code, MAX_SHOWN_FORMULA_BYTES);
+    text_append(html, "</code>");
+}
+
+static void append_rest(struct text *html, size_t count)
+{
+    if (count > MAX_SHOWN_ITEMS)
+        text_printf(html, " and %zu more", count - MAX_SHOWN_ITEMS);
+}
+
 static void append_integral(struct text *html, const struct job *job)
 {
     const char *integrand = job->formula ? job->formula : job->plugin ? job->plugin : job->command;
-    if (integrand) {
-        text_append(html, "<code class='integrand'>");
-        html_append_lines(html, integrand, MAX_SHOWN_FORMULA_BYTES);
-        text_append(html, "</code> ");
+    if (integrand)
+        append_code(html, integrand);
+    text_append(html, " over");
+    for (size_t i = 0; i < job->variables.count && i < MAX_SHOWN_ITEMS; i++)
+        append_code(html, job->variables.items[i]);
+    append_rest(html, job->variables.count);
+    for (size_t i = 0; i < job->params.count && i < MAX_SHOWN_ITEMS; i++) {
+        char value[NUMBER_BYTES];
+        text_append(html, i == 0 ? " with <code>" : " <code>");
+        html_append_line(html, job->params.names[i]);
+        text_printf(html, "=%s</code>", number_format(job->params.values[i], value));
     }
-    text_append(html, "over");
-    for (size_t i = 0; i < job->variables.count && i < MAX_SHOWN_VARIABLES; i++) {
-        text_append(html, " <code>");
-        html_append_lines(html, job->variables.items[i], MAX_SHOWN_FORMULA_BYTES);
-        text_append(html, "</code>");
-    }
-    if (job->variables.count > MAX_SHOWN_VARIABLES)
-        text_printf(html, " and %zu more", job->variables.count - MAX_SHOWN_VARIABLES);
+    append_rest(html, job->params.count);
 }
 
 /* Appends a heading and the figures, unless there are none. */

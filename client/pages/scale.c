@@ -124,11 +124,18 @@ struct scale scale_whole(double low, double high, int steps)
 
 struct scale scale_logarithmic(double low, double high, int steps)
 {
-    int first = (int)floor(log10(clamp(low, SMALLEST, 1 / SMALLEST)));
-    int last = (int)ceil(log10(clamp(high, SMALLEST, 1 / SMALLEST)));
-    if (last <= first)
-        last = first + 1;
-    struct scale scale = {.low = pow(10, first), .high = pow(10, last), .logarithmic = true};
+    low = clamp(low, SMALLEST, 1 / SMALLEST);
+    high = clamp(high, low, 1 / SMALLEST);
+    int first = (int)ceil(log10(low));
+    int last = (int)floor(log10(high));
+    while (last <= first) { /* take in the nearer power of ten */
+        if (log10(low) - (first - 1) < (last + 1) - log10(high))
+            first--;
+        else
+            last++;
+    }
+    struct scale scale = {
+        .low = fmin(low, pow(10, first)), .high = fmax(high, pow(10, last)), .logarithmic = true};
     struct step step = round_step(fmax((double)(last - first) / steps, 1));
     int stride = step.digit * (int)power_of_ten(step.exponent);
     for (int power = first; power <= last && scale.tick_count < MAX_TICKS; power++) {

@@ -30,7 +30,7 @@ struct scale {
 struct scale scale_linear(double low, double high, int steps);
 /* The same for counts: no tick falls between whole numbers. */
 struct scale scale_whole(double low, double high, int steps);
-/* From a power of ten at or below `low` to one at or above `high`. */
+/* From `low` to `high`, or further so as to hold two powers of ten. */
 struct scale scale_logarithmic(double low, double high, int steps);
 
 /* 0 at the low end and 1 at the high end. Outside it may be infinite, but only NaN gives NaN. */

@@ -23,7 +23,7 @@ static void append_fact(struct text *html, const char *name, const char *value)
 static void append_known_fact(struct text *html, const char *name, double value)
 {
     struct text digits = {0};
-    text_printf(&digits, "%.2g", value);
+    text_printf(&digits, "%.*g", value < 10 ? 2 : 4, value);
     if (isfinite(value) && !digits.failed)
         append_fact(html, name, digits.data);
     html->failed |= digits.failed;
