@@ -16,6 +16,7 @@ foreach(room core support integrand proto server worker client mpi)
 endforeach()
 
 include(cmake/Product.cmake)
+include(cmake/Package.cmake)
 
 if(VEGASFARM_TESTS AND CUNIT_FOUND)
   enable_testing()
