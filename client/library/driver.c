@@ -1,7 +1,7 @@
 #include "client/library/driver.h"
 
 #include "client/library/callback.h"
-#include "client/library/crew.h"
+#include "client/library/pools.h"
 #include "client/library/origin.h"
 #include "client/library/reporter.h"
 #include "client/library/saver.h"
@@ -17,7 +17,7 @@
 struct driver {
     struct compiled compiled;
     struct farmer *farmer;
-    struct crew *crew;
+    struct pools *pools;
     struct saver saver;
     struct reporter reporter;
     bool ended;
@@ -31,9 +31,9 @@ static bool start(struct driver *driver, const vf_job *job, const struct remotes
     driver->reporter = reporter_new(job->progress, job->progress_data, callers_mode);
 
     float_mode_restore(callers_mode);
-    driver->crew = crew_new(job, &driver->compiled, remotes, error);
+    driver->pools = pools_new(job, &driver->compiled, remotes, error);
     float_mode_standard();
-    if (driver->crew == NULL)
+    if (driver->pools == NULL)
         return false;
 
     const struct farmer_options options = {.each_point_once = callback_is_set(&job->callback)};
@@ -44,7 +44,7 @@ static bool start(struct driver *driver, const vf_job *job, const struct remotes
     struct snapshot snapshot;
     const bool started = origin_find(job, &driver->compiled, &snapshot, error) &&
                          saver_start(&driver->saver, job->checkpoint, &snapshot, error) &&
-                         crew_join(driver->crew, driver->farmer, error) &&
+                         pools_join(driver->pools, driver->farmer, error) &&
                          farmer_add_job(driver->farmer, clock_seconds(), JOB_ID, &snapshot, error);
     snapshot_free(&snapshot);
     return started;
@@ -61,9 +61,9 @@ static bool carry_out(struct driver *driver, struct action *action, struct error
 {
     switch (action->kind) {
     case ACTION_ORDER:
-        return crew_give(driver->crew, action->peer, &action->order, error);
+        return pools_give(driver->pools, action->peer, &action->order, error);
     case ACTION_REPLAY:
-        crew_replay(driver->crew, driver->farmer, action->replay);
+        pools_replay(driver->pools, driver->farmer, action->replay);
         break;
     case ACTION_DISMISS:
         return error_set(error, ERROR_PROTOCOL, "%s", action->text);
@@ -133,7 +133,7 @@ static void drive(struct driver *driver)
             stop(driver, &error);
         carry_out_all(driver);
         if (!driver->ended &&
-            !crew_collect(driver->crew, driver->farmer, next_appointment(driver), &error))
+            !pools_collect(driver->pools, driver->farmer, next_appointment(driver), &error))
             stop(driver, &error);
     }
 }
@@ -168,7 +168,7 @@ vf_result *driver_integrate(const vf_job *job, const struct remotes *remotes)
     } else {
         result = result_of_failure(&error);
     }
-    crew_free(driver.crew);
+    pools_free(driver.pools);
     if (driver.ended && result != NULL)
         reporter_call(&driver.reporter, result->result);
     farmer_free(driver.farmer);

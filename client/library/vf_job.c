@@ -55,8 +55,9 @@ static bool may_change(const vf_job *job)
 /* Whether the job can be changed, with an argument that must not be NULL. */
 static bool accepts(vf_job *job, bool present, const char *argument)
 {
-    return may_change(job) &&
-           (present || error_set(&job->error, ERROR_BAD_JOB, "the %s is NULL", argument));
+    if (may_change(job) && !present)
+        error_set(&job->error, ERROR_BAD_JOB, "the %s is NULL", argument);
+    return present && may_change(job);
 }
 
 /* Also for infinities and NaN, which the option or the formula then takes or refuses. */
