@@ -5,6 +5,22 @@
 #define BLOCK_DOUBLES 1024
 _Static_assert(BLOCK_DOUBLES >= MAX_DIMS, "a block holds at least one point");
 
+/* Two axes at a time, which the compiler stores as one vector. */
+static void transpose(double *restrict points, const double *restrict x, size_t stride, size_t dims,
+                      size_t count)
+{
+    size_t axis = 0;
+    for (; axis + 1 < dims; axis += 2, x += 2 * stride) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++) {
+            points[i * dims + axis] = x[i];
+            points[i * dims + axis + 1] = x[stride + i];
+        }
+    }
+    for (size_t i = 0; axis < dims && i < count; i++)
+        points[i * dims + axis] = x[i];
+}
+
 static bool evaluate_points(void *self, size_t count, const double *x, const double *weight,
                             double *f, struct error *error)
 {
@@ -19,9 +35,7 @@ static bool evaluate_points(void *self, size_t count, const double *x, const dou
 
     for (size_t first = 0; first < count; first += most) {
         const size_t block = count - first < most ? count - first : most;
-        for (size_t axis = 0; axis < dims; axis++)
-            for (size_t i = 0; i < block; i++)
-                points[i * dims + axis] = x[axis * count + first + i];
+        transpose(points, x + first, count, dims, block);
         for (size_t i = 0; i < block; i++)
             f[first + i] = function(points + i * dims, data);
     }

@@ -5,7 +5,9 @@
 #include "support/file.h"
 #include "support/hash.h"
 
+#include <elf.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool check_integrand(const vf_job *job, enum destination destination, struct error *error)
 {
@@ -26,6 +28,19 @@ static bool check_integrand(const vf_job *job, enum destination destination, str
     return true;
 }
 
+/* Of any architecture, since a farm's hosts may differ from this one. */
+static bool check_shared_library(const char *path, const char *content, size_t size,
+                                 struct error *error)
+{
+    const size_t type = offsetof(Elf64_Ehdr, e_type); /* two bytes, in either order */
+    if (size >= sizeof(Elf32_Ehdr) && memcmp(content, ELFMAG, SELFMAG) == 0 &&
+        content[type] + content[type + 1] == ET_DYN)
+        return true;
+    return error_set(error, ERROR_BAD_FILE,
+                     "the plugin %s is not a shared library: build one with cc -shared -fPIC",
+                     path);
+}
+
 /* The size is limited only where the plugin must fit in a message. */
 static bool read_plugin(struct compiled *compiled, enum destination destination,
                         struct error *error)
@@ -35,7 +50,8 @@ static bool read_plugin(struct compiled *compiled, enum destination destination,
     char *content = file_read(compiled->job.plugin, limit, &size, error);
     if (content == NULL)
         return error_prefix(error, "plugin");
-    const bool hashed = hash_text(content, size, compiled->job.plugin_hash, error);
+    const bool hashed = check_shared_library(compiled->job.plugin, content, size, error) &&
+                        hash_text(content, size, compiled->job.plugin_hash, error);
     if (destination == FOR_A_FARM)
         compiled->plugin = (struct bytes){(uint8_t *)content, size};
     else

@@ -1,8 +1,8 @@
 #include "client/library/driver.h"
 
 #include "client/library/callback.h"
-#include "client/library/pools.h"
 #include "client/library/origin.h"
+#include "client/library/pools.h"
 #include "client/library/reporter.h"
 #include "client/library/saver.h"
 #include "support/clock.h"

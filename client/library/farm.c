@@ -9,6 +9,8 @@
 #include <string.h>
 #include <uv.h>
 
+#define SERVER_START_POLL_MS 50
+
 static enum message_kind reply_kind(enum message_kind request)
 {
     switch (request) {
@@ -75,12 +77,18 @@ bool farm_request(vf_farm *farm, const struct message *request, struct message *
     *reply = (struct message){.kind = MESSAGE_HEARTBEAT};
     if (farm == NULL)
         return error_no_memory(error);
+    const double deadline = clock_seconds() + SERVER_START_SECONDS;
     bool sent = false;
-    if (ask_once(farm, request, reply, &sent, error))
-        return true;
-    const bool changes_something = reply_kind(request->kind) == MESSAGE_ACCEPTED;
-    return sent && changes_something && error->code == ERROR_UNREACHABLE &&
-           ask_again(farm, request, reply, error);
+    while (!ask_once(farm, request, reply, &sent, error)) {
+        if (error->code != ERROR_UNREACHABLE)
+            return false;
+        if (sent && reply_kind(request->kind) == MESSAGE_ACCEPTED)
+            return ask_again(farm, request, reply, error);
+        if (request->kind != MESSAGE_SUBMIT || clock_seconds() > deadline)
+            return false;
+        uv_sleep(SERVER_START_POLL_MS);
+    }
+    return true;
 }
 
 static bool append_page(struct job_page *all, const struct job_page *page, struct error *error)

@@ -7,6 +7,8 @@
 #include "proto/message.h"
 #include "support/route.h"
 
+/* A submission waits this long for a server, which the same script may have started just now. */
+#define SERVER_START_SECONDS 3
 /* A request that changes something, and whose reply was lost, is repeated for this long. */
 #define REPEAT_REQUEST_SECONDS 60
 
@@ -17,8 +19,8 @@ struct vf_farm {
 };
 
 /* Connects, and fills `reply` with a message of the kind that answers the request, which the
- * caller frees with message_free. It fails promptly while the server is away. `farm` may be NULL,
- * for want of memory. */
+ * caller frees with message_free. All but a submission fail at once while the server is away.
+ * `farm` may be NULL, for want of memory. */
 bool farm_request(vf_farm *farm, const struct message *request, struct message *reply,
                   struct error *error);
 

@@ -57,7 +57,7 @@ static bool bind_callback(struct pools *pools, const vf_job *job, const struct c
 }
 
 struct pools *pools_new(const vf_job *job, const struct compiled *compiled,
-                      const struct remotes *remotes, struct error *error)
+                        const struct remotes *remotes, struct error *error)
 {
     const size_t count = 1 + (remotes == NULL ? 0 : remotes->count);
     struct pools *pools = calloc(1, sizeof *pools + count * sizeof(struct farmer_worker *));

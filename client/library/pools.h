@@ -12,7 +12,7 @@ struct pools;
 /* The arguments must outlive it, and `remotes` may be NULL. Callbacks will run in the
  * floating-point mode of this function's caller. */
 struct pools *pools_new(const vf_job *job, const struct compiled *compiled,
-                      const struct remotes *remotes, struct error *error);
+                        const struct remotes *remotes, struct error *error);
 /* Waits for the threads and helper processes to end. Takes NULL. */
 void pools_free(struct pools *pools);
 
@@ -24,6 +24,7 @@ void pools_replay(struct pools *pools, struct farmer *farmer, struct replay *rep
 
 /* Brings the farmer the answers that have come. If there are none it waits for one, until
  * `deadline` at most; or, without threads, does one lease itself. */
-bool pools_collect(struct pools *pools, struct farmer *farmer, double deadline, struct error *error);
+bool pools_collect(struct pools *pools, struct farmer *farmer, double deadline,
+                   struct error *error);
 
 #endif

@@ -1,8 +1,11 @@
 add_library(library_test_support STATIC capture.c jobs.c)
 target_link_libraries(library_test_support PUBLIC test_harness library PkgConfig::JANSSON)
 
-foreach(part job integrate continue)
+foreach(part job integrate continue memory)
   vf_test(library_${part} SOURCES test_${part}.c LIBS library_test_support)
+endforeach()
+foreach(function malloc calloc realloc aligned_alloc strdup)
+  target_link_options(test_library_memory PRIVATE LINKER:--wrap=${function})
 endforeach()
 foreach(routine pvegas nr)
   vf_test(dropin_${routine} SOURCES test_${routine}.c LIBS library_test_support dropin_${routine})

@@ -173,7 +173,7 @@ class FarmClientTest(FarmTest):
 
     def test_no_way_into_the_farm(self):
         def codes(farm):
-            results = document(vf.vf_farm_submit(farm, job_of(JOB))), follow(farm, 1)
+            results = document(vf.vf_farm_status(farm, 1)), follow(farm, 1)
             return {result["failure"]["code"] for result in results}
 
         self.assertEqual(codes(self.farm()), {"unreachable"})
@@ -181,6 +181,8 @@ class FarmClientTest(FarmTest):
         self.assertEqual(codes(self.farm(key="worker.key")), {"refused"})
         server.kill()
         self.assertEqual(codes(self.farm()), {"unreachable"})
+        submitted = document(vf.vf_farm_submit(self.farm(), job_of(JOB)))
+        self.assertEqual(submitted["failure"]["code"], "unreachable")
 
 
 if __name__ == "__main__":

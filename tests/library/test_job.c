@@ -28,7 +28,9 @@ static void mistakes_are_named(void)
 {
     vf_job *job = vf_job_new();
     vf_job_set(job, "variables", "x=0:1");
-    check_refusal(job, VF_BAD_JOB, "no integrand");
+    check_failure(vf_integrate(job), VF_BAD_JOB, "no integrand");
+    vf_job_set(job, "plugin", SOURCE_DIR "/examples/plugin.c");
+    check_refusal(job, VF_BAD_FILE, "not a shared library");
 
     vf_job_set(job = monomial_job("plus"), "formula", "1");
     check_refusal(job, VF_BAD_JOB, "callback");
