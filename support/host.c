@@ -3,12 +3,14 @@
 #include "core/number.h"
 #include "support/file.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <math.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define CGROUP_FILE_BYTES 65536
 #define AFFINITY_SETS 16 /* of 1024 CPUs each */
@@ -103,4 +105,14 @@ bool host_threads(uint64_t given, uint32_t *threads, struct error *error)
                          (unsigned long long)given, MAX_THREADS);
     *threads = given ? (uint32_t)given : host_cpus();
     return true;
+}
+
+void host_fill_standard_streams(void)
+{
+    int descriptor;
+    do
+        descriptor = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    while (descriptor >= 0 && descriptor <= STDERR_FILENO);
+    if (descriptor >= 0)
+        close(descriptor);
 }

@@ -17,6 +17,10 @@ uint32_t host_cpus(void);
 /* `given` unless it is 0, then VEGASFARM_THREADS, then host_cpus. Fails with ERROR_BAD_JOB. */
 bool host_threads(uint64_t given, uint32_t *threads, struct error *error);
 
+/* Opens /dev/null for reading in place of any standard stream that is closed. Call it before libuv,
+ * which aborts when one of its own descriptors has such a number. */
+void host_fill_standard_streams(void);
+
 /* The tightest CPU quota, rounded up, on the cgroups that `membership` lists in the form of
  * /proc/self/cgroup, and on their ancestors, under the mount point `root`. 0 if there is none. */
 uint32_t host_cgroup_cpus(const char *membership, const char *root);

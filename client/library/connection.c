@@ -2,6 +2,7 @@
 
 #include "proto/link/link.h"
 #include "support/clock.h"
+#include "support/host.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -82,6 +83,7 @@ static bool start_link(struct connection *connection, const struct route_options
 struct connection *connection_new(const struct route_options *route, const struct message *request,
                                   struct error *error)
 {
+    host_fill_standard_streams();
     struct connection *connection = calloc(1, sizeof *connection);
     const int status = connection == NULL ? UV_ENOMEM : uv_loop_init(&connection->loop);
     if (status != 0) {

@@ -65,8 +65,8 @@ static bool carry_out(struct driver *driver, struct action *action, struct error
     case ACTION_REPLAY:
         pools_replay(driver->pools, driver->farmer, action->replay);
         break;
-    case ACTION_DISMISS:
-        return error_set(error, ERROR_PROTOCOL, "%s", action->text);
+    case ACTION_DISMISS: /* our own pools send nothing malformed, so memory has run out */
+        return error_set(error, ERROR_RESOURCES, "%s", action->text);
     case ACTION_ITERATION:
         if (action->iteration < PROMPTLY_REPORTED_ITERATIONS)
             reporter_hasten(&driver->reporter);

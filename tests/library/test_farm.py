@@ -8,7 +8,7 @@ import threading
 import unittest
 from ctypes import c_char_p, c_int, c_uint64, c_void_p
 
-from farm import BUILD, FarmTest, bits, wait_until
+from farm import BIN, BUILD, FarmTest, bits, wait_until
 
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)
 SIGNATURES = {
@@ -170,6 +170,10 @@ class FarmClientTest(FarmTest):
         wait_until(lambda: not relay.is_alive(), "the relay to end")
         self.assertTrue(relay.lost_a_reply)
         self.assertEqual([job["id"] for job in self.client_json("status")["jobs"]], [queued["id"]])
+
+    def test_closed_standard_streams_do_no_harm(self):
+        self.start_server()
+        self.run_program("/bin/sh", "-c", '"$0" status --json <&- 2>&-', BIN / "vegasfarm")
 
     def test_no_way_into_the_farm(self):
         def codes(farm):

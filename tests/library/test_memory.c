@@ -7,12 +7,12 @@
 /* The allocation that brings it to 0 fails. */
 static atomic_long countdown;
 
-#define WRAP(name, parameters, arguments)                            \
-    void *__real_##name parameters;                                  \
-    void *__wrap_##name parameters;                                  \
-    void *__wrap_##name parameters                                   \
-    {                                                                \
-        return --countdown == 0 ? NULL : __real_##name arguments;    \
+#define WRAP(name, parameters, arguments)                         \
+    void *__real_##name parameters;                               \
+    void *__wrap_##name parameters;                               \
+    void *__wrap_##name parameters                                \
+    {                                                             \
+        return --countdown == 0 ? NULL : __real_##name arguments; \
     }
 
 WRAP(malloc, (size_t size), (size))
@@ -44,6 +44,16 @@ static vf_result *integrate_twice(bool with_formula, unsigned threads)
     return result;
 }
 
+/* The wording of a note may be lost instead. */
+static bool same_numbers(const vf_result *a, const vf_result *b)
+{
+    return vf_result_value(a, 0) == vf_result_value(b, 0) &&
+           vf_result_error(a, 0) == vf_result_error(b, 0) &&
+           vf_result_bin_value(a, 0, 1) == vf_result_bin_value(b, 0, 1) &&
+           vf_result_calls(a) == vf_result_calls(b) &&
+           vf_result_warnings(a) == vf_result_warnings(b);
+}
+
 static void sweep(bool with_formula, unsigned threads)
 {
     countdown = 0;
@@ -54,7 +64,7 @@ static void sweep(bool with_formula, unsigned threads)
         vf_result *result = integrate_twice(with_formula, threads);
         left = atomic_exchange(&countdown, 0);
         const vf_status status = vf_result_status(result);
-        CHECK(status == VF_OK ? same_bits(result, expected) : status == VF_RESOURCES,
+        CHECK(status == VF_OK ? same_numbers(result, expected) : status == VF_RESOURCES,
               "allocation %ld: %s: %s", n, vf_status_name(status), vf_result_message(result));
         failures += status != VF_OK;
         vf_result_free(result);
