@@ -21,6 +21,7 @@ vf_room(core
     simd.c
     smoothing.c
     snapshot.c
+    statistics.c
     strata.c
     sums.c
     sums_check.c

@@ -16,7 +16,7 @@ enum training {
     TRAINING_COUNT
 };
 
-#define MAX_TEMPERING 4
+#define MAX_TEMPERING 2
 
 /* The part of an uneven plan that a run of fractions needs. For an even plan it is the run alone.
  */

@@ -177,11 +177,11 @@ static double roughness(const struct plan *plan, const struct sums *sums)
 /* For each axis alone, the best density is the root of the mean square. If the integrand is a
  * product, all axes can take that step at once, and together they explain all of its roughness.
  * Otherwise they overshoot: separate peaks swing ever more widely unless the power is at most
- * 2 / (dims + 1). Tempered values are roots already. */
+ * 2 / (dims + 1). Tempered values get the power that makes them a root of |f|. */
 static unsigned choose_roots(const struct plan *plan, const struct sums *sums, double ratio)
 {
     if (plan->tempering > 0)
-        return 0;
+        return plan->tempering == 1 ? 1 : 0;
     double unexplained = fabs(exact_log(roughness(plan, sums) * ratio));
     double divisor = 2 + (plan->map.dims - 1) * lesser(1, unexplained / ENTANGLED);
     unsigned roots = 1;
@@ -205,7 +205,7 @@ static bool read_axis(struct axis *axis, const struct plan *plan, const double *
     if (!read_values(axis, training, plan->method != METHOD_CLASSIC))
         return false;
     if (isnan(alpha)) {
-        smooth_to_evidence(axis->values, axis->smooth, axis->bins, axis->scratch);
+        smooth_to_evidence(axis->values, axis->smooth, axis->bins, plan->map.dims, axis->scratch);
         step_by_roots(axis, 1);
     } else {
         step_damped(axis, alpha);

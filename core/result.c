@@ -2,6 +2,7 @@
 
 #include "core/arithmetic.h"
 #include "core/schedule.h"
+#include "core/statistics.h"
 #include "core/tally.h"
 #include "core/text.h"
 #include "core/warnings.h"

@@ -1,10 +1,11 @@
 #include "core/schedule.h"
 
 #include "core/arithmetic.h"
+#include "core/statistics.h"
 #include "core/tally.h"
 
 /* Where the job leaves the budget open. */
-#define OPEN_WARMUP_CALLS 25000
+#define OPEN_WARMUP_CALLS 50000
 #define OPEN_CALLS 65536
 #define OPEN_ITERATIONS 8
 #define ITERATIONS_OF_GIVEN_CALLS 10
@@ -21,10 +22,14 @@
 #define FEWEST_SEQUENCES 8
 /* Sobol's error falls faster with the calls, so it is chosen unless it starts this much larger. */
 #define SOBOL_HANDICAP 1.3
+/* It does not where single points dominate, and there plus gains by going on adapting. */
+#define HEAVY_HANDICAP 0.3
 
-/* The training is tempered at first, and after an iteration with fewer effective points than so. */
-#define TEMPERING 2
-#define UNTEMPERED_POINTS 10.0
+/* Temperings: what trains the map in place of the squared value. */
+enum {
+    VALUE_ITSELF = 1,
+    ROOT_OF_VALUE = 2
+};
 
 static const struct iteration *last_of(const struct run *run)
 {
@@ -105,9 +110,12 @@ static uint32_t tempering_for(const struct run *run)
         return 0;
     const struct iteration *last = last_of(run);
     if (!last)
-        return run->grid.stream > 0 ? 0 : TEMPERING;
-    bool few = last->effective_points < lesser(UNTEMPERED_POINTS, 0.25 * (double)last->calls);
-    return few ? TEMPERING : 0;
+        return run->grid.stream > 0 ? 0 : ROOT_OF_VALUE;
+    if (last->effective_points >= lesser(FEW_POINTS, 0.25 * (double)last->calls))
+        return 0;
+    /* Steps on roots find a peak fastest, but repeated they let one peak starve another. A small
+     * run is warned of that; a thorough one takes the slower steps. */
+    return last->calls < THOROUGH_CALLS || last->non_zero == 0 ? ROOT_OF_VALUE : VALUE_ITSELF;
 }
 
 /* Runs of a power of two are the most even, so each sequence gets such a run. */
@@ -182,7 +190,12 @@ static enum method main_method(const struct run *run)
         return run->choices.method;
     if (!schedule_trial(run, &plus_error, &sobol_error))
         return METHOD_PLUS;
-    return sobol_error <= SOBOL_HANDICAP * plus_error ? METHOD_SOBOL : METHOD_PLUS;
+    const struct iteration *trial = &run->iterations[schedule_warmups(run) - 1];
+    double largest = trial->largest_share / trial->effective_points;
+    bool heavy = tail_is_heavy(largest, 1 / trial->effective_points, (double)trial->calls,
+                               square(trial->error / trial->magnitude));
+    return sobol_error <= (heavy ? HEAVY_HANDICAP : SOBOL_HANDICAP) * plus_error ? METHOD_SOBOL
+                                                                                 : METHOD_PLUS;
 }
 
 static bool warmup_step(const struct run *run, struct step *step)
@@ -237,8 +250,9 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
         return false;
     if (step->method != METHOD_SOBOL) {
         step->tempering = tempering_for(run);
-        step->trains = adapts(job) && (step->method == METHOD_CLASSIC || !last_of(run) ||
-                                       job_has(job, OPTION_ALPHA) || !is_settled(run, last_of(run)));
+        step->trains =
+            adapts(job) && (step->method == METHOD_CLASSIC || !last_of(run) ||
+                            job_has(job, OPTION_ALPHA) || !is_settled(run, last_of(run)));
     } else if (done == 0) {
         choose_sequences(step);
     } else {

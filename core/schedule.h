@@ -4,6 +4,11 @@
 
 #include "core/run.h"
 
+/* An iteration with fewer effective points than this saw only a glimpse of the integrand. */
+#define FEW_POINTS 10.0
+/* With fewer calls than this, a grid that grew from such a glimpse may well have lost a peak. */
+#define THOROUGH_CALLS 50000
+
 struct step {
     bool warmup;
     enum method method; /* never auto */

@@ -9,6 +9,9 @@
 /* provided that the noise is at most this share of the values, and so has no long tail. */
 #define QUIET 0.25
 #define WIDEST_SHARE 0.25
+/* Up to this many axes all follow even a single point: in few dimensions it marks the peak. */
+#define TRUSTED_AXES 40.0
+#define DOUBT 0.25
 
 void smooth_neighbours(const double *values, double *smooth, size_t count)
 {
@@ -71,7 +74,21 @@ static void restore_outliers(const double *values, double *smooth, size_t count)
     }
 }
 
-void smooth_to_evidence(const double *values, double *smooth, size_t count, double *scratch)
+/* Noise on many axes multiplies up, so each keeps only its share of what noise could explain. */
+static void shrink_to_even(double *smooth, size_t count, double noise, size_t dims)
+{
+    double mean = 1 / (double)count;
+    double scatter = 0;
+    for (size_t i = 0; i < count; i++)
+        scatter += square(smooth[i] - mean);
+    double doubt = (1 + DOUBT * exact_log((double)dims)) * noise;
+    double kept = greater(scatter > doubt ? 1 - doubt / scatter : 0, TRUSTED_AXES / (double)dims);
+    for (size_t i = 0; kept < 1 && i < count; i++)
+        smooth[i] = mean + kept * (smooth[i] - mean);
+}
+
+void smooth_to_evidence(const double *values, double *smooth, size_t count, size_t dims,
+                        double *scratch)
 {
     if (count == 1) {
         smooth[0] = values[0];
@@ -89,5 +106,8 @@ void smooth_to_evidence(const double *values, double *smooth, size_t count, doub
     sum_others(values, count, decay_for(best_width), scratch, scratch + count);
     for (size_t i = 0; i < count; i++)
         smooth[i] = (scratch[i] + values[i]) / (scratch[count + i] + 1);
+    /* An average over this width has the noise of so many bins together. */
+    double averaged = 4 * best_width + 2;
+    shrink_to_even(smooth, count, best / averaged, dims);
     restore_outliers(values, smooth, count);
 }

@@ -3,6 +3,7 @@
 #include "core/arithmetic.h"
 #include "core/moments.h"
 #include "core/schedule.h"
+#include "core/statistics.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -106,14 +107,6 @@ bool tally_is_valid(const struct run *run)
     for (size_t i = 0; valid && i < run->shape.components; i++)
         valid = scale_is_valid(tally->scales[i]);
     return valid;
-}
-
-/* How much wider than a normal one Student's interval is at two sigma (a Cornish-Fisher series). */
-static double student_factor(double freedom)
-{
-    if (freedom < 2)
-        return 6.984;
-    return 1 + (1.25 + (1.5625 + (1.45 + 0.9 / freedom) / freedom) / freedom) / freedom;
 }
 
 /* Under sobol each sequence holds its share of the estimate, and their scatter gives the error. */

@@ -2,6 +2,7 @@
 
 #include "core/arithmetic.h"
 #include "core/schedule.h"
+#include "core/statistics.h"
 #include "core/text.h"
 
 #include <inttypes.h>
@@ -11,29 +12,6 @@
 /* Under sobol, the errors by which the result may differ from the last iterations of warm-up. */
 #define MOST_SIGMAS 4.5
 #define FEWEST_POINTS 50.0
-/* Without so many calls in all, a grid that began from a few points may have lost a second peak. */
-#define THOROUGH_CALLS 100000
-#define FEWEST_TRAINING_POINTS 10.0
-/* One point is an outlier at this many times the root mean square of all, */
-#define OUTLIER 15.0
-/* and makes the tail heavy if it also gives this share of the variance. */
-#define HEAVY_SHARE 0.15
-
-double chi_squared_tail(double chi2, size_t freedom)
-{
-    /* The finite series for whole and half-whole orders of the incomplete gamma function. */
-    double x = chi2 / 2;
-    if (!(x > 0))
-        return 1;
-    bool odd = freedom % 2 == 1;
-    double tail = odd ? Sleef_cinz_erfcd1_u15purec(sqrt(x)) : 0;
-    double log_x = exact_log(x);
-    for (size_t i = 0; i < freedom / 2; i++) {
-        double power = (double)i + (odd ? 0.5 : 0);
-        tail += exact_exp(power * log_x - x - exact_lgamma(power + 1));
-    }
-    return lesser(tail, 1);
-}
 
 static void warn(struct result *result, enum warning_code code, struct text *message)
 {
@@ -114,7 +92,7 @@ static void check_sparseness(struct result *result, const struct run *run,
     bool cold = run->grid.stream == run->iteration_count;
     uint64_t most_calls = 0;
     for (size_t i = 0; i < run->iteration_count; i++) {
-        if (i == 0 || run->iterations[i].effective_points < FEWEST_TRAINING_POINTS)
+        if (i == 0 || run->iterations[i].effective_points < FEW_POINTS)
             most_calls = more(most_calls, run->iterations[i].calls);
     }
     if (points < lesser(FEWEST_POINTS, evidence->calls / 4))
@@ -123,7 +101,7 @@ static void check_sparseness(struct result *result, const struct run *run,
              "be missed. Use more calls, or narrow the limits to where the integrand lives.",
              points);
     else if (cold && most_calls < THOROUGH_CALLS &&
-             first->effective_points < lesser(FEWEST_TRAINING_POINTS, (double)first->calls / 4))
+             first->effective_points < lesser(FEW_POINTS, (double)first->calls / 4))
         WARN(result, WARNING_SPARSE,
              "Only a few points found the integrand at first, and the grid closed in on those, so "
              "another peak may be missed. Repeat with more warm-up calls, and compare.");
@@ -132,8 +110,7 @@ static void check_sparseness(struct result *result, const struct run *run,
 static void check_tail(struct result *result, const struct evidence *evidence)
 {
     double variance = square(result->outputs[0].error / evidence->magnitude);
-    if (evidence->largest_square > square(OUTLIER) * evidence->squares / evidence->calls &&
-        evidence->largest_square > HEAVY_SHARE * variance)
+    if (tail_is_heavy(evidence->largest_square, evidence->squares, evidence->calls, variance))
         WARN(result, WARNING_HEAVY_TAIL,
              "Single points dominate the error, so the variance, or the integral itself, may be "
              "infinite and the error too small. Remove singularities by a change of variables, or "

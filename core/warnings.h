@@ -7,7 +7,4 @@
 /* Adds the warnings to a result whose estimates, Q and convergence are filled. */
 void warnings_add(struct result *result, const struct run *run);
 
-/* The chance that a chi-squared with so many degrees of freedom is larger still. */
-double chi_squared_tail(double chi2, size_t freedom);
-
 #endif

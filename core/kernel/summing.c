@@ -49,7 +49,7 @@ static void train(struct workspace *workspace, const struct plan *plan, const do
         vdouble value = vmagnitude(vload(row + i)) / share;
         if (plan->tempering == 0)
             value *= value;
-        for (uint32_t roots = 1; roots < plan->tempering; roots++)
+        else if (plan->tempering == 2)
             value = vroot(value);
         vstore_pairs(pairs + 2 * i, value * share, share);
     }

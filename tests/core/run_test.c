@@ -1,6 +1,6 @@
 /* Schedules, plans and results. */
+#include "core/statistics.h"
 #include "core/tree.h"
-#include "core/warnings.h"
 #include "tests/core/fixture.h"
 #include "tests/harness.h"
 
