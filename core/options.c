@@ -36,7 +36,7 @@ static const struct option_info options[OPTION_COUNT] = {
     [OPTION_HISTOGRAMS] = {OPTION(histograms, "histogram", KIND_LIST, "NAME=FORMULA:LOW:HIGH:BINS"),
                            .high = MAX_HISTOGRAMS,
                            .help = "also integrate over each bin of a quantity; may be repeated"},
-    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, "METHOD"), .words = methods,
+    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, "classic|plus|sobol|auto"), .words = methods,
                        .has_default = true,
                        .help = "classic (the VEGAS of 1978), plus (with adaptive stratification), "
                                "sobol, or auto, which measures the last two and chooses (default)"},
@@ -82,7 +82,7 @@ static const struct option_info options[OPTION_COUNT] = {
          .offset = offsetof(struct job, zero_non_finite),
          .flag = "non-finite",
          .kind = KIND_POLICY,
-         .argument = "POLICY",
+         .argument = "fail|zero",
          .words = policies,
          .has_default = true,
          .help = "what NaN or infinity does: fail the job (default), or count as zero"},
