@@ -36,8 +36,8 @@ static const struct option_info options[OPTION_COUNT] = {
     [OPTION_HISTOGRAMS] = {OPTION(histograms, "histogram", KIND_LIST, "NAME=FORMULA:LOW:HIGH:BINS"),
                            .high = MAX_HISTOGRAMS,
                            .help = "also integrate over each bin of a quantity; may be repeated"},
-    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, "classic|plus|sobol|auto"), .words = methods,
-                       .has_default = true,
+    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, "classic|plus|sobol|auto"),
+                       .words = methods, .has_default = true,
                        .help = "classic (the VEGAS of 1978), plus (with adaptive stratification), "
                                "sobol, or auto, which measures the last two and chooses (default)"},
     [OPTION_CALLS] = {OPTION(calls, "calls", KIND_WHOLE, "N"), .low = MIN_CALLS, .high = MAX_CALLS,
