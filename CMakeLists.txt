@@ -14,6 +14,7 @@ option(VEGASFARM_BENCH "Build the benchmarks" OFF)
 foreach(room core support integrand proto server worker client mpi)
   add_subdirectory(${room})
 endforeach()
+add_subdirectory(client/manual) # last, as it covers every room's programs
 
 include(cmake/Product.cmake)
 include(cmake/Package.cmake)

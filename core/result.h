@@ -80,6 +80,12 @@ struct result {
 struct result *result_new(const struct run *run, enum job_state state, struct error *error);
 void result_free(struct result *result); /* takes NULL, and a calloc'ed one that is partly filled */
 
+/* False for a result that only tells why there is no job to report on. */
+static inline bool result_has_job(const struct result *result)
+{
+    return result->shape.components > 0;
+}
+
 const char *job_state_name(enum job_state state);
 const char *warning_code_name(enum warning_code code);
 

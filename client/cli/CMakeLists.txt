@@ -5,6 +5,7 @@ vf_room(cli
     follow.c
     interrupt.c
     outcome.c
+    report_file.c
     request.c
     run.c
     show.c
@@ -19,3 +20,4 @@ vf_program(vegasfarm
     main.c
     page_commands.c
   LIBS cli)
+add_dependencies(vegasfarm vegasfarm-helper)

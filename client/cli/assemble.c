@@ -32,7 +32,7 @@ static bool take_stored_job(struct job *job, const char *checkpoint, struct erro
     vf_result *loaded = vf_result_load(checkpoint);
     const struct result *stored = result_unwrap(loaded);
     bool ok = false;
-    if (stored->shape.components == 0)
+    if (!result_has_job(stored))
         *error = stored->failure;
     else if (!stored->job.formula)
         error_set(error, ERROR_BAD_JOB,
@@ -82,7 +82,7 @@ static bool start_from_grid(vf_job *job, const char *path, struct error *error)
 {
     vf_result *loaded = vf_result_load(path);
     const struct result *stored = result_unwrap(loaded);
-    bool found = stored->shape.components > 0;
+    bool found = result_has_job(stored);
     bool ok = found && vf_job_start_from(job, loaded, VF_KEEP_GRID) == VF_OK;
     if (!ok)
         *error = found ? job->error : stored->failure;

@@ -1,16 +1,12 @@
 #include "client/cli/outcome.h"
 
+#include "client/cli/report_file.h"
 #include "client/cli/show.h"
 #include "client/json/document.h"
 #include "client/json/result_json.h"
-#include "client/pages/report.h"
-#include "support/file.h"
 #include "support/flags.h"
 
-#include <errno.h>
-#include <libgen.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -87,7 +83,7 @@ static void show_for_people(const struct request *request, const struct result *
 
 int outcome_of_result(const struct request *request, const struct result *result)
 {
-    bool has_job = result->shape.components > 0;
+    bool has_job = result_has_job(result);
     int status = status_of_result(result);
     if (request->json)
         status = print_json(request, result_json(result), status);
@@ -96,7 +92,7 @@ int outcome_of_result(const struct request *request, const struct result *result
     if (result->state == JOB_FAILED)
         print_error(request, &result->failure);
     struct error error;
-    if (has_job && request->report && !outcome_write_report(request, result, &error)) {
+    if (has_job && request->report && !report_file_write(request, result, &error)) {
         print_error(request, &error);
         status = EXIT_FAILED;
     }
@@ -112,50 +108,4 @@ int outcome_flush(const struct request *request, int status)
     if (fstat(STDOUT_FILENO, &output) != 0 || !S_ISFIFO(output.st_mode))
         (void)fprintf(stderr, "%s: cannot write to standard output\n", request->program);
     return EXIT_FAILED;
-}
-
-static bool same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    if (stat(a, &first) != 0 || stat(b, &second) != 0)
-        return strcmp(a, b) == 0;
-    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-/* 0, or the errno that writing the file is sure to meet. */
-static int obstacle_to_writing(const char *path)
-{
-    struct stat existing;
-    if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode))
-        return S_ISDIR(existing.st_mode) ? EISDIR : 0;
-    char *copy = strdup(path);
-    int obstacle = copy && access(dirname(copy), W_OK) == 0 ? 0 : errno;
-    free(copy);
-    return obstacle;
-}
-
-bool outcome_check_report(const struct request *request, struct error *error)
-{
-    if (!request->report)
-        return true;
-    const char *inputs[] = {request->file, request->job_file,   request->formula_file,
-                            request->grid, request->checkpoint, request->job.plugin};
-    for (size_t i = 0; i < sizeof inputs / sizeof inputs[0]; i++) {
-        if (inputs[i] && same_file(inputs[i], request->report))
-            return error_set(error, ERROR_BAD_FILE,
-                             "the report would replace %s: give it a name of its own", inputs[i]);
-    }
-    int obstacle = obstacle_to_writing(request->report);
-    return obstacle == 0 || error_set(error, ERROR_BAD_FILE, "cannot write the report %s: %s",
-                                      request->report, strerror(obstacle));
-}
-
-bool outcome_write_report(const struct request *request, const struct result *result,
-                          struct error *error)
-{
-    char *page = report_page(result, error);
-    bool ok = page && file_write(request->report, page, strlen(page), 0666, error);
-    free(page);
-    return ok;
 }

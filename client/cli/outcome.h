@@ -35,9 +35,4 @@ int outcome_of_document(const struct request *request, json_t *document);
 /* Returns `status`, or EXIT_FAILED if standard output could not be written. */
 int outcome_flush(const struct request *request, int status);
 
-/* Finds out before a long run that its report could not be written, or would replace its input. */
-bool outcome_check_report(const struct request *request, struct error *error);
-bool outcome_write_report(const struct request *request, const struct result *result,
-                          struct error *error);
-
 #endif

@@ -1,6 +1,7 @@
 #include "client/cli/page_commands.h"
 
 #include "client/cli/outcome.h"
+#include "client/cli/report_file.h"
 #include "client/json/document.h"
 #include "client/library/objects.h"
 #include "client/pages/dashboard.h"
@@ -15,7 +16,7 @@ int command_report(const struct request *request, const void *context)
     vf_result *loaded = vf_result_load(request->file);
     const struct result *result = result_unwrap(loaded);
     struct error error = result->failure;
-    bool written = result->shape.components > 0 && outcome_write_report(request, result, &error);
+    bool written = result_has_job(result) && report_file_write(request, result, &error);
     vf_result_free(loaded);
     if (!written)
         return outcome_of_error(request, &error);

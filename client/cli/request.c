@@ -1,6 +1,7 @@
 #include "client/cli/request.h"
 
 #include "client/cli/outcome.h"
+#include "client/cli/report_file.h"
 #include "client/pages/dashboard.h"
 #include "core/number.h"
 #include "core/options.h"
@@ -179,7 +180,7 @@ int request_serve(const struct command *command, const void *context, int argc, 
     int status = EXIT_DONE;
     enum flags_outcome outcome = flags_parse(&usage, argc, argv, &error);
     if (outcome == FLAGS_PARSED && check_complete(&request, &error) &&
-        outcome_check_report(&request, &error)) {
+        report_file_check(&request, &error)) {
         status = command->act(&request, context);
     } else if (outcome != FLAGS_ANSWERED) {
         request.json = request_mentions_json(argc, argv);

@@ -205,7 +205,7 @@ static json_t *put_findings(json_t *object, const struct result *result)
 char *result_json(const struct result *result)
 {
     const struct error *failure = &result->failure;
-    bool has_job = result->shape.components > 0;
+    bool has_job = result_has_job(result);
     json_t *object = json_object();
     if (has_job || result->id)
         object = document_put(object, "id", result->id ? document_count(result->id) : json_null());
