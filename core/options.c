@@ -132,6 +132,9 @@ bool option_find(const char *key, enum option *option, struct error *error)
         if (text_distance(plain, options[i].key) < text_distance(plain, nearest))
             nearest = options[i].key;
     }
+    if (text_distance(plain, nearest) > strlen(nearest) / 2)
+        return error_set(error, ERROR_BAD_JOB,
+                         "unknown key \"%.200s\"; the nearest known one is \"%s\"", key, nearest);
     return error_set(error, ERROR_BAD_JOB, "unknown key \"%.200s\"; did you mean \"%s\"?", key,
                      nearest);
 }

@@ -61,7 +61,8 @@ static bool set_params(struct job *job, json_t *object, struct error *error)
         char buffer[NUMBER_BYTES];
         const char *number = scalar_text(json_object_iter_value(at), buffer);
         if (!number)
-            return refuse_type(info, error);
+            return error_set(error, ERROR_BAD_JOB, "parameter %.80s must be one number",
+                             json_object_iter_key(at));
         struct text item = {0};
         text_printf(&item, "%s=%s", json_object_iter_key(at), number);
         ok = item.failed ? error_no_memory(error) : set_item(job, info, item.data, error);

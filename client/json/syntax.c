@@ -86,6 +86,8 @@ static const char *cause_in_token(const char *token)
     if (*token == '\'' || begins(token, "\u201c") || begins(token, "\u201e") ||
         begins(token, "\u2018"))
         return "JSON takes straight double quotes only";
+    if (begins(token, "```"))
+        return "this is Markdown's code fence: remove it";
     if (begins(token, "\u00a0"))
         return "this is a no-break space; type a plain one";
     if (begins(token, "NaN") || begins(token, "Infinity") || begins(token, "-Infinity"))
