@@ -30,7 +30,7 @@ const char help_run[] =
     "  vegasfarm run 'prod(i=1:8, cos(m*z[i]))' 'z[8]=0:1' --param m=0.5\n"
     "  vegasfarm run 'x*y' x=0:1 y=0:1-x --histogram 's=x+y:0:1:10'\n"
     "  vegasfarm run --job peak.json --seed 7 --json\n"
-    "  vegasfarm run --plugin ./libamplitude.so 'x[8]=0:1' --checkpoint a.ckpt\n"
+    "  vegasfarm run --plugin ./libamplitude.so 'x[8]=0:1' --checkpoint a.vf\n"
     "  vegasfarm run --command 'python3 f.py' x=0:1 y=0:1-x\n"
     "\n"
     "Usage:\n"
@@ -118,8 +118,8 @@ const char help_remove[] = "Examples:\n"
 
 const char help_export[] =
     "Examples:\n"
-    "  vegasfarm export 7 peak.ckpt\n"
-    "  vegasfarm run --checkpoint peak.ckpt --iterations 20\n"
+    "  vegasfarm export 7 peak.vf\n"
+    "  vegasfarm run --checkpoint peak.vf --iterations 20\n"
     "\n"
     "Usage:\n"
     "  vegasfarm export ID FILE [FLAGS]\n"
@@ -129,7 +129,7 @@ const char help_export[] =
 
 const char help_report[] =
     "Examples:\n"
-    "  vegasfarm report peak.ckpt -o peak.html\n"
+    "  vegasfarm report peak.vf -o peak.html\n"
     "\n"
     "Usage:\n"
     "  vegasfarm report FILE -o PAGE.html\n"

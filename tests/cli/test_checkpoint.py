@@ -5,6 +5,7 @@ import signal
 import unittest
 
 from common import ENDLESS, SMALL
+
 from farm import FarmTest, bits
 
 SAVED = ["--checkpoint", "saved"]

@@ -3,6 +3,7 @@
 import unittest
 
 from common import ENDLESS, SMALL
+
 from farm import FarmTest, bits, wait_until
 
 

@@ -4,6 +4,7 @@ import json
 import unittest
 
 from common import SMALL
+
 from farm import FarmTest, bits
 
 JOB = {

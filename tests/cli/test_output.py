@@ -5,6 +5,7 @@ import subprocess
 import unittest
 
 from common import ENDLESS, SMALL
+
 from farm import BIN, PATIENCE_SECONDS, FarmTest, bits
 
 UTF8 = {"LC_ALL": "C.UTF-8"}

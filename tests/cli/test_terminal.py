@@ -10,6 +10,7 @@ import termios
 import unittest
 
 from common import ENDLESS, SMALL
+
 from farm import BIN, PATIENCE_SECONDS, FarmTest, wait_until
 
 CTRL_C = b"\x03"

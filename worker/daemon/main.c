@@ -17,15 +17,15 @@
 
 static const char opening[] =
     "Examples:\n"
-    "  " PROGRAM "                 # join the farm of this machine or shared home\n"
+    "  " PROGRAM "                 # join the farm of this machine or home\n"
     "  " PROGRAM " --allow-code    # run plugins and commands too\n"
     "  " PROGRAM " --server farm.example.org:8342 --key worker.key\n"
     "\n"
     "Usage:\n"
     "  " PROGRAM " [FLAGS]\n"
     "\n"
-    "Lends this host's CPUs to a vegasfarm-server. It waits for a server that is away,\n"
-    "and SIGTERM or Ctrl-C hands its work back.\n";
+    "Lends this host's CPUs to a vegasfarm-server. It waits for a server that is\n"
+    "away, and SIGTERM or Ctrl-C hands its work back.\n";
 
 static const char closing[] =
     "VEGASFARM_STATE, VEGASFARM_SERVER, VEGASFARM_KEY and VEGASFARM_THREADS stand in\n"
