@@ -56,6 +56,14 @@ static inline vdouble elementary_cos(vdouble x)
     return lanes_clamp(SLEEF(cos, u35, x), vsplat(-1), vsplat(1));
 }
 
+/* The plain formula is within 1.5 ulps, unless a square overflows or underflows. */
+static inline vdouble elementary_hypot(vdouble x, vdouble y)
+{
+    vdouble plain = lanes_sqrt(x * x + y * y);
+    vmask unsafe = ~((plain > 1e-140) & (plain < 1e140));
+    return lanes_any(unsafe) ? lanes_choose(unsafe, SLEEF2(hypot, u05, x, y), plain) : plain;
+}
+
 /* SLEEF's next three overflow inside long before their results do. Where x is huge, each is
  * log(x) plus a constant. */
 static inline vdouble unless_huge(vdouble result, vdouble x, double constant)
@@ -93,13 +101,13 @@ static inline vdouble unless_steep(vdouble result, vdouble x)
 
 static inline vdouble elementary_cosh(vdouble x)
 {
-    return unless_steep(SLEEF(cosh, u10, x), lanes_abs(x));
+    return unless_steep(SLEEF(cosh, u35, x), lanes_abs(x));
 }
 
 static inline vdouble elementary_sinh(vdouble x)
 {
     vdouble size = lanes_abs(x);
-    return with_sign_of(unless_steep(SLEEF(sinh, u10, size), size), x);
+    return with_sign_of(unless_steep(SLEEF(sinh, u35, size), size), x);
 }
 
 #endif

@@ -55,8 +55,7 @@ static inline vdouble square(vdouble x)
     X(OP_SIGN, lanes_choose(a > 0, vsplat(1), lanes_choose(a < 0, vsplat(-1), a))) \
     X(OP_MIN, lanes_choose((b < a) | lanes_nan(b), b, a)) \
     X(OP_MAX, lanes_choose((b > a) | lanes_nan(b), b, a)) \
-    X(OP_HYPOT, SLEEF2(hypot, u05, a, b)) \
-    X(OP_LI2, dilogarithm(a)) \
+    X(OP_HYPOT, elementary_hypot(a, b)) \
     X(OP_RANGE_POINT, range_point(a, b, c)) \
     X(OP_RANGE_JACOBIAN, range_jacobian(a, b, c)) \
     X(OP_WEIGH, range_weigh(a, b)) \
@@ -76,12 +75,16 @@ static inline vdouble square(vdouble x)
     X(OP_SCALE_MULTIPLY, a * k * b) \
     X(OP_MULTIPLY_ADD, a * b + c) \
     X(OP_MULTIPLY_MULTIPLY, a * b * c) \
+    X(OP_ADD_ADD, a + b + c) \
+    X(OP_ADD_MULTIPLY, (a + b) * c) \
     X(OP_SQUARE_ADD, square(a) + b) \
     X(OP_SHIFT_ABS, lanes_abs(a + k)) \
     X(OP_SHIFT_SQUARE, square(a + k)) \
     X(OP_SHIFT_SQUARE_ADD, square(a + k) + b) \
     X(OP_SHIFT_SQUARE_SHIFT, square(a + k) + l)
 // clang-format on
+
+#define UNROLLED _Pragma("GCC unroll 4")
 
 /* The compiler drops the loads that an expression has no use for. */
 #define DEFINE_KERNEL(operation, expression)                                            \
@@ -90,7 +93,8 @@ static inline vdouble square(vdouble x)
                                 size_t count)                                           \
     {                                                                                   \
         const vdouble k = vsplat(scalars[0]), l = vsplat(scalars[1]);                   \
-        for (size_t i = 0; i < count; i += VECTOR_WIDTH) {                              \
+        UNROLLED for (size_t i = 0; i < count; i += VECTOR_WIDTH)                       \
+        {                                                                               \
             vdouble a = vload(row_a + i), b = vload(row_b + i), c = vload(row_c + i);   \
             (void)a, (void)b, (void)c, (void)k, (void)l;                                \
             vstore(out + i, expression);                                                \
@@ -101,4 +105,12 @@ static inline vdouble square(vdouble x)
 
 EACH_KERNEL(DEFINE_KERNEL)
 
-const struct kernels VECTOR_NAME(formula_kernels) = {{EACH_KERNEL(LIST_KERNEL)}};
+static void run_dilogarithm(double *out, const double *a, const double *b, const double *c,
+                            const double scalars[MAX_SCALARS], size_t count)
+{
+    (void)b, (void)c, (void)scalars;
+    dilogarithm_batch(out, a, count);
+}
+
+const struct kernels VECTOR_NAME(formula_kernels) = {
+    {[OP_LI2] = run_dilogarithm, EACH_KERNEL(LIST_KERNEL)}};

@@ -43,15 +43,21 @@ static inline vdouble lanes_abs(vdouble x)
 #define INTRINSIC(name) _mm_##name##_pd
 #endif
 
-static inline bool lanes_any(vmask mask)
+/* A bit for each lane in which the mask holds. */
+static inline uint64_t lanes_bits(vmask mask)
 {
 #if VECTOR_WIDTH == 8
-    return _mm512_movepi64_mask((__m512i)mask) != 0;
+    return _mm512_movepi64_mask((__m512i)mask);
 #elif defined(INTRINSIC)
-    return INTRINSIC(movemask)((vdouble)mask) != 0;
+    return (unsigned)INTRINSIC(movemask)((vdouble)mask);
 #else
-    return (mask[0] | mask[1]) != 0;
+    return (uint64_t)((mask[0] & 1) | (mask[1] & 2));
 #endif
+}
+
+static inline bool lanes_any(vmask mask)
+{
+    return lanes_bits(mask) != 0;
 }
 
 static inline vdouble lanes_sqrt(vdouble x)

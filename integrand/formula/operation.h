@@ -86,6 +86,8 @@ enum operation {
     OP_SCALE_MULTIPLY,     /* a * k * b */
     OP_MULTIPLY_ADD,       /* a * b + c */
     OP_MULTIPLY_MULTIPLY,  /* a * b * c */
+    OP_ADD_ADD,            /* a + b + c */
+    OP_ADD_MULTIPLY,       /* (a + b) * c */
     OP_SQUARE_ADD,         /* a^2 + b */
     OP_SHIFT_ABS,          /* |a + k| */
     OP_SHIFT_SQUARE,       /* (a + k)^2 */
@@ -94,9 +96,9 @@ enum operation {
     OP_COUNT
 };
 
-/* Fills out[count], and may read and write on to the next multiple of LANES. It works point by
- * point, so `out` may be an operand. Operands and scalars that it has no use for must be readable
- * all the same. */
+/* Fills out[count], of MAX_BATCH points at most, and may read and write on to the next multiple of
+ * LANES. It works point by point, so `out` may be an operand. Operands and scalars that it has no
+ * use for must be readable all the same. */
 typedef void kernel(double *out, const double *a, const double *b, const double *c,
                     const double scalars[MAX_SCALARS], size_t count);
 

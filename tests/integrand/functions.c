@@ -7,7 +7,8 @@
 #include <string.h>
 
 #define PI_SQUARED 9.869604401089358618834490999876151135L
-#define POINTS 4096
+#define POINTS MAX_BATCH
+#define RANDOM_POINTS 8192
 
 static long double reference_sign(long double x)
 {
@@ -73,7 +74,7 @@ static const struct function functions[] = {
     {"li2", reference_li2, NULL, 8},
     {"pow", NULL, powl, 1},
     {"atan2", NULL, atan2l, 3.5},
-    {"hypot", NULL, hypotl, 1},
+    {"hypot", NULL, hypotl, 1.5},
 };
 
 /* Each comes with its negative and its two neighbours. */
@@ -150,7 +151,7 @@ static void agree_with_the_reference_and_across_paths(void)
         REQUIRE(id != NO_SYMBOL);
         size_t edge_count = 6 * LENGTH(edges);
         size_t edge_points = function->unary ? edge_count : edge_count * edge_count;
-        for (size_t done = 0; done < edge_points + POINTS; done += POINTS) {
+        for (size_t done = 0; done < edge_points + RANDOM_POINTS; done += POINTS) {
             for (size_t i = 0, n = done; i < POINTS; i++, n++) {
                 x[i] = n < edge_points ? edge(n % edge_count) : random_argument(&state);
                 y[i] = n < edge_points ? edge(n / edge_count) : random_argument(&state);
