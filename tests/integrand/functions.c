@@ -98,10 +98,15 @@ static double random_argument(uint64_t *state)
     return kind < LENGTH(spans) ? x * spans[kind] : ldexp(x, (int)test_below(state, 2098) - 1074);
 }
 
-/* Where a function crosses zero at no special point, only an absolute error can be asked for. */
-static bool crosses_zero(const struct function *function, double x)
+/* Below this size only an absolute error can be asked for: where a function crosses zero at no
+ * special point, and where SLEEF's double-double arithmetic runs into underflow. */
+static double least_size(const struct function *function, double x)
 {
-    return (function->unary == reference_li2 && x > 2) || (function->unary == lgammal && x < 0);
+    if ((function->unary == reference_li2 && x > 2) || (function->unary == lgammal && x < 0))
+        return 2;
+    bool underflows =
+        function->unary == erfl || function->unary == erfcl || function->unary == tgammal;
+    return underflows ? 1e-300 : DBL_MIN;
 }
 
 static bool is_close(const struct function *function, double x, double got, long double wanted)
@@ -111,7 +116,7 @@ static bool is_close(const struct function *function, double x, double got, long
     if (function->binary == powl && fabsl(wanted) > DBL_MAX * (1 - 1e-12L))
         return fabs(got) > DBL_MAX * (1 - 2e-12) &&
                !signbit(got) == !signbit(wanted); /* SLEEF's overflows early */
-    double size = fmax(fabs((double)wanted), crosses_zero(function, x) ? 2 : DBL_MIN);
+    double size = fmax(fabs((double)wanted), least_size(function, x));
     return isfinite(size) &&
            fabsl(got - wanted) <= function->ulps * ldexpl(DBL_EPSILON, ilogb(size));
 }

@@ -148,7 +148,7 @@ static void work_is_folded_shared_and_fused(void)
     } cases[] = {
         {"x*(exp(m)+sum(i=1:99, i))", 1, 0},  {"sin(x*y)+sin(y*x)", 3, 1},
         {"unused=exp(x); x^8", 3, 1},         {"exp(-m*sum(i=1:3, (z[i]-0.5)^2))", 5, 1},
-        {"sum(i=1:1000, cos(x+i))", 2999, 2},
+        {"sum(i=1:1000, cos(x+i))", 2500, 3},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         struct integrand *integrand = compile(cases[i].formula, OPTIONS);
