@@ -47,7 +47,7 @@ static bool has_same_grid(const struct run *run, const vf_job *job, struct error
         return true;
     return grid_hash(&job->earlier.run->grid, hash, error) &&
            (strcmp(hash, run->grid_hash) == 0 ||
-            error_set(error, ERROR_BAD_JOB, "it did not start from the grid that is given now"));
+            error_set(error, ERROR_BAD_JOB, "it is another job, which did not start from this grid"));
 }
 
 static bool continue_checkpoint(const vf_job *job, const struct compiled *compiled,
@@ -57,8 +57,7 @@ static bool continue_checkpoint(const vf_job *job, const struct compiled *compil
         return false;
     if (!is_same_job(snapshot->run, compiled, error) || !has_same_grid(snapshot->run, job, error)) {
         error->code = ERROR_BAD_FILE;
-        return error_prefix(error, "%s is the checkpoint of another job, and is left as it is",
-                            job->checkpoint);
+        return error_prefix(error, "cannot go on from %s", job->checkpoint);
     }
     return run_extend(snapshot->run, &compiled->job, error);
 }
@@ -67,7 +66,7 @@ static bool continue_earlier(const vf_job *job, const struct compiled *compiled,
                              struct snapshot *snapshot, struct error *error)
 {
     if (!is_same_job(job->earlier.run, compiled, error))
-        return error_prefix(error, "the results of another job cannot be kept");
+        return error_prefix(error, "cannot go on from the earlier result");
     return origin_copy(snapshot, &job->earlier, VF_KEEP_RESULTS, error) &&
            run_extend(snapshot->run, &compiled->job, error);
 }

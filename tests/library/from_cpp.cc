@@ -9,7 +9,7 @@
 
 int main()
 {
-    std::setlocale(LC_ALL, "");
+    std::setlocale(LC_NUMERIC, "");
     std::fprintf(stderr, "%.1f", 0.5);
 
     double slope = 2;

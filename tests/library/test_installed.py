@@ -17,6 +17,12 @@ EXAMPLES = SOURCE / "examples"
 SIX_ZETA_3 = 7.212341418957566
 SINE_INTEGRAL_OF_2 = 1.605412976802695
 STRICT = "-Wall -Wextra -Wpedantic -Werror"
+COMMA_LOCALE = """LC_NUMERIC
+decimal_point ","
+thousands_sep "."
+grouping 3
+END LC_NUMERIC
+"""
 
 
 def estimates(text):
@@ -77,7 +83,9 @@ class InstalledTest(FarmTest):
         self.check_json(self.follow_comment("command.py"), [SINE_INTEGRAL_OF_2 / 2])
 
     def test_kite_plugin(self):
-        self.check_json(self.follow_comment("kite.c"), [SIX_ZETA_3])
+        result = self.follow_comment("kite.c")
+        self.check_json(result, [SIX_ZETA_3])
+        self.assertNotIn("heavy_tail", result)
 
     def test_kite_formula(self):
         # Its variance is infinite, so the quoted error is no yardstick.
@@ -173,10 +181,12 @@ class InstalledTest(FarmTest):
         self.shell(f"c++ -std=c++11 {STRICT} {source} $(pkg-config --cflags --libs vegasfarm)")
         plain = self.shell("LC_ALL=C ./a.out")
         self.check_json(plain, [1])
-        self.shell("localedef -i de_DE -f ISO-8859-1 ./de_DE")
-        german = self.shell(f"LOCPATH={self.folder} LC_ALL=de_DE ./a.out")
+        (self.folder / "numbers").write_text(COMMA_LOCALE)
+        # It complains of the categories that are left out, and writes the locale all the same.
+        self.shell("localedef --force -i numbers ./comma || test -f comma/LC_NUMERIC")
+        with_comma = self.shell(f"LOCPATH={self.folder} LC_ALL=comma ./a.out")
         self.assertEqual(self.last.stderr, "0,5")
-        self.assertEqual(bits(json.loads(german)), bits(json.loads(plain)))
+        self.assertEqual(bits(json.loads(with_comma)), bits(json.loads(plain)))
 
 
 if __name__ == "__main__":
