@@ -1,4 +1,9 @@
 vf_test(server_store SOURCES store_test.c faulty_disk.c LIBS store core_fixture test_folder)
+# Of its five sweeps, the quick tests take one.
+set_tests_properties(server_store PROPERTIES LABELS "unit;slow")
+add_test(NAME server_store_sweep COMMAND test_server_store one_operation_fails)
+add_test(NAME server_store_listing
+         COMMAND test_server_store jobs_are_listed_by_the_page_and_ids_are_never_reused)
 
 add_executable(odd_peer odd_peer.c)
 target_link_libraries(odd_peer PRIVATE proto_link)
@@ -7,12 +12,13 @@ target_link_libraries(faulty_server PRIVATE daemon)
 set_target_properties(odd_peer faulty_server PROPERTIES
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
-foreach(name faults jobs peers state)
+foreach(name faults fixtures jobs peers state)
   vf_script_test(server_${name} ${name}_test.py)
 endforeach()
 vf_script_test(server_sweep sweep_test.py slow)
 vf_script_test(server_timeouts timeouts_test.py slow)
 
 if(IS_DIRECTORY /dev/shm) # The sweeps' disk is simulated, so they need not wait for a real one.
-  set_property(TEST server_store server_sweep APPEND PROPERTY ENVIRONMENT TMPDIR=/dev/shm)
+  set_property(TEST server_store server_store_sweep server_sweep
+               APPEND PROPERTY ENVIRONMENT TMPDIR=/dev/shm)
 endif()

@@ -1,6 +1,7 @@
 """Jobs and checks that the server's tests share."""
 
 import json
+import re
 
 from farm import FarmTest, bits, wait_until
 
@@ -53,3 +54,6 @@ class ServerTest(FarmTest):
 
     def job_states(self):
         return {job["id"]: job["state"] for job in self.client_json("status")["jobs"]}
+
+    def engine(self):
+        return int(re.search(r"engine (\d+)", self.client("--version").stdout)[1])

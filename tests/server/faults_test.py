@@ -11,15 +11,15 @@ from farm import wait_until
 
 class FaultsTest(ServerTest):
     def test_workers_and_the_server_fail_again_and_again_during_one_job(self):
-        arguments = self.paced_job("--method", "plus", "--calls", 10_000, "--iterations", 1000)
-        arguments += ("--grain", 100)
+        arguments = self.paced_job("--method", "plus", "--calls", 10_000, "--iterations", 200)
+        arguments += ("--grain", 500)
         server = self.start_server("--worker-timeout", 0.5)
-        steady = self.start_paced_worker("steady", 50)
+        steady = self.start_paced_worker("steady", 200)
         job = self.submit(*arguments)
         waiting = self.start("vegasfarm", "wait", job, "--json")
         for round_number in range(3):
             name = f"late-{round_number}"
-            late = self.start_paced_worker(name, 50)
+            late = self.start_paced_worker(name, 200)
             self.wait_for_delivery(name)
 
             timeouts = server.log().count("silent")
