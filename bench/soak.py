@@ -75,9 +75,11 @@ class Farm:
         print(f"{label:>28} {int(resident) / 1024:8.1f} MB {descriptors:6} descriptors", flush=True)
 
     def stop(self) -> None:
-        for process in (*self.workers, self.server):
-            process.terminate()
-            process.wait()
+        for worker in self.workers:
+            worker.terminate()
+            worker.wait()
+        self.server.terminate()
+        self.server.wait()
 
 
 def repeat(farm: Farm, step: Callable[[], None], count: int, what: str) -> None:

@@ -6,6 +6,7 @@ import signal
 import unittest
 
 from common import QUICK, ServerTest
+
 from farm import wait_until
 
 

@@ -4,6 +4,7 @@ import json
 import unittest
 
 from common import ENDLESS, QUICK, ServerTest
+
 from farm import bits, wait_until
 
 

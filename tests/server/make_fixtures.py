@@ -10,15 +10,14 @@ import unittest
 from pathlib import Path
 
 from common import ServerTest
+
 from farm import wait_until
 
 SMALL = ("--calls", 2000, "--warmup-iterations", 2, "--iterations", 3, "--bins", 20)
 RICH = ("[m*x*y, exp(-x)]", "x=0:1", "y=0:x", "--param", "m=8", "--histogram", "s=x+y:0:2:4")
 
 # It stalls after LIMIT points, so its job stays open, with part of a fraction delivered.
-STALLING = (
-    'n=0; while read -r x; do n=$((n+1)); [ $n = "$LIMIT" ] && sleep 1000; echo "$x"; done'
-)
+STALLING = 'n=0; while read -r x; do n=$((n+1)); [ $n = "$LIMIT" ] && sleep 1000; echo "$x"; done'
 
 
 class MakeFixtures(ServerTest):

@@ -25,11 +25,11 @@ static void submit(struct link *link, const char *key, const char *value, const 
         !job_set(&submission->job, key, value, &error))
         abort();
     if (plugin) {
-        submission->plugin = (struct bytes){(uint8_t *)strdup(plugin), strlen(plugin)};
+        submission->plugin = (struct bytes){(uint8_t *)plugin, strlen(plugin)};
         memset(submission->job.plugin_hash, 'a', HASH_TEXT_BYTES - 1);
     }
     link_send(link, &message);
-    message_free(&message);
+    job_free(&submission->job);
 }
 
 static void submit_twice(struct link *link)

@@ -6,6 +6,7 @@ import socket
 import unittest
 
 from common import QUICK, ServerTest
+
 from farm import BUILD, PATIENCE_SECONDS, wait_until
 
 ODD_PEER = BUILD / "tests" / "odd_peer"

@@ -8,6 +8,7 @@ import sqlite3
 import unittest
 
 from common import QUICK, ServerTest
+
 from farm import BIN, wait_until
 
 

@@ -10,6 +10,7 @@ import shutil
 import unittest
 
 from common import ServerTest
+
 from farm import BUILD, wait_until
 
 JOB = ("x", "x=0:1", "--method", "plus", "--calls", 100, "--iterations", 1)

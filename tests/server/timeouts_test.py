@@ -4,6 +4,7 @@ import socket
 import unittest
 
 from common import QUICK, ServerTest
+
 from farm import BUILD, PATIENCE_SECONDS
 
 
