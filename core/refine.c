@@ -10,9 +10,11 @@
 #define DENSITY_FLOOR 0.002
 /* nor in one step below this share of what it was. */
 #define KEPT_SHARE 0.2
-/* Beside narrow bins, widths grow by at most this factor a bin. */
-#define GRADING 3.0
-#define MAX_GRADES 16
+/* Beside narrow bins, widths grow by at most this factor a bin. In one or two dimensions, where
+ * points are plenty, they take RAMP_BINS of every hundred bins to grow tenfold. */
+#define STEEPEST_GROWTH 3.0
+#define RAMP_BINS 6.0
+#define MAX_GRADES 64
 #define MOST_ROOTS 3
 /* The logarithm of the roughness that no axis explains, from which on the step is the shortest. */
 #define ENTANGLED 1.0
@@ -20,6 +22,7 @@
 /* One axis. Arrays have an entry for each bin. */
 struct axis {
     size_t bins;
+    double growth;
     const double *edges;
     double *values, *smooth, *masses; /* masses: the new probability of each old bin */
     double *scratch;                  /* twice as long */
@@ -118,11 +121,11 @@ static void grade_bin(struct axis *axis, size_t bin, double left, double right)
         if (left <= right) {
             low += left;
             add_cell(axis, low, one_bin);
-            left *= GRADING;
+            left *= axis->growth;
         } else {
             ends[end_count++] = high;
             high -= right;
-            right *= GRADING;
+            right *= axis->growth;
         }
     }
     double widest = lesser(own, lesser(left, right));
@@ -142,14 +145,16 @@ static void grade(struct axis *axis)
     double limit = 1;
     for (size_t i = bins; i-- > 0;) {
         from_right[i] = limit;
-        limit = lesser(limit + (GRADING - 1) * width_of(axis, i), 1.5 * new_width(axis, i));
+        limit = lesser(limit + (axis->growth - 1) * width_of(axis, i),
+                       sqrt(axis->growth) * new_width(axis, i));
     }
     axis->cell_count = 0;
     axis->cell_edges[0] = 0;
     limit = 1;
     for (size_t i = 0; i < bins; i++) {
         grade_bin(axis, i, limit, from_right[i]);
-        limit = lesser(limit + (GRADING - 1) * width_of(axis, i), 1.5 * new_width(axis, i));
+        limit = lesser(limit + (axis->growth - 1) * width_of(axis, i),
+                       sqrt(axis->growth) * new_width(axis, i));
     }
 }
 
@@ -213,6 +218,14 @@ static bool read_axis(struct axis *axis, const struct plan *plan, const double *
     return true;
 }
 
+/* Gentle ramps give a smooth Jacobian, which strata and Sobol points integrate well. But they spend
+ * a share of every axis where there is little, and those shares multiply. */
+static double growth_for(const struct map *map)
+{
+    double gentlest = 2.3 / (RAMP_BINS / 100 * map->bins);
+    return lesser(STEEPEST_GROWTH, 1 + gentlest * square(square(greater(1, map->dims / 2.0))));
+}
+
 static void move_edges(struct axis *axis, bool classic, double *edges)
 {
     if (classic) {
@@ -229,7 +242,7 @@ bool refine(struct map *map, const struct plan *plan, const struct sums *sums, d
 {
     size_t bins = plan->map.bins;
     size_t dims = plan->map.dims;
-    struct axis axis = {.bins = bins, .cell_capacity = 2 * bins};
+    struct axis axis = {.bins = bins, .growth = growth_for(&plan->map), .cell_capacity = 2 * bins};
     axis.values = malloc(((8 + dims) * bins + 1) * sizeof(double));
     if (!axis.values || !map_resample(map, &plan->map, plan->map.bins, error)) {
         free(axis.values);

@@ -246,7 +246,7 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
     if (done == 0)
         step->calls = fewer(step->calls, left);
     if (step->calls < MIN_CALLS || done + ahead >= main_iterations(job) ||
-        (done >= 2 && schedule_is_converged(run)))
+        (done >= FEWEST_TO_CONVERGE && schedule_is_converged(run)))
         return false;
     if (step->method != METHOD_SOBOL) {
         step->tempering = tempering_for(run);

@@ -9,6 +9,9 @@
 /* With fewer calls than this, a grid that grew from such a glimpse may well have lost a peak. */
 #define THOROUGH_CALLS 50000
 
+/* Main iterations before a tolerance may stop the run, so that they can be seen to agree. */
+#define FEWEST_TO_CONVERGE 2
+
 struct step {
     bool warmup;
     enum method method; /* never auto */

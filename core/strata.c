@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define CLASSIC_BINS 50
+#define MOST_STRATIFIED_BINS 200
 #define POINTS_PER_HYPERCUBE 6
 /* A spread is remembered, less this many steps an iteration: a few points often underrate it. */
 #define SPREAD_DECAY 12
@@ -38,7 +39,7 @@ uint32_t strata_classic(struct plan *plan, uint32_t bins)
     uint32_t strata = whole_root(plan->calls / 2, plan->shape.dims);
     bool stratified = bins > 0 ? strata >= bins : 2 * (uint64_t)strata >= CLASSIC_BINS;
     if (bins == 0)
-        bins = stratified ? strata / (strata / CLASSIC_BINS + 1) : CLASSIC_BINS;
+        bins = stratified ? strata / (strata / MOST_STRATIFIED_BINS + 1) : CLASSIC_BINS;
     if (stratified)
         strata -= strata % bins;
     plan->training = stratified ? TRAINING_STRATIFIED : TRAINING_IMPORTANCE;

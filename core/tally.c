@@ -118,6 +118,15 @@ static double sum_of_sequences(const struct run *run, size_t output)
     return sum;
 }
 
+/* The scatter of a few sequences is itself uncertain. And a run that has waited for its error to
+ * meet a tolerance tends to stop when that scatter happens to be low. */
+static double allowance(const struct run *run, double freedom)
+{
+    bool waited = schedule_has_tolerance(&run->job) &&
+                  run->iteration_count > schedule_warmups(run) + FEWEST_TO_CONVERGE;
+    return student_factor(freedom) * (waited ? 1 + 0.5 / sqrt(freedom) : 1);
+}
+
 static double covariance(const struct run *run, size_t a, size_t b)
 {
     const struct tally *tally = &run->tally;
@@ -130,7 +139,7 @@ static double covariance(const struct run *run, size_t a, size_t b)
     double sum = 0;
     for (size_t at = 0; at < tally->total_count; at += outputs)
         sum += (tally->total[at + a] - mean_a) * (tally->total[at + b] - mean_b);
-    return sum * sequences / (sequences - 1) * square(student_factor(sequences - 1));
+    return sum * sequences / (sequences - 1) * square(allowance(run, sequences - 1));
 }
 
 static struct estimate unscale(double total, double variance, int32_t scale)
