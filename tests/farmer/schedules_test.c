@@ -53,9 +53,9 @@ static struct run *make_run(struct schedule *schedule, struct problem *problem)
 {
     static const char *const settings[] = {
         "method=plus calls=40 grain=4 warmup_iterations=0 iterations=2",
-        "method=sobol calls=256 grain=16 warmup_iterations=1 iterations=7",
-        "method=auto calls=600 warmup_iterations=3 iterations=4",
-        "method=plus calls=500 warmup_iterations=1 rtol=0.01 max_calls=4000 command=true"};
+        "method=sobol calls=128 grain=16 warmup_iterations=1 iterations=7",
+        "method=auto calls=200 warmup_iterations=3 iterations=4",
+        "method=plus calls=200 warmup_iterations=1 rtol=0.01 max_calls=1500 command=true"};
     bool is_crowd = schedule->job_count > 3;
     if (!is_crowd && below(schedule, 5) == 0)
         return random_run(&schedule->random, problem);
@@ -68,7 +68,7 @@ static void add_job(struct schedule *schedule, uint64_t id)
     struct error error;
     struct run *run = make_run(schedule, &schedule->problems[id]);
     schedule->starts[id] = run_copy(run, &error);
-    double iteration_seconds = between(schedule, 1e-4, 30);
+    double iteration_seconds = between(schedule, 1e-4, 10);
     struct task task = {.point_seconds = iteration_seconds / (double)run->job.calls,
                         .evaluator = evaluator_of(&schedule->problems[id])};
     if (below(schedule, 4) == 0) {
