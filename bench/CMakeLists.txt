@@ -16,3 +16,8 @@ target_compile_definitions(bench_stages PRIVATE
                            SUITE_FILE="${PROJECT_SOURCE_DIR}/tests/suite/integrals.json")
 vf_bench(table1 SOURCES table1.c engine.c LIBS integrand support)
 add_subdirectory(peers)
+
+add_library(sleeper MODULE sleeper.c)
+target_link_libraries(sleeper PRIVATE m)
+set_target_properties(sleeper PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+vf_bench(simulated SOURCES simulated.c ../tests/farmer/host.c ../tests/farmer/world.c LIBS farmer)

@@ -16,7 +16,7 @@
 static const char usage[] =
     "usage: scripts/bench simulated [HOSTS ITERATION_SECONDS [MICROSECONDS]]\n"
     "Hosts have 64 threads. MICROSECONDS is what the daemon adds to each lease (default 50):\n"
-    "scripts/bench farm leases measures it.\n";
+    "scripts/bench scale leases measures it.\n";
 
 static double cpu_seconds(void)
 {

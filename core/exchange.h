@@ -5,6 +5,9 @@
 
 #include "core/sums.h"
 
+/* The most jobs that a pool holds at a time. The farmer lets further ones take turns. */
+#define MAX_ACTIVE_JOBS 32
+
 enum order_kind {
     ORDER_JOB,       /* `job`: before a job's first plan */
     ORDER_PLAN,      /* `plan`: before a plan's first lease */

@@ -36,7 +36,8 @@ static bool start(struct driver *driver, const vf_job *job, const struct remotes
     if (driver->pools == NULL)
         return false;
 
-    const struct farmer_options options = {.each_point_once = callback_is_set(&job->callback)};
+    const struct farmer_options options = {.longest_lease_seconds = REPORT_INTERVAL_SECONDS,
+                                           .each_point_once = callback_is_set(&job->callback)};
     driver->farmer = farmer_new(&options);
     if (driver->farmer == NULL)
         return error_no_memory(error);

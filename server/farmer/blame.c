@@ -9,6 +9,16 @@
 /* A worker with this many crashes since its last success is no witness against a piece. */
 #define DOUBTFUL_CRASHES 2
 
+/* The error, with the worker that it came from unless there could be no other. */
+static struct error with_worker(const struct open_lease *lease, const struct error *fault)
+{
+    const struct farmer *farmer = lease->assignment->job->farmer;
+    struct error named = *fault;
+    if (farmer->options.workers_come_and_go || farmer->worker_count > 1)
+        error_prefix(&named, "on worker %s", lease->worker->name);
+    return named;
+}
+
 /* The error, with the worker and the piece that it came from. */
 static struct error with_place(const struct open_lease *lease, const struct error *fault)
 {
@@ -19,9 +29,12 @@ static struct error with_place(const struct open_lease *lease, const struct erro
         iteration++;
     uint64_t fraction = piece->sliced ? piece->sliced->fraction : piece->first;
     uint64_t first = round_points(piece->round, 0, fraction) + (piece->sliced ? piece->first : 0);
-    struct error placed = *fault;
-    error_prefix(&placed, "on worker %s, in iteration %zu, calls %" PRIu64 " to %" PRIu64,
-                 lease->worker->name, iteration, first + 1, first + lease->points);
+    struct error placed = with_worker(lease, fault);
+    if (lease->points > 1)
+        error_prefix(&placed, "iteration %zu, calls %" PRIu64 " to %" PRIu64, iteration, first + 1,
+                     first + lease->points);
+    else
+        error_prefix(&placed, "iteration %zu, call %" PRIu64, iteration, first + 1);
     return placed;
 }
 
@@ -53,9 +66,7 @@ static void set_aside(struct assignment *assignment, const struct error *trouble
 
 void blame_host(struct open_lease *lease, const struct error *trouble)
 {
-    struct error named = *trouble;
-    if (lease->assignment->job->farmer->options.workers_come_and_go)
-        error_prefix(&named, "on worker %s", lease->worker->name);
+    struct error named = with_worker(lease, trouble);
     set_aside(lease->assignment, &named);
 }
 
@@ -77,7 +88,7 @@ void blame_crash(struct open_lease *lease, const struct error *crash)
     /* One mishap can take all of a worker's threads at once. */
     bool host_fails = assignment->crashes >= lease->worker->threads + MAX_CRASHES;
     if (piece->crashes < MAX_CRASHES && !host_fails) {
-        outbox_log(job->farmer, "job %" PRIu64 ": will try again after a crash %s", job->entry.id,
+        outbox_log(job->farmer, "job %" PRIu64 ": will try again after a crash: %s", job->entry.id,
                    placed.message);
         return;
     }

@@ -21,6 +21,7 @@ struct replay;        /* a fraction whose slices are all in, and wait to be summ
 
 /* Zeroed options suit a driver whose workers cannot vanish. */
 struct farmer_options {
+    double longest_lease_seconds; /* that it aims for; 0 for the default */
     bool workers_come_and_go; /* so a job that has run before may wait for one that can run it */
     bool each_point_once;     /* never repeat a lease: for a caller's callback */
     bool whole_fractions;     /* lease one fraction at a time, as the paper does */

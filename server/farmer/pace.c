@@ -83,7 +83,8 @@ static double seconds_to_barrier(const struct round *round)
  * iterations. */
 static double longest_lease(const struct farmer_job *job)
 {
-    double longest = LONGEST_LEASE_SECONDS;
+    double asked = job->farmer->options.longest_lease_seconds;
+    double longest = asked > 0 ? asked : LONGEST_LEASE_SECONDS;
     LIST_EACH (at, &job->farmer->active) {
         const struct farmer_job *other = OWNER(at, struct farmer_job, link);
         if (other != job && usable_workers(other).workers > 0)

@@ -13,7 +13,6 @@
 #include "server/farmer/list.h"
 #include "server/farmer/meter.h"
 
-#define MAX_ACTIVE_JOBS 32            /* that share the workers; the others wait for a turn */
 #define MAX_OPEN_ITERATIONS 4         /* of one job */
 #define MAX_COPIES 3                  /* leases of one piece at a time */
 #define MAX_LEASES_PER_THREAD 8       /* running and queued */

@@ -1,0 +1,107 @@
+"""A real farm at its limits: a slow network, many leases, and a thousand workers."""
+
+import argparse
+import statistics
+import time
+
+import delay_proxy
+import figures
+from sleeping_farm import Farm, sleeping_job, wait_for
+
+ITERATION_SECONDS = 10
+DELAY_SECONDS = 0.05
+# With alpha given, every iteration trains the map, so each has a barrier and the largest sums.
+TRAINING = ("--method=plus", "--alpha=0.5")
+
+
+def delay(options: argparse.Namespace) -> None:
+    workers, threads = 8, 2
+    point_seconds = ITERATION_SECONDS * workers * threads / options.calls
+    job = sleeping_job(point_seconds, options.calls, options.iterations, *TRAINING)
+    with Farm() as farm:
+        farm.add_workers(workers, threads=threads, port=delay_proxy.start(farm.port, DELAY_SECONDS))
+        efficiency = farm.efficiency(job, point_seconds, workers * threads)
+    title = f"{workers} workers of {threads} threads, {1e3 * DELAY_SECONDS:.0f} ms away each way"
+    figures.print_table(title, ["", ""], [["efficiency, submit to exit", f"{efficiency:.3f}"]])
+
+
+def leases(options: argparse.Namespace) -> None:
+    """Leases of one small fraction, so that the server has little to do but handle them."""
+    job = ["x*y*z*t", *(f"{axis}=0:1" for axis in "xyzt"), "--calls=1e6", "--grain=100"]
+    job += ["--warmup-iterations=0", f"--iterations={options.iterations}"]
+    rows = []
+    for name, method in (("training the map", TRAINING), ("frozen map", ("--method=sobol",))):
+        with Farm(whole_fractions=True) as farm:
+            farm.add_workers(2, threads=32)
+            before = farm.server_cpu_seconds()
+            result = farm.ask("submit", "--wait", *job, *method)
+            seconds = farm.server_cpu_seconds() - before
+        count = sum(iteration["fractions"] for iteration in result["iterations"])
+        rows.append([name, f"{1e6 * seconds / count:.0f}", f"{count / seconds:.0f}"])
+    title = "The whole server, with TLS, on a job of 4 dimensions"
+    figures.print_table(title, ["", "CPU microseconds a lease", "leases a second of CPU"], rows)
+
+
+def time_status_until(farm: Farm, job: str, iterations: int) -> list[float]:
+    seconds = []
+
+    def reached() -> bool:
+        start = time.monotonic()
+        farm.ask("status", job)
+        seconds.append(time.monotonic() - start)
+        return len(farm.iteration_ends) >= iterations
+
+    wait_for(reached, pause_seconds=0.25)
+    return seconds
+
+
+def seconds_to_recover(farm: Farm) -> float:
+    def all_deliver() -> bool:
+        working = [worker for worker in farm.ask("workers")["workers"] if worker["calls"] > 0]
+        return len(working) == len(farm.workers)
+
+    start = time.monotonic()
+    farm.kill_and_restart_server()
+    wait_for(all_deliver, pause_seconds=0.5)
+    return time.monotonic() - start
+
+
+def thousand(options: argparse.Namespace) -> None:
+    count = options.iterations
+    point_seconds = ITERATION_SECONDS * options.workers / options.calls
+    with Farm() as farm:
+        farm.add_workers(options.workers)
+        start, cpu_before = time.monotonic(), farm.server_cpu_seconds()
+        job = farm.ask("submit", *sleeping_job(point_seconds, options.calls, 100, *TRAINING))["id"]
+        status = time_status_until(farm, str(job), count)
+        cores = (farm.server_cpu_seconds() - cpu_before) / (time.monotonic() - start)
+        first, last = farm.iteration_ends[0], farm.iteration_ends[count - 1]
+        megabytes = farm.server_peak_megabytes()
+        recovery = seconds_to_recover(farm)
+    rows = [
+        ["efficiency, from submit", f"{ITERATION_SECONDS * count / (last - start):.3f}"],
+        ["after the first iteration", f"{ITERATION_SECONDS * (count - 1) / (last - first):.3f}"],
+        ["server, cores", f"{cores:.2f}"],
+        ["server, peak MB", f"{megabytes:.0f}"],
+        ["status ID, median ms", f"{1e3 * statistics.median(status):.0f}"],
+        ["status ID, slowest ms", f"{1e3 * max(status):.0f}"],
+        ["kill -9 until all deliver again, s", f"{recovery:.1f}"],
+    ]
+    figures.print_table(f"{options.workers} worker processes", ["", ""], rows)
+
+
+def main() -> None:
+    parts = {"delay": delay, "leases": leases, "thousand": thousand}
+    parser = argparse.ArgumentParser(prog="scripts/bench scale", description=__doc__)
+    parser.add_argument("--iterations", type=int, default=3, help="of ten seconds each (3)")
+    parser.add_argument("--calls", type=int, default=1000000, help="an iteration (1000000)")
+    parser.add_argument("--workers", type=int, default=1000, help="in the part thousand (1000)")
+    options = figures.parse_with_parts(parser, list(parts))
+    if options.iterations < 2:
+        parser.error("--iterations must be 2 or more")
+    for part in options.parts:
+        parts[part](options)
+
+
+if __name__ == "__main__":
+    main()
