@@ -34,13 +34,11 @@ bool codec_finish(struct codec *codec)
     return !codec->failed;
 }
 
-bool codec_require(struct codec *codec, bool holds, const char *what)
+void codec_refuse(struct codec *codec, const char *what)
 {
-    if (!holds && !codec->failed) {
+    if (!codec->failed)
         error_set(codec->error, ERROR_PROTOCOL, "malformed %s", what);
-        codec->failed = true;
-    }
-    return !codec->failed;
+    codec->failed = true;
 }
 
 void codec_adopt(struct codec *codec, bool succeeded)

@@ -20,8 +20,17 @@ struct codec {
 /* Frees the scratch memory, and returns whether all went well. */
 bool codec_finish(struct codec *codec);
 
-/* Fails with "malformed `what`" unless `holds`. Returns whether all is well so far. */
-bool codec_require(struct codec *codec, bool holds, const char *what);
+/* Fails with "malformed `what`". */
+void codec_refuse(struct codec *codec, const char *what);
+
+/* Does so unless `holds`. Returns whether all is well so far. */
+static inline bool codec_require(struct codec *codec, bool holds, const char *what)
+{
+    if (!holds)
+        codec_refuse(codec, what);
+    return holds && !codec->failed;
+}
+
 /* Takes the outcome of a call that was given codec->error. */
 void codec_adopt(struct codec *codec, bool succeeded);
 

@@ -60,7 +60,8 @@ class StrangerTest(FarmTest):
         client.send("hello { protocol: 1 role: ROLE_CLIENT }")
         engine = re.search(r"^hello { protocol: 1 engine: (\d+) .* timeout_ms", client.receive())[1]
         client.send("""request: 1 submit { token: "0123456789abcdef" job {
-            options { key: "formula" value: "x^2" } options { key: "variables" value: "x=0:1" }}}""")
+            options { key: "formula" value: "x^2" }
+            options { key: "variables" value: "x=0:1" }}}""")
         self.assertEqual(client.receive(), "request: 1 accepted { id: 1 }")
 
         worker = self.connect("worker")
