@@ -21,3 +21,10 @@ add_library(sleeper MODULE sleeper.c)
 target_link_libraries(sleeper PRIVATE m)
 set_target_properties(sleeper PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
 vf_bench(simulated SOURCES simulated.c ../tests/farmer/host.c ../tests/farmer/world.c LIBS farmer)
+
+add_library(plugin_integrand SHARED plugin_integrand.c)
+set_target_properties(plugin_integrand PROPERTIES C_VISIBILITY_PRESET default)
+vf_bench(plugin SOURCES plugin.c engine.c LIBS library plugin_integrand)
+target_compile_definitions(bench_plugin PRIVATE PLUGIN_PATH="$<TARGET_FILE:plugin_integrand>"
+                                                SLEEPER_PATH="$<TARGET_FILE:sleeper>")
+add_dependencies(bench_plugin sleeper)

@@ -16,8 +16,11 @@ vf_room(ranks
 target_include_directories(ranks PUBLIC include)
 
 vf_program(vegasfarm-mpi SOURCES main.c LIBS ranks cli)
-add_dependencies(vegasfarm-mpi vegasfarm-helper)
 
 vf_library(vegasfarm-mpi EXPORTS vf_* ROOMS ranks library PUBLIC MPI::MPI_C
            DESCRIPTION "${PROJECT_DESCRIPTION}, over MPI")
+foreach(target libvegasfarm-mpi libvegasfarm-mpi_static)
+  target_include_directories(${target} INTERFACE
+                             $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+endforeach()
 install(DIRECTORY include/ TYPE INCLUDE)

@@ -20,6 +20,8 @@ bool host_threads(uint64_t given, uint32_t *threads, struct error *error);
 /* Opens /dev/null for reading in place of any standard stream that is closed. Call it before libuv,
  * which aborts when one of its own descriptors has such a number. */
 void host_fill_standard_streams(void);
+/* Raises the limit on open descriptors, often 1024, as far as is allowed. */
+void host_allow_descriptors(void);
 
 /* The tightest CPU quota, rounded up, on the cgroups that `membership` lists in the form of
  * /proc/self/cgroup, and on their ancestors, under the mount point `root`. 0 if there is none. */

@@ -12,7 +12,7 @@
 
 #define LOOK_INTERVAL_MS 250
 /* A revoked evaluation may go on for this long, and for as long again as a start takes. */
-#define REVOKED_GRACE_SECONDS 1.0
+#define REVOKED_GRACE_MS 1000
 /* Slurm and systemd signal all of a worker's processes at once. The worker needs a moment to hear
  * of that, and to stop us from blaming the job. */
 #define BLAME_DELAY_MS 250
@@ -22,9 +22,9 @@ struct helper {
     enum simd simd;
     pthread_mutex_t lock; /* held to change `process`, and by other threads to read it */
     struct helper_process process;
-    bool has_plan, has_answered;
+    bool has_plan;
     uint64_t plan_id;
-    double start_seconds; /* from the start of the process to its first answer */
+    uint64_t started_ms;
 };
 
 struct helper *helper_new(const struct job *job, enum simd simd)
@@ -49,7 +49,8 @@ static struct helper_process swap_process(struct helper *helper, struct helper_p
     struct helper_process before = helper->process;
     helper->process = process;
     pthread_mutex_unlock(&helper->lock);
-    helper->has_plan = helper->has_answered = false;
+    helper->has_plan = false;
+    helper->started_ms = clock_ms();
     return before;
 }
 
@@ -104,13 +105,15 @@ static bool send_orders(struct helper *helper, bool is_new, uint64_t plan_id, st
 static bool await_answer(struct helper *helper, const atomic_bool *revoked, struct answer *answer,
                          struct error *error)
 {
-    double last_wanted = clock_seconds();
+    uint64_t last_wanted_ms = clock_ms();
     struct pollfd readable = {.fd = helper->process.socket, .events = POLLIN};
     while (poll(&readable, 1, LOOK_INTERVAL_MS) <= 0) {
+        uint64_t ready_ms = atomic_load(&helper->process.page->ready_ms), now_ms = clock_ms();
         /* A process that is slow to start would never get going if we ended it for that. */
-        if (!atomic_load(revoked) || !helper->has_answered)
-            last_wanted = clock_seconds();
-        if (clock_seconds() - last_wanted > REVOKED_GRACE_SECONDS + helper->start_seconds ||
+        if (!atomic_load(revoked) || ready_ms == 0)
+            last_wanted_ms = now_ms;
+        uint64_t start_ms = ready_ms > helper->started_ms ? ready_ms - helper->started_ms : 0;
+        if (now_ms - last_wanted_ms > REVOKED_GRACE_MS + start_ms ||
             helper_process_has_ended(&helper->process))
             return error_set(error, ERROR_UNREACHABLE, "the helper process did not answer");
     }
@@ -133,7 +136,6 @@ static struct answer explain(struct helper *helper, const struct lease *lease,
 struct answer helper_do(struct helper *helper, uint64_t plan_id, struct plan *plan,
                         const struct lease *lease, const atomic_bool *revoked)
 {
-    double start = clock_seconds();
     struct error error;
     bool is_new = !is_running(helper);
     if (is_new) {
@@ -153,9 +155,6 @@ struct answer helper_do(struct helper *helper, uint64_t plan_id, struct plan *pl
     if (!send_orders(helper, is_new, plan_id, plan, lease, &error) ||
         !await_answer(helper, revoked, &answer, &error))
         return explain(helper, lease, revoked, &error);
-    if (!helper->has_answered)
-        helper->start_seconds = clock_seconds() - start;
-    helper->has_answered = true;
     answer.lease_id = lease->id;
     return answer;
 }

@@ -368,7 +368,6 @@ struct pool *pool_new(const struct pool_options *options, struct error *error)
         thread->pool = pool;
         thread->callback = options->callbacks == NULL ? NULL : &options->callbacks[i];
         (void)fegetmode(&thread->callback_mode);
-        TAILQ_INIT(&thread->runners);
     }
     return pool;
 }

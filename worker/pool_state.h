@@ -10,9 +10,6 @@
 #include <pthread.h>
 #include <sys/queue.h>
 
-/* A thread keeps this many jobs open, and closes the one least lately used for another. */
-#define MAX_JOBS_PER_THREAD 16
-
 struct pool_plan {
     LIST_ENTRY(pool_plan) link;
     uint64_t id;
@@ -49,7 +46,7 @@ TAILQ_HEAD(tasks, task);
 /* One thread's means of evaluating one job: a helper process, or else an evaluator. Only that
  * thread changes it. */
 struct runner {
-    TAILQ_ENTRY(runner) link;
+    LIST_ENTRY(runner) link;
     struct pool_job *job;
     struct helper *helper;
     struct evaluator evaluator;
@@ -64,8 +61,7 @@ struct pool_thread {
     const struct native *callback;
     femode_t callback_mode;
     struct task *task;
-    TAILQ_HEAD(runners, runner) runners; /* the latest used comes first */
-    size_t runner_count;
+    LIST_HEAD(, runner) runners;
 };
 
 struct pool {

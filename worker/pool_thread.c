@@ -10,8 +10,7 @@
 
 static void close_runner(struct pool_thread *thread, struct runner *runner)
 {
-    TAILQ_REMOVE(&thread->runners, runner, link);
-    thread->runner_count--;
+    LIST_REMOVE(runner, link);
     pthread_mutex_unlock(&thread->pool->lock);
     helper_free(runner->helper);
     if (runner->shape != NULL)
@@ -21,13 +20,11 @@ static void close_runner(struct pool_thread *thread, struct runner *runner)
     free(runner);
 }
 
-static struct runner *runner_to_close(struct pool_thread *thread)
+static struct runner *runner_to_close(const struct pool_thread *thread)
 {
-    if (thread->runner_count > MAX_JOBS_PER_THREAD)
-        return TAILQ_LAST(&thread->runners, runners);
-    struct runner *runner = TAILQ_FIRST(&thread->runners);
+    struct runner *runner = LIST_FIRST(&thread->runners);
     while (runner != NULL && !runner->job->dropped)
-        runner = TAILQ_NEXT(runner, link);
+        runner = LIST_NEXT(runner, link);
     return runner;
 }
 
@@ -39,19 +36,19 @@ void pool_thread_tidy(struct pool_thread *thread)
 
 static struct runner *find_runner(const struct pool_thread *thread, const struct pool_job *job)
 {
-    struct runner *runner = TAILQ_FIRST(&thread->runners);
+    struct runner *runner = LIST_FIRST(&thread->runners);
     while (runner != NULL && runner->job != job)
-        runner = TAILQ_NEXT(runner, link);
+        runner = LIST_NEXT(runner, link);
     return runner;
 }
 
-static struct runner *new_runner(const struct pool *pool, struct pool_job *job)
+static struct runner *add_runner(struct pool_thread *thread, struct pool_job *job)
 {
     struct runner *runner = calloc(1, sizeof *runner);
     if (runner == NULL)
         return NULL;
     if (job->job->plugin != NULL || job->job->command != NULL) {
-        runner->helper = helper_new(job->job, pool->options.simd);
+        runner->helper = helper_new(job->job, thread->pool->options.simd);
         if (runner->helper == NULL) {
             free(runner);
             return NULL;
@@ -59,19 +56,7 @@ static struct runner *new_runner(const struct pool *pool, struct pool_job *job)
     }
     runner->job = job;
     job->references++;
-    return runner;
-}
-
-static struct runner *use_runner(struct pool_thread *thread, struct pool_job *job)
-{
-    struct runner *runner = find_runner(thread, job);
-    if (runner != NULL)
-        TAILQ_REMOVE(&thread->runners, runner, link);
-    else if ((runner = new_runner(thread->pool, job)) != NULL)
-        thread->runner_count++;
-    else
-        return NULL;
-    TAILQ_INSERT_HEAD(&thread->runners, runner, link);
+    LIST_INSERT_HEAD(&thread->runners, runner, link);
     return runner;
 }
 
@@ -131,8 +116,8 @@ static struct answer do_task(struct pool_thread *thread, struct task *task)
 {
     if (task->job->obstacle.code != ERROR_NONE)
         return lease_fault(task->lease.id, ANSWER_UNABLE, &task->job->obstacle);
-    struct runner *runner = use_runner(thread, task->job);
-    if (runner == NULL) {
+    struct runner *runner = find_runner(thread, task->job);
+    if (runner == NULL && (runner = add_runner(thread, task->job)) == NULL) {
         struct error error;
         error_no_memory(&error);
         return lease_error(task->lease.id, &error);

@@ -197,7 +197,7 @@ static bool fail_for_silence(struct command *command, const struct round *round)
     if (round->answered == round->count)
         return fail(command, round, ANSWER_FAILED, "seems not to flush its output",
                     ": it answered only once its input was closed. Flush after each line, as with "
-                    "print(..., flush=True), fflush(stdout) or stdbuf -oL");
+                    "print(..., flush=True), fflush(stdout), stdbuf -oL or mawk -W interactive");
     if (command->shell.received.length > 0)
         return fail(command, round, ANSWER_FAILED, "did not end its answer with a line break", "");
     return fail(command, round, ANSWER_FAILED, "was waiting for more input with no answer yet",

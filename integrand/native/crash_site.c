@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #define MAX_FRAMES 64
@@ -14,6 +15,7 @@
 
 static char *site;
 static size_t site_size;
+static void (*on_ending)(void);
 static struct link_map *watched;
 
 static void write_site(void)
@@ -37,13 +39,16 @@ static void write_site(void)
 static void on_fault(int number)
 {
     alarm(HANDLER_SECONDS);
+    on_ending();
     if (watched != NULL)
         write_site();
     (void)raise(number);
 }
 
-void crash_site_watch(char *text, size_t size)
+void crash_site_watch(char *text, size_t size, void (*last_act)(void))
 {
+    on_ending = last_act;
+    (void)atexit(last_act);
     site = text;
     site_size = size;
     /* The first backtrace loads a library, which must not happen on a broken heap. */

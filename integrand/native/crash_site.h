@@ -4,8 +4,9 @@
 
 #include <stddef.h>
 
-/* From now on a fault writes its place to `text`, and then ends the process as it would have. */
-void crash_site_watch(char *text, size_t size);
+/* From now on a fault calls `last_act`, writes its place to `text`, and then ends the process as it
+ * would have. exit() calls `last_act` too. */
+void crash_site_watch(char *text, size_t size, void (*last_act)(void));
 /* The place is the innermost call in this library, which dlopen gave. Before this it is empty. */
 void crash_site_within(void *library);
 

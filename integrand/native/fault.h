@@ -14,6 +14,6 @@ struct fault {
 bool fault_set(struct fault *fault, enum answer_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-#define POINT_TEXT_BYTES 320 /* of a message, for the point that it names */
+#define POINT_TEXT_BYTES 240 /* of a message, for the point that it names */
 
 #endif

@@ -16,6 +16,22 @@
 typedef int setup_function(size_t dims, size_t components, size_t params, const char *const names[],
                            const double values[]);
 
+/* The batch that vf_batch has now. Copying each one to the trace would slow a fast plugin. */
+static struct {
+    struct plugin_trace *trace;
+    const double *x;
+    size_t dims;
+} current;
+
+static void trace_whole_batch(void)
+{
+    struct plugin_trace *trace = current.trace;
+    if (trace == NULL || trace->count > MAX_BATCH)
+        return;
+    memcpy(trace->x, current.x, current.dims * trace->count * sizeof *trace->x);
+    trace->has_whole_batch = true;
+}
+
 static bool check_content(const char *path, const char *expected, struct fault *fault)
 {
     if (expected[0] == '\0')
@@ -92,7 +108,7 @@ static bool set_up(struct plugin *plugin, void *library, const struct params *pa
 bool plugin_open(struct plugin *plugin, const struct job *job)
 {
     plugin->trace->stage = PLUGIN_LOADING;
-    crash_site_watch(plugin->trace->code, sizeof plugin->trace->code);
+    crash_site_watch(plugin->trace->code, sizeof plugin->trace->code, trace_whole_batch);
     void *library = load(job, plugin->fault);
     if (library == NULL || !find_integrand(plugin, library))
         return false;
@@ -124,12 +140,18 @@ static int call_batch(const struct plugin *plugin, size_t count, const double *x
 {
     const struct shape *shape = integrand_shape(plugin->integrand);
     plugin->trace->count = count;
-    memcpy(plugin->trace->x, x, shape->dims * count * sizeof *x);
+    for (size_t axis = 0; axis < shape->dims; axis++)
+        plugin->trace->x[axis * count] = x[axis * count];
     /* A component that the plugin forgets must not pass for a value. */
     for (size_t component = 1; component < shape->components; component++)
         for (size_t i = 0; i < count; i++)
             f[component * count + i] = NAN;
-    return plugin->batch(count, x, f);
+    current.x = x;
+    current.dims = shape->dims;
+    current.trace = plugin->trace;
+    int status = plugin->batch(count, x, f);
+    current.trace = NULL;
+    return status;
 }
 
 /* The first point that fails when it is alone, or `count`. */

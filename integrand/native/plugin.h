@@ -18,9 +18,11 @@ enum plugin_stage {
 struct plugin_trace {
     enum plugin_stage stage;
     char code[CODE_TEXT_BYTES]; /* where in the plugin's code a fault struck; or empty */
+    /* The points that it was given, as x[axis * count + i]. All but the first are there only if the
+     * process had time for a last act. */
     size_t count;
-    double
-        x[]; /* [dims * MAX_BATCH]: the `count` points that it was given, as x[axis * count + i] */
+    bool has_whole_batch;
+    double x[]; /* [dims * MAX_BATCH] */
 };
 
 /* The caller sets the first four, which must outlive it. */

@@ -1,11 +1,11 @@
 /* The command line of vegasfarm-server. */
 #include "server/daemon/server.h"
 #include "support/flags.h"
+#include "support/host.h"
 #include "support/route.h"
 
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 #define PROGRAM "vegasfarm-server"
 #define DEFAULT_WORKER_TIMEOUT_SECONDS 15
@@ -68,12 +68,7 @@ static void prepare_process(void)
     /* A reader of the log that has gone, or a file-size limit, should fail one write only. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
-    /* Each worker takes a descriptor, and the soft limit is often 1024. */
-    struct rlimit descriptors;
-    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
-        descriptors.rlim_cur = descriptors.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &descriptors);
-    }
+    host_allow_descriptors(); /* each worker takes one */
 }
 
 int main(int argc, char **argv)

@@ -4,7 +4,6 @@ endif()
 
 add_executable(mpi_caller caller.c)
 target_link_libraries(mpi_caller PRIVATE libvegasfarm-mpi)
-target_include_directories(mpi_caller PRIVATE ${PROJECT_SOURCE_DIR}/mpi/include)
 set_target_properties(mpi_caller PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 # MPI itself is not built for the sanitizers.

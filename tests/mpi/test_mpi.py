@@ -45,8 +45,8 @@ class MpiTest(FarmTest):
 
     def test_every_rank_works_on_a_job_that_only_rank_0_has_read(self):
         job = {
-            "command": f"touch rank$OMPI_COMM_WORLD_RANK; until [ -e rank0 -a -e rank1 -a -e rank2 ];"
-            f" do sleep 0.02; done; {ECHO_X}",
+            "command": "touch rank$OMPI_COMM_WORLD_RANK;"
+            f" until [ -e rank0 -a -e rank1 -a -e rank2 ]; do sleep 0.02; done; {ECHO_X}",
             "variables": ["x=0:1"],
             "calls": 200,
             "iterations": 2,

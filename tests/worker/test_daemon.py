@@ -5,8 +5,9 @@ import os
 import signal
 import unittest
 
-from farm import bits, wait_until
 from native import SMALL, SQUARE, NativeTest
+
+from farm import bits, wait_until
 
 PRODUCT = "double vf_point(const double *x) { return x[0] * x[1]; }"
 # Holds its first point for as long as the worker's environment says so.
@@ -50,7 +51,9 @@ class DaemonTest(NativeTest):
     def test_it_leaves_when_idle_but_not_while_it_works(self):
         self.run_program("vegasfarm-worker", "--idle-exit", 0.05)
         self.start_server()
-        command = "until [ -e go ]; do touch held; sleep 0.02; done; while read x y; do echo $x; done"
+        command = (
+            "until [ -e go ]; do touch held; sleep 0.02; done; while read x y; do echo $x; done"
+        )
         self.submit("--command", command, *SQUARE, *SMALL)
         held = self.folder / "held"
         while not held.exists():  # on a loaded machine it may give up before its first lease

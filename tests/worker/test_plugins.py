@@ -6,8 +6,9 @@ import shutil
 import signal
 import unittest
 
-from farm import BIN
 from native import SMALL, SQUARE, NativeTest, numbers
+
+from farm import BIN
 
 HEADERS = "#define _GNU_SOURCE\n" + "".join(
     f"#include <{name}.h>\n" for name in ("fenv", "math", "signal", "stdio", "stdlib", "unistd")
@@ -70,7 +71,9 @@ class PluginTest(NativeTest):
 
     def test_a_bare_name_is_a_file_in_this_folder(self):
         self.plugin(PRODUCT)
-        self.assertEqual(self.integrate("--plugin", "libplugin.so", *SQUARE, *SMALL)["state"], "done")
+        self.assertEqual(
+            self.integrate("--plugin", "libplugin.so", *SQUARE, *SMALL)["state"], "done"
+        )
 
     def test_what_it_prints_goes_to_standard_error(self):
         plugin = self.plugin("""
@@ -98,7 +101,9 @@ class PluginTest(NativeTest):
 
     def test_a_crash_is_named_with_its_signal_point_and_function(self):
         sources = {
-            "vf_point": "double vf_point(const double *x) { if (x[0] > .99) raise(SIGSEGV); return 1; }",
+            "vf_point": """double vf_point(const double *x) {
+                if (x[0] > .99) raise(SIGSEGV);
+                return 1; }""",
             "vf_batch": """int vf_batch(size_t count, const double *x, double *f) {
                 for (size_t i = 0; i < count; i++) f[i] = x[i] > .99 ? *(volatile int *)8 : 1;
                 return 0; }""",

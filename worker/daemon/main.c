@@ -66,6 +66,7 @@ static enum flags_outcome parse(int argc, char **argv, struct daemon_options *op
 
 int main(int argc, char **argv)
 {
+    host_fill_standard_streams();
     struct daemon_options options = {0};
     struct error error;
     enum flags_outcome outcome = parse(argc, argv, &options, &error);
@@ -83,6 +84,7 @@ int main(int argc, char **argv)
         options.name = name;
     }
     (void)signal(SIGPIPE, SIG_IGN);
+    host_allow_descriptors(); /* each helper process takes one */
     log_line("worker %s: version " VEGASFARM_VERSION ", %s, %u thread%s, %s", options.name,
              simd_name(options.simd), options.threads, options.threads == 1 ? "" : "s",
              options.allow_code ? "runs plugins and commands" : "runs formulas only");

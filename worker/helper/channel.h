@@ -13,6 +13,7 @@
 /* Memory that both sides share. */
 struct helper_page {
     atomic_bool revoked;
+    atomic_uint_least64_t ready_ms; /* clock_ms when the integrand had started up; 0 before */
     struct fault fault;
 };
 

@@ -45,7 +45,7 @@ static void explain(const struct service *service, int status)
         return;
     }
     plugin_explain(service->integrand, trace, status, fault);
-    if (trace->stage != PLUGIN_EVALUATING || trace->count <= 1 || trace->count > MAX_BATCH)
+    if (!trace->has_whole_batch || trace->count <= 1 || trace->count > MAX_BATCH)
         return;
     int again;
     if (guard_run(service, serve_suspects, &again) && again == status &&

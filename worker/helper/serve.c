@@ -1,6 +1,7 @@
 #include "worker/helper/serve.h"
 
 #include "integrand/native/command.h"
+#include "support/clock.h"
 #include "worker/lease.h"
 
 #include <stdlib.h>
@@ -14,6 +15,12 @@ static struct plugin plugin_for(const struct service *service, struct fault *fau
                            .fault = fault};
 }
 
+static void note_ready(const struct service *service)
+{
+    if (atomic_load(&service->page->ready_ms) == 0)
+        atomic_store(&service->page->ready_ms, clock_ms());
+}
+
 static bool answer_lease(const struct service *service, const struct sampling *sampling,
                          const struct plan *plan, const struct lease *lease, struct error *error)
 {
@@ -22,6 +29,7 @@ static bool answer_lease(const struct service *service, const struct sampling *s
     atomic_store(service->busy, true);
     struct answer answer = lease_do(sampling, plan, lease);
     atomic_store(service->busy, false);
+    note_ready(service); /* a command gives no earlier sign */
     bool sent = service->page->fault.error.code == ERROR_NONE &&
                 channel_send_answer(service->socket, &answer, error);
     answer_free(&answer);
@@ -68,8 +76,10 @@ void serve_leases(const struct service *service)
     struct fault *fault = &service->page->fault;
     if (service->job->plugin != NULL) {
         struct plugin plugin = plugin_for(service, fault);
-        if (plugin_open(&plugin, service->job))
+        if (plugin_open(&plugin, service->job)) {
+            note_ready(service);
             serve(service, (struct native){&plugin, plugin_evaluate});
+        }
         return;
     }
     struct command command = {.job = service->job, .integrand = service->integrand, .fault = fault};
