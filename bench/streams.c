@@ -6,14 +6,15 @@
 #include <unistd.h>
 
 #define STREAMS 8
-#define WORDS 1024
+#define WORDS MAX_BATCH
 
 int main(void)
 {
     static struct generator generators[STREAMS];
     static uint64_t interleaved[WORDS][STREAMS];
     if (isatty(STDOUT_FILENO)) {
-        (void)fputs("This writes random bytes without end: pipe them to dieharder -g 200 -a\n", stderr);
+        (void)fputs("This writes random bytes without end: pipe them to dieharder -g 200 -a\n",
+                    stderr);
         return 2;
     }
     for (uint64_t i = 0; i < STREAMS; i++)
@@ -21,8 +22,8 @@ int main(void)
                                        (struct generator_key){1 + i / 4, i / 2 % 2, i % 2});
     do {
         for (size_t i = 0; i < STREAMS; i++) {
-            uint64_t words[WORDS];
-            generator_kernel_portable.words(&generators[i], words, WORDS);
+            uint64_t spare[WORDS];
+            const uint64_t *words = generator_kernel_portable.take(&generators[i], WORDS, spare);
             for (size_t k = 0; k < WORDS; k++)
                 interleaved[k][i] = words[k];
         }

@@ -26,7 +26,7 @@ static void explain_choice(struct result *result, const struct run *run)
     else if (job_has(&run->job, OPTION_PARALLEL_DIMS))
         text_append(&text, "parallel_dims rules out sobol");
     else
-        text_append(&text, "the warm-up was too short to try sobol on a trained grid");
+        text_append(&text, "the warm-up ended without a trained grid to try sobol on");
     (void)snprintf(result->choice, sizeof result->choice, "%s", text.failed ? "" : text.data);
     text_free(&text);
 }

@@ -124,12 +124,6 @@ bool run_extend(struct run *run, const struct job *job, struct error *error)
     return true;
 }
 
-void run_set_calls(struct run *run, uint64_t calls)
-{
-    run->job.calls = fewer(more(calls, MIN_CALLS), MAX_CALLS);
-    run->job.given |= 1U << OPTION_CALLS;
-}
-
 static struct iteration describe(const struct plan *plan, const struct sums *sums, bool warmup)
 {
     const struct tail *tail = &sums->tail;

@@ -76,8 +76,6 @@ bool run_check(const struct run *run, struct error *error);
 /* Goes on as `job`, which job_continues must allow. The next plan may change under a new
  * max_calls: see run_plan. */
 bool run_extend(struct run *run, const struct job *job, struct error *error);
-/* Changes the calls of later iterations, as the old vegas() routines allow. Not under sobol. */
-void run_set_calls(struct run *run, uint64_t calls);
 
 /* Whether the budget is spent or the tolerance is met. */
 bool run_is_finished(const struct run *run);

@@ -149,7 +149,13 @@ void warnings_add(struct result *result, const struct run *run)
              "%" PRIu64 " of %" PRIu64 " points gave NaN or infinity, and counted as 0. Run with "
              "non_finite set to fail to see such a point.",
              non_finite, result->calls);
-    if (result->convergence == CONVERGENCE_MISSED && result->state == JOB_DONE)
+    if (result->state != JOB_DONE)
+        return;
+    if (run->iteration_count == warmups)
+        WARN(result, WARNING_NOT_CONVERGED,
+             "The time ran out before a main iteration ended, so any value is only the warm-up's. "
+             "Go on with a larger max_seconds, or use fewer calls an iteration.");
+    else if (result->convergence == CONVERGENCE_MISSED)
         WARN(result, WARNING_NOT_CONVERGED,
              "The budget ran out before the error met the tolerance. Go on with a larger "
              "max_calls, max_seconds or iterations; for an integral near 0, set atol.");

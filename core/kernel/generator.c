@@ -12,13 +12,6 @@ static uint64_t mix(uint64_t word)
     return word ^ (word >> 31);
 }
 
-static inline vword load_words(const uint64_t *from)
-{
-    vword words;
-    memcpy(&words, from, sizeof words);
-    return words;
-}
-
 /* Kirkpatrick and Stoll's way. LANES copies of Doty-Humphrey's SFC64 fill the register: it needs no
  * multiplication and, unlike the register, is not linear in its bits. */
 static void seed(struct generator *generator, struct generator_key key)
@@ -30,9 +23,9 @@ static void seed(struct generator *generator, struct generator_key key)
         state[2][lane] = mix(state[1][lane] + key.index);
     }
     for (size_t lane = 0; lane < LANES; lane += VECTOR_WIDTH) {
-        vword a = load_words(state[0] + lane);
-        vword b = load_words(state[1] + lane);
-        vword c = load_words(state[2] + lane);
+        vword a = vload_words(state[0] + lane);
+        vword b = vload_words(state[1] + lane);
+        vword c = vload_words(state[2] + lane);
         for (uint64_t step = 0; step < WARMING_STEPS + GENERATOR_WORDS / LANES; step++) {
             vword out = a + b + (step + 1);
             a = b ^ (b >> 11);
@@ -50,7 +43,7 @@ static inline void feed_back(uint64_t *to, const uint64_t *tap, size_t count)
 {
     size_t i = 0;
     for (; i + VECTOR_WIDTH <= count; i += VECTOR_WIDTH) {
-        vword words = load_words(to + i + 1) ^ load_words(tap + i);
+        vword words = vload_words(to + i + 1) ^ vload_words(tap + i);
         memcpy(to + i, &words, sizeof words);
     }
     for (; i < count; i++)
@@ -69,36 +62,23 @@ static void advance(struct generator *generator)
     feed_back(words + WRAP, words, ALIGNED - WRAP);
     feed_back(words + ALIGNED, words + ALIGNED - WRAP, GENERATOR_LAG - ALIGNED);
     words[GENERATOR_LAG] = words[0] ^ words[GENERATOR_TAP];
-    generator->next = 0;
 }
 
-/* Hands out as many of `*count` words as lie side by side. */
-static inline const uint64_t *take(struct generator *generator, size_t *count)
+static const uint64_t *take(struct generator *generator, size_t count, uint64_t *spare)
 {
-    if (generator->next == GENERATOR_WORDS)
-        advance(generator);
+    size_t left = GENERATOR_WORDS - generator->next;
     const uint64_t *words = generator->words + generator->next;
-    if (*count > GENERATOR_WORDS - generator->next)
-        *count = GENERATOR_WORDS - generator->next;
-    generator->next += *count;
-    return words;
-}
-
-static void words(struct generator *generator, uint64_t *out, size_t count)
-{
-    for (size_t done = 0, some = count; done < count; done += some, some = count - done) {
-        const uint64_t *from = take(generator, &some);
-        memcpy(out + done, from, some * sizeof *out);
+    if (count <= left) {
+        generator->next += count;
+        return words;
     }
+    memcpy(spare, words, left * sizeof *spare);
+    advance(generator);
+    generator->next = count - left;
+    if (left == 0)
+        return generator->words;
+    memcpy(spare + left, generator->words, (count - left) * sizeof *spare);
+    return spare;
 }
 
-static void uniform(struct generator *generator, double *out, size_t count)
-{
-    for (size_t done = 0, some = count; done < count; done += some, some = count - done) {
-        const uint64_t *from = take(generator, &some);
-        for (size_t i = 0; i < some; i += VECTOR_WIDTH)
-            vstore(out + done + i, vunit(load_words(from + i) >> 12));
-    }
-}
-
-const struct generator_kernel VECTOR_NAME(generator_kernel) = {seed, words, uniform};
+const struct generator_kernel VECTOR_NAME(generator_kernel) = {seed, take};

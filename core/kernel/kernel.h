@@ -23,7 +23,7 @@ struct generator_key {
 
 #define SOBOL_BITS 52
 
-/* One axis of a scrambled Sobol sequence, as binary fractions of SOBOL_BITS bits. */
+/* One axis of a scrambled Sobol sequence, as binary fractions whose top SOBOL_BITS bits count. */
 struct sobol_axis {
     uint64_t first[LANES]; /* its first points */
     uint64_t directions[SOBOL_BITS];
@@ -49,7 +49,10 @@ struct workspace {
     _Alignas(64) double share[ROW]; /* 1 / (hypercubes * points in this one) */
     _Alignas(64) double jacobian[ROW];
     _Alignas(64) double weight[ROW];
-    _Alignas(64) double spare[2 * ROW];
+    union {
+        _Alignas(64) uint64_t words[ROW];
+        double pairs[2 * ROW];
+    } spare;
 
     size_t segment_count;
     uint64_t first_hypercube;
@@ -68,9 +71,9 @@ static inline size_t padded(size_t count)
 
 struct generator_kernel {
     void (*seed)(struct generator *generator, struct generator_key key);
-    /* Take a multiple of LANES numbers: whole words, or doubles strictly between 0 and 1. */
-    void (*words)(struct generator *generator, uint64_t *out, size_t count);
-    void (*uniform)(struct generator *generator, double *out, size_t count);
+    /* The next words: a multiple of LANES, up to MAX_BATCH. They last until the next call, and lie
+     * in `spare`, which has room for them, if they are not side by side in the register. */
+    const uint64_t *(*take)(struct generator *generator, size_t count, uint64_t *spare);
 };
 
 struct points_kernel {

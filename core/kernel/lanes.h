@@ -65,10 +65,34 @@ static inline vdouble vroot(vdouble value)
 #endif
 }
 
-/* (bits + 1/2) / 2^52, for 52 bits: never 0 or 1. */
-static inline vdouble vunit(vword bits)
+/* 1 + bits / 2^52, for 52 bits. */
+static inline vdouble vone_point(vword bits)
 {
-    return (vdouble)(bits | 0x3ff0000000000000U) - (1 - 0x1p-53);
+    return (vdouble)(bits | 0x3ff0000000000000U);
+}
+
+static inline vword vload_words(const uint64_t *from)
+{
+    vword words;
+    memcpy(&words, from, sizeof words);
+    return words;
+}
+
+/* Splits numbers from 0 to 2^31 into whole parts, which it writes, and fractions. */
+static inline vdouble vsplit(vdouble value, int32_t *whole)
+{
+#if VECTOR_WIDTH == 8
+    _mm256_storeu_si256((void *)whole, _mm512_cvttpd_epi32(value));
+    return _mm512_reduce_pd(value, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
+#elif VECTOR_WIDTH == 4
+    __m128i index = _mm256_cvttpd_epi32(value);
+    _mm_storeu_si128((void *)whole, index);
+    return value - _mm256_cvtepi32_pd(index);
+#else
+    vindex index = __builtin_convertvector(value, vindex);
+    memcpy(whole, &index, sizeof index);
+    return value - __builtin_convertvector(index, vdouble);
+#endif
 }
 
 static inline vpair load_pair(const double *from)
@@ -82,7 +106,7 @@ static inline vpair load_pair(const double *from)
 static inline void vlook_up(const double *table, const int32_t *index, vdouble *first,
                             vdouble *second)
 {
-#define PAIR(lane) load_pair(table + index[lane])
+#define PAIR(lane) load_pair(table + (uint32_t)index[lane])
 #if VECTOR_WIDTH == 8
     __m512d even = _mm512_broadcast_f64x2(PAIR(0));
     __m512d odd = _mm512_broadcast_f64x2(PAIR(1));

@@ -58,31 +58,69 @@ static void walk(struct workspace *workspace, const struct plan *plan, struct cu
     cursor->starts = starts ? starts + finished : NULL;
 }
 
-/* Splits a position on an axis, counted in bins, into its bin and the place inside that. */
-static inline vdouble split(vdouble position, double bins, int32_t *bin)
+/* One axis of a batch, on its way from random words to the unit interval. */
+struct row {
+    const uint64_t *words;
+    const double *edges;
+    double *unit, *jacobian;
+    int32_t *bins;
+    size_t count;
+    double bin_count, bins_per_stratum;
+};
+
+static inline struct row row_of(struct workspace *workspace, const struct plan *plan, size_t axis)
 {
-    position = vleast(position, vsplat(bins * BELOW_ONE));
-    vindex index = __builtin_convertvector(position, vindex);
-    memcpy(bin, &index, sizeof index);
-    return position - __builtin_convertvector(index, vdouble);
+    /* Only training reads the bins again, so otherwise all axes share a row, which stays cached. */
+    size_t bin_row = plan->training == TRAINING_IMPORTANCE ? axis : 0;
+    double bin_count = plan->map.bins;
+    return (struct row){.edges = map_axis(&plan->map, axis),
+                        .unit = workspace->unit + axis * workspace->stride,
+                        .jacobian = workspace->jacobian,
+                        .bins = workspace->bins + bin_row * workspace->stride,
+                        .count = padded(workspace->count),
+                        .bin_count = bin_count,
+                        /* A little less, so that rounding never reaches the bin past the last. */
+                        .bins_per_stratum = bin_count / plan->strata[axis] * (1 - 0x1p-51)};
 }
 
-/* Takes an axis's row from places inside bins to the unit interval. */
-static inline void map_row(struct workspace *workspace, const struct map *map, size_t axis)
+/* Finds the bins of some points of a row, and leaves their places inside those in `unit`. */
+static inline void place(struct row row, size_t i, vdouble stratum)
 {
-    const double *edges = map_axis(map, axis);
-    const int32_t *bins = workspace->bins + axis * workspace->stride;
-    double *row = workspace->unit + axis * workspace->stride;
-    double *jacobian = workspace->jacobian;
-    double bin_count = map->bins;
-    for (size_t i = 0, end = padded(workspace->count); i < end; i += VECTOR_WIDTH) {
+    vdouble position = vone_point(vload_words(row.words + i) >> 12) + (stratum - BELOW_ONE);
+    vstore(row.unit + i, vsplit(position * row.bins_per_stratum, row.bins + i));
+}
+
+static inline void place_in_stratum(struct row row, double stratum)
+{
+#pragma GCC unroll 2
+    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH)
+        place(row, i, vsplat(stratum));
+}
+
+/* Each point's stratum is the last digit of its hypercube's index, which loses that digit. */
+static inline void place_in_strata(struct row row, double *indices, double strata)
+{
+    const double rounder = 0x1.8p52;
+    double inverse = 1 / strata;
+    double bias = 0.5 * inverse - 0.5;
+    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH) {
+        vdouble index = vload(indices + i);
+        vdouble quotient = (index * inverse + bias + rounder) - rounder;
+        vstore(indices + i, quotient);
+        place(row, i, index - quotient * strata);
+    }
+}
+
+static inline void map_row(struct row row)
+{
+    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH) {
         vdouble low;
         vdouble high;
-        vlook_up(edges, bins + i, &low, &high);
+        vlook_up(row.edges, row.bins + i, &low, &high);
         vdouble width = high - low;
-        vdouble unit = low + vload(row + i) * width;
-        vstore(row + i, vmost(vleast(unit, vsplat(BELOW_ONE)), vsplat(DBL_MIN)));
-        vstore(jacobian + i, vload(jacobian + i) * (width * bin_count));
+        vdouble unit = low + vload(row.unit + i) * width;
+        vstore(row.unit + i, vmost(vleast(unit, vsplat(BELOW_ONE)), vsplat(DBL_MIN)));
+        vstore(row.jacobian + i, vload(row.jacobian + i) * (width * row.bin_count));
     }
 }
 
@@ -98,42 +136,38 @@ static inline void end_batch(struct workspace *workspace)
         vstore(workspace->weight + i, vload(workspace->jacobian + i) * vload(workspace->share + i));
 }
 
-/* Moves a row of uniform numbers into each point's stratum, which is the last digit of its
- * hypercube's index, and takes that digit off the index. */
-static inline void stratify_row(struct workspace *workspace, double *row, int32_t *bins,
-                                double strata, double bin_count)
+/* Division of 32-bit words is several times faster, and nearly always enough. */
+static inline uint32_t take_digit(uint64_t *index, uint32_t base)
 {
-    const double rounder = 0x1.8p52;
-    double inverse = 1 / strata;
-    double bias = 0.5 * inverse - 0.5;
-    double bins_per_stratum = bin_count / strata;
-    double *indices = workspace->hypercube;
-    for (size_t i = 0, end = padded(workspace->count); i < end; i += VECTOR_WIDTH) {
-        vdouble index = vload(indices + i);
-        vdouble quotient = (index * inverse + bias + rounder) - rounder;
-        vstore(indices + i, quotient);
-        vdouble position = ((index - quotient * strata) + vload(row + i)) * bins_per_stratum;
-        vstore(row + i, split(position, bin_count, bins + i));
-    }
+    uint64_t quotient = *index <= UINT32_MAX ? (uint32_t)*index / base : *index / base;
+    uint32_t digit = (uint32_t)(*index - quotient * base);
+    *index = quotient;
+    return digit;
 }
 
 static void stratified(struct workspace *workspace, const struct plan *plan,
                        struct generator *generator)
 {
-    size_t count = padded(workspace->count);
-    double bin_count = plan->map.bins;
+    /* The indices of the batch's first and last hypercube, less the digits of the axes done. */
+    uint64_t first = workspace->first_hypercube;
+    uint64_t last = first + workspace->segment_count - 1;
     begin_batch(workspace);
     for (size_t axis = plan->shape.dims; axis-- > 0;) {
-        double *row = workspace->unit + axis * workspace->stride;
-        int32_t *bins = workspace->bins + axis * workspace->stride;
-        VECTOR_NAME(generator_kernel).uniform(generator, row, count);
-        if (plan->strata[axis] > 1) {
-            stratify_row(workspace, row, bins, plan->strata[axis], bin_count);
+        struct row row = row_of(workspace, plan, axis);
+        uint32_t strata = plan->strata[axis];
+        row.words =
+            VECTOR_NAME(generator_kernel).take(generator, row.count, workspace->spare.words);
+        if (strata == 1) {
+            place_in_stratum(row, 0);
+        } else if (first == last) {
+            place_in_stratum(row, (double)take_digit(&first, strata));
+            last = first;
         } else {
-            for (size_t i = 0; i < count; i += VECTOR_WIDTH)
-                vstore(row + i, split(vload(row + i) * bin_count, bin_count, bins + i));
+            place_in_strata(row, workspace->hypercube, strata);
+            take_digit(&first, strata);
+            take_digit(&last, strata);
         }
-        map_row(workspace, &plan->map, axis);
+        map_row(row);
     }
     end_batch(workspace);
 }
@@ -141,7 +175,7 @@ static void stratified(struct workspace *workspace, const struct plan *plan,
 /* Writes groups of LANES points of one axis. Groups come in Gray-code order, so that each differs
  * from the last by one direction number, and every aligned run of 2^k points is still a net. */
 static inline void sobol_groups(const struct sobol_axis *axis, uint64_t group, size_t count,
-                                double *out)
+                                uint64_t *out)
 {
     const uint64_t *directions = axis->directions + __builtin_ctz(LANES);
     uint64_t base = 0;
@@ -150,8 +184,10 @@ static inline void sobol_groups(const struct sobol_axis *axis, uint64_t group, s
     vword first[PARTS];
     memcpy(first, axis->first, sizeof first);
     for (size_t i = 0;; base ^= directions[__builtin_ctzll(++group)]) {
-        EACH_PART (part)
-            vstore(out + i + part * VECTOR_WIDTH, vunit(first[part] ^ base));
+        EACH_PART (part) {
+            vword words = first[part] ^ base;
+            memcpy(out + i + part * VECTOR_WIDTH, &words, sizeof words);
+        }
         i += LANES;
         if (i >= count)
             break;
@@ -161,19 +197,14 @@ static inline void sobol_groups(const struct sobol_axis *axis, uint64_t group, s
 static void sobol(struct workspace *workspace, const struct plan *plan,
                   const struct sobol_axis *axes, uint64_t first)
 {
-    size_t count = padded(workspace->count);
     size_t skipped = first % LANES;
-    double bin_count = plan->map.bins;
     begin_batch(workspace);
     for (size_t axis = 0; axis < plan->shape.dims; axis++) {
-        double *row = workspace->unit + axis * workspace->stride;
-        int32_t *bins = workspace->bins + axis * workspace->stride;
-        sobol_groups(&axes[axis], first / LANES, skipped + count, workspace->spare);
-        for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
-            vdouble position = vload(workspace->spare + skipped + i) * bin_count;
-            vstore(row + i, split(position, bin_count, bins + i));
-        }
-        map_row(workspace, &plan->map, axis);
+        struct row row = row_of(workspace, plan, axis);
+        sobol_groups(&axes[axis], first / LANES, skipped + row.count, workspace->spare.words);
+        row.words = workspace->spare.words + skipped;
+        place_in_stratum(row, 0);
+        map_row(row);
     }
     end_batch(workspace);
 }

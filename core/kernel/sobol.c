@@ -38,9 +38,9 @@ static void scramble_axis(struct sobol_axis *axis, size_t bits, const uint64_t *
         uint64_t scrambled = 0;
         for (uint64_t rest = axis->directions[k]; rest != 0; rest &= rest - 1)
             scrambled ^= columns[__builtin_ctzll(rest)];
-        axis->directions[k] = scrambled;
+        axis->directions[k] = scrambled << (64 - SOBOL_BITS);
     }
-    axis->first[0] = random[SOBOL_BITS] >> (64 - SOBOL_BITS);
+    axis->first[0] = random[SOBOL_BITS];
     for (unsigned i = 1; i < LANES; i++)
         axis->first[i] = axis->first[i & (i - 1)] ^ axis->directions[__builtin_ctz(i)];
 }
@@ -51,8 +51,8 @@ void sobol_scramble(struct sobol_axis *axes, size_t dims, uint64_t points,
     /* A batch's padding runs past the last point. */
     size_t bits = fewer(SOBOL_BITS, (uint64_t)(64 - __builtin_clzll(points + LANES + LANES)));
     for (size_t axis = 0; axis < dims; axis++) {
-        uint64_t random[(SOBOL_BITS / LANES + 1) * LANES];
-        kernel->words(generator, random, sizeof random / sizeof *random);
+        uint64_t spare[(SOBOL_BITS / LANES + 1) * LANES];
+        const uint64_t *random = kernel->take(generator, sizeof spare / sizeof *spare, spare);
         sobol_directions(axis, bits, axes[axis].directions);
         scramble_axis(&axes[axis], bits, random);
     }

@@ -42,7 +42,7 @@ static double weigh(const struct workspace *workspace, double *row, double facto
 static void train(struct workspace *workspace, const struct plan *plan, const double *row,
                   double *training)
 {
-    double *pairs = workspace->spare;
+    double *pairs = workspace->spare.pairs;
     size_t count = workspace->count;
     for (size_t i = 0; i < padded(count); i += VECTOR_WIDTH) {
         vdouble share = vload(workspace->share + i);

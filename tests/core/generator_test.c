@@ -17,7 +17,7 @@ static void words_follow_the_recurrence(void)
         const struct generator_kernel *kernel = SIMD_PICK((enum simd)simd, generator_kernel);
         kernel->seed(&generator, (struct generator_key){7, 8, 9});
         for (size_t at = 0; at < DRAWN; at += 200)
-            kernel->words(&generator, words + at, 200);
+            memmove(words + at, kernel->take(&generator, 200, words + at), 200 * sizeof *words);
         size_t wrong = 0;
         for (size_t k = 1279; k < DRAWN; k++)
             wrong += words[k] == 0 || words[k] != (words[k - 1279] ^ words[k - 1279 + 418]);
@@ -25,10 +25,15 @@ static void words_follow_the_recurrence(void)
     }
 }
 
-static void draw(struct generator_key key, double *numbers)
+static void draw(struct generator_key key, double *numbers, size_t count)
 {
     generator_kernel_portable.seed(&generator, key);
-    generator_kernel_portable.uniform(&generator, numbers, DRAWN);
+    for (size_t at = 0; at < count; at += LANES) {
+        uint64_t spare[LANES];
+        const uint64_t *words = generator_kernel_portable.take(&generator, LANES, spare);
+        for (size_t i = 0; i < LANES; i++)
+            numbers[at + i] = (double)words[i] * 0x1p-64;
+    }
 }
 
 /* In units of its standard deviation. */
@@ -47,11 +52,11 @@ static void neighbouring_streams_are_uncorrelated(void)
     double squares = 0;
     double count = 0;
     for (uint64_t base = 0; base < 20; base++) {
-        draw((struct generator_key){base + 1, base / 2 + 1, base % 3 + 1}, own);
+        draw((struct generator_key){base + 1, base / 2 + 1, base % 3 + 1}, own, DRAWN);
         for (uint64_t step = 0; step < 27; step++) {
             draw((struct generator_key){base + step % 3, base / 2 + step / 3 % 3,
                                         base % 3 + step / 9},
-                 other);
+                 other, DRAWN);
             for (size_t lag = step == 13 ? 1 : 0; lag <= 9; lag++) {
                 double sigmas = correlation(own, other + lag, DRAWN - lag);
                 CHECK(fabs(sigmas) < 5.5, "%g at base %d, step %d", sigmas, (int)base, (int)step);
@@ -68,8 +73,7 @@ static void first_numbers_of_neighbouring_fractions_are_uncorrelated(void)
     static double firsts[DRAWN / 4];
     for (uint64_t i = 0; i < DRAWN / 4; i++) {
         double numbers[LANES];
-        generator_kernel_portable.seed(&generator, (struct generator_key){1, 0, i});
-        generator_kernel_portable.uniform(&generator, numbers, LANES);
+        draw((struct generator_key){1, 0, i}, numbers, LANES);
         firsts[i] = numbers[0];
     }
     for (size_t lag = 1; lag <= 16; lag++)
@@ -114,12 +118,12 @@ static void scrambled_sequences_stay_nets(void)
     for (size_t axis = 0; axis < MAX_DIMS; axis++) {
         char hit[1024] = {0};
         for (unsigned i = 0; i < 1024; i++)
-            hit[sobol_point(&axes[axis], i) >> (SOBOL_BITS - 10)] = 1;
+            hit[sobol_point(&axes[axis], i) >> 54] = 1;
         CHECK(!memchr(hit, 0, sizeof hit), "axis %zu misses an interval", axis);
     }
     char hit[32][32] = {{0}};
     for (unsigned i = 0; i < 1024; i++)
-        hit[sobol_point(&axes[0], i) >> 47][sobol_point(&axes[1], i) >> 47] = 1;
+        hit[sobol_point(&axes[0], i) >> 59][sobol_point(&axes[1], i) >> 59] = 1;
     CU_ASSERT_PTR_NULL(memchr(hit, 0, sizeof hit));
 }
 
