@@ -154,7 +154,24 @@ static void doubtful_results_carry_their_warning(void)
     CU_ASSERT(survey(one_peak, 8, "calls=500", 10).warned[WARNING_SPARSE] > 0.95);
     CU_ASSERT(survey(nothing, 1, "calls=100", 1).warned[WARNING_ALL_ZERO] == 1);
     const char *cold = "method=classic calls=100 warmup_iterations=0";
-    CU_ASSERT(survey(one_peak, 8, cold, 10).warned[WARNING_INCONSISTENT] > 0.5);
+    CU_ASSERT(survey(one_peak, 8, cold, 10).warned[WARNING_SPARSE] > 0.95);
+}
+
+static void an_integrand_that_drifts_is_inconsistent(void)
+{
+    const char *const settings[] = {"method=classic calls=2000", "method=plus calls=2000",
+                                    "method=sobol calls=2000"};
+    for (size_t i = 0; i < 3; i++) {
+        struct problem problem = {{.dims = 2, .components = 1}, slope, 1};
+        struct error error;
+        struct run *run = run_of(&problem.shape, settings[i]);
+        while (iterate(run, &problem))
+            problem.factor *= 1.01;
+        struct result *result = result_new(run, JOB_DONE, &error);
+        CHECK(has_warning(result, WARNING_INCONSISTENT), "%s", settings[i]);
+        result_free(result);
+        run_free(run);
+    }
 }
 
 static void an_open_warm_up_looks_harder_at_nothing(void)
@@ -184,5 +201,6 @@ static void a_run_stopped_in_warm_up_says_so(void)
 TEST_MAIN(TEST(two_errors_cover_95_in_100), TEST(histogram_bins_have_true_errors),
           TEST(a_weaker_peak_survives_training), TEST(idle_axes_are_not_trained_on_noise),
           TEST(early_iterations_do_not_spoil_a_cold_run), TEST(auto_takes_sobol_where_it_is_better),
-          TEST(doubtful_results_carry_their_warning), TEST(an_open_warm_up_looks_harder_at_nothing),
-          TEST(a_run_stopped_in_warm_up_says_so))
+          TEST(doubtful_results_carry_their_warning),
+          TEST(an_integrand_that_drifts_is_inconsistent),
+          TEST(an_open_warm_up_looks_harder_at_nothing), TEST(a_run_stopped_in_warm_up_says_so))
