@@ -266,7 +266,7 @@ bool job_continues(const struct job *stored, const struct job *later, struct err
         const struct option_info *info = option_info((enum option)i);
         if (!info->extends && !same_option(stored, later, (enum option)i))
             return error_set(error, ERROR_BAD_JOB,
-                             "it is another job, which differs in its %s; only iterations, rtol, "
+                             "a change of %s makes another job; only iterations, rtol, "
                              "atol, max_calls, max_seconds and name may change",
                              info->key);
     }

@@ -34,18 +34,17 @@ static bool set_real(double *member, const struct option_info *info, const char 
                      struct error *error)
 {
     double number = 0;
-    if (number_parse(value, &number) && number >= (double)info->low &&
+    if (number_parse(value, &number) && (info->positive ? number > 0 : number >= 0) &&
         (info->high == 0 || number <= (double)info->high)) {
         *member = number + 0.0; /* never -0, which would not survive being sent */
         return true;
     }
     if (info->high == 0)
-        return error_set(error, ERROR_BAD_JOB,
-                         "%s must be a number, %" PRIu64 " or more, not \"%.80s\"%s", info->key,
-                         info->low, value, number_hint(value));
+        return error_set(error, ERROR_BAD_JOB, "%s must be a number %s, not \"%.80s\"%s", info->key,
+                         info->positive ? "above 0" : "of 0 or more", value, number_hint(value));
     return error_set(error, ERROR_BAD_JOB,
-                     "%s must be a number from %" PRIu64 " to %" PRIu64 ", not \"%.80s\"%s",
-                     info->key, info->low, info->high, value, number_hint(value));
+                     "%s must be a number from 0 to %" PRIu64 ", not \"%.80s\"%s", info->key,
+                     info->high, value, number_hint(value));
 }
 
 static bool is_word(const char *value, const char *word)

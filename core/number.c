@@ -1,6 +1,7 @@
 #include "core/number.h"
 
-#include <locale.h>
+#include "core/plain_locale.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,12 +16,11 @@
 double number_scan(const char *text, const char **end)
 {
     char *stop = NULL;
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    double value = plain ? strtod_l(text, &stop, plain) : 0;
+    locale_t previous = plain_locale_enter();
+    double value = strtod(text, &stop);
+    plain_locale_leave(previous);
     if (end)
-        *end = plain ? stop : text;
-    if (plain)
-        freelocale(plain);
+        *end = stop;
     return value;
 }
 
@@ -109,15 +109,12 @@ bool number_parse_count(const char *text, uint64_t *count)
 
 const char *number_format(double value, char buffer[NUMBER_BYTES])
 {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t previous = uselocale(plain);
+    locale_t previous = plain_locale_enter();
     for (int digits = 15; digits <= 17; digits++) {
         (void)snprintf(buffer, NUMBER_BYTES, "%.*g", digits, value);
         if (strtod(buffer, NULL) == value)
             break;
     }
-    uselocale(previous);
-    if (plain)
-        freelocale(plain);
+    plain_locale_leave(previous);
     return buffer;
 }

@@ -61,7 +61,7 @@ static const struct option_info options[OPTION_COUNT] = {
                           .help =
                               "give up after this many evaluations in all, with the result so far"},
     [OPTION_MAX_SECONDS] = {OPTION(max_seconds, "max-seconds", KIND_REAL, "SECONDS"),
-                            .extends = true,
+                            .positive = true, .extends = true,
                             .help = "give up after this long, with the result so far"},
     [OPTION_SEED] = {OPTION(seed, "seed", KIND_WHOLE, "N"), .high = MAX_SEED, .has_default = true,
                      .help = "with the job, it decides every digit of the result (default 1)"},

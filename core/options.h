@@ -23,9 +23,10 @@ struct option_info {
     const char *const *words; /* the values of a method or policy, ending with NULL */
     size_t offset;            /* in struct job */
     /* The range of a number, the most bytes of a text or the most items of a list. A real number
-     * has no upper bound where `high` is 0. */
+     * starts at 0, and has no upper bound where `high` is 0. */
     uint64_t low, high;
     enum option_kind kind;
+    bool positive;    /* a real number that cannot be 0 */
     bool has_default; /* job_init's value means the same whether it was given or not */
     bool extends;     /* a continued job may change it */
 };

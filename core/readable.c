@@ -1,8 +1,9 @@
 #include "core/readable.h"
 
+#include "core/plain_locale.h"
+
 #include <float.h>
 #include <inttypes.h>
-#include <locale.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -15,15 +16,12 @@
 __attribute__((format(printf, 1, 2))) static struct readable print(const char *format, ...)
 {
     struct readable readable = {""};
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t previous = uselocale(plain);
+    locale_t previous = plain_locale_enter();
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(readable.text, sizeof readable.text, format, arguments);
     va_end(arguments);
-    uselocale(previous);
-    if (plain)
-        freelocale(plain);
+    plain_locale_leave(previous);
     return readable;
 }
 

@@ -1,6 +1,7 @@
 #include "core/text.h"
 
-#include <locale.h>
+#include "core/plain_locale.h"
+
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -45,12 +46,7 @@ void text_append(struct text *text, const char *string)
 
 void text_printf(struct text *text, const char *format, ...)
 {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!plain) {
-        text->failed = true;
-        return;
-    }
-    locale_t previous = uselocale(plain);
+    locale_t previous = plain_locale_enter();
     va_list arguments;
     va_start(arguments, format);
     int count = vsnprintf(NULL, 0, format, arguments);
@@ -63,8 +59,7 @@ void text_printf(struct text *text, const char *format, ...)
         va_end(arguments);
         text->length += (size_t)count;
     }
-    uselocale(previous);
-    freelocale(plain);
+    plain_locale_leave(previous);
 }
 
 size_t text_decode(const char *bytes, size_t count, uint32_t *character)

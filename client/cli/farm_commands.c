@@ -50,20 +50,28 @@ static int conclude(const struct request *request, struct follower *follower, vf
     return status;
 }
 
+static int show_status(const struct request *request, vf_farm *farm, uint64_t id)
+{
+    struct follower follower = follow_start(request);
+    follower.quiet |= request->json;
+    return conclude(request, &follower, vf_farm_status(farm, id));
+}
+
 static int follow_job(const struct request *request, vf_farm *farm, uint64_t id)
 {
     struct follower follower = follow_start(request);
-    interrupt_catch();
     vf_result *last = vf_farm_wait(farm, id, follow_progress, &follower);
-    const struct result *result = result_unwrap(last);
-    bool left = result->state == JOB_QUEUED || result->state == JOB_RUNNING;
-    int status = conclude(request, &follower, last);
-    if (!left)
-        return status;
+    if (vf_result_state(last) != VF_STATE_QUEUED && vf_result_state(last) != VF_STATE_RUNNING)
+        return conclude(request, &follower, last);
+    follow_end(&follower, result_unwrap(last));
+    vf_result_free(last);
+
     struct terminal aside = terminal_of(stderr);
-    (void)fflush(stdout);
     terminal_printf(&aside, "Job %" PRIu64 " goes on. To return to it: ", id);
     print_wait_command(&aside, request, id);
+    /* A wait keeps only the first component up to date, so the document is asked for anew. */
+    if (request->json)
+        show_status(request, farm, id);
     return interrupt_signal() ? EXIT_SIGNAL + interrupt_signal() : EXIT_FAILED;
 }
 
@@ -83,6 +91,7 @@ static int after_queueing(const struct request *request, vf_farm *farm, vf_resul
         return conclude(request, &follower, reply);
     vf_result_free(reply);
     if (request->wait) {
+        interrupt_catch();
         if (!request->quiet)
             terminal_printf(terminal, "Job %" PRIu64 " %s.\n", id, done);
         (void)fflush(terminal->stream);
@@ -118,6 +127,7 @@ int command_extend(const struct request *request, vf_farm *farm)
 
 int command_wait(const struct request *request, vf_farm *farm)
 {
+    interrupt_catch();
     return follow_job(request, farm, request->id);
 }
 
@@ -139,11 +149,8 @@ static int print_list(const struct request *request, struct message *list)
 
 int command_status(const struct request *request, vf_farm *farm)
 {
-    if (request->id) {
-        struct follower follower = follow_start(request);
-        follower.quiet |= request->json;
-        return conclude(request, &follower, vf_farm_status(farm, request->id));
-    }
+    if (request->id)
+        return show_status(request, farm, request->id);
     struct message list;
     struct error error;
     return farm_list_jobs(farm, &list, &error) ? print_list(request, &list)

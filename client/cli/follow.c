@@ -17,15 +17,6 @@
 #define SHORTEST_BAR 6
 #define LONGEST_BAR 30
 
-/* What follows the bar, in this order. A narrow terminal loses the last ones. */
-enum field {
-    FIELD_ESTIMATE,
-    FIELD_TIME_LEFT,
-    FIELD_SPEED,
-    FIELD_WORKERS,
-    FIELD_COUNT
-};
-
 struct follower follow_start(const struct request *request)
 {
     return (struct follower){.terminal = terminal_of(request->json ? stderr : stdout),
@@ -56,52 +47,67 @@ static double seconds_left(const struct result *result)
     return fmax(1, ceil(seconds));
 }
 
-static struct readable running_estimate(const struct result *result, bool ascii)
+static void append_estimate(struct text *line, const struct result *result, bool ascii, bool brief)
 {
-    if (result->iteration_count == 0)
-        return (struct readable){"no estimate yet"};
+    if (result->iteration_count == 0) {
+        text_append(line, "  no estimate yet");
+        return;
+    }
     const struct iteration *last = &result->iterations[result->iteration_count - 1];
-    return last->warmup ? readable_estimate(last->value, last->error, ascii)
-                        : readable_estimate(last->combined_value, last->combined_error, ascii);
+    double value = last->warmup ? last->value : last->combined_value;
+    double error = last->warmup ? last->error : last->combined_error;
+    if (brief)
+        text_printf(line, "  %.6g", value);
+    else
+        text_printf(line, "  %s", readable_estimate(value, error, ascii).text);
 }
 
-static void append_field(struct text *line, enum field field, const struct follower *follower,
-                         const struct result *result)
+static void append_time_left(struct text *line, const struct result *result)
+{
+    double seconds = seconds_left(result);
+    if (*result->progress.waiting)
+        text_append(line, "  waiting");
+    else if (seconds < 100)
+        text_printf(line, "  %.0f s left", seconds);
+    else if (seconds < 3600)
+        text_printf(line, "  %.0f min left", seconds / 60);
+    else if (isfinite(seconds))
+        text_printf(line, "  %s left", readable_duration(seconds).text);
+}
+
+/* What follows the bar. A `brief` one is ASCII, and leaves out the error. */
+static struct text caption_of(const struct follower *follower, const struct result *result,
+                              bool brief)
 {
     const struct progress *progress = &result->progress;
     bool alone = follower->threads > 0 && progress->workers <= 1;
     uint32_t count = alone ? follower->threads : progress->workers;
-    double left = seconds_left(result);
-    if (field == FIELD_ESTIMATE)
-        text_printf(line, "  %s", running_estimate(result, follower->terminal.ascii).text);
-    else if (field == FIELD_TIME_LEFT && *progress->waiting)
-        text_append(line, "  waiting");
-    else if (field == FIELD_TIME_LEFT && left < 60)
-        text_printf(line, "  %.0f s left", left);
-    else if (field == FIELD_TIME_LEFT && isfinite(left))
-        text_printf(line, "  %s left", readable_duration(left).text);
-    else if (field == FIELD_SPEED)
-        text_printf(line, "  %s calls/s", readable_amount(progress->calls_per_second).text);
-    else if (field == FIELD_WORKERS)
-        text_printf(line, "  %" PRIu32 " %s%s", count, alone ? "thread" : "worker",
-                    count == 1 ? "" : "s");
+    struct text line = {0};
+    text_printf(&line, " %4.1f%%", floor(1000 * share_done(result)) / 10);
+    append_estimate(&line, result, follower->terminal.ascii, brief);
+    append_time_left(&line, result);
+    text_printf(&line, "  %s calls/s  %" PRIu32 " %s%s",
+                readable_amount(progress->calls_per_second).text, count,
+                alone ? "thread" : "worker", count == 1 ? "" : "s");
+    return line;
 }
 
-/* The percentage and as many fields as fit in `room` columns. Returns the columns that they take.
- */
-static int append_fields(struct text *line, const struct follower *follower,
-                         const struct result *result, int room)
+/* The caption in at most `room` columns: in full, or brief, or without its last fields. */
+static struct text fitted_caption(const struct follower *follower, const struct result *result,
+                                  int room)
 {
-    text_printf(line, " %4.1f%%", floor(1000 * share_done(result)) / 10);
-    for (int field = 0; field < FIELD_COUNT && !line->failed; field++) {
-        size_t length = line->length;
-        append_field(line, (enum field)field, follower, result);
-        if (terminal_columns(&follower->terminal, line->data) > room) {
-            line->data[length] = '\0';
-            line->length = length;
-        }
-    }
-    return line->failed ? 0 : terminal_columns(&follower->terminal, line->data);
+    struct text line = caption_of(follower, result, false);
+    if (line.failed || terminal_columns(&follower->terminal, line.data) <= room)
+        return line;
+    text_free(&line);
+    line = caption_of(follower, result, true);
+    if (line.failed || (int)line.length <= room)
+        return line;
+    line.length = room > 0 ? (size_t)room : 0;
+    while (line.length > 0 && strncmp(line.data + line.length, "  ", 2) != 0)
+        line.length--;
+    line.data[line.length] = '\0';
+    return line;
 }
 
 /* Spaces clear the line, so that with NO_COLOR there is no escape code at all. */
@@ -117,25 +123,23 @@ static void draw_bar(struct follower *follower, const struct result *result)
 {
     const struct terminal *terminal = &follower->terminal;
     int width = terminal_width(terminal) - 1;
-    struct text fields = {0};
-    int columns = append_fields(&fields, follower, result, width - SHORTEST_BAR);
+    struct text caption = fitted_caption(follower, result, width - SHORTEST_BAR);
+    int room = caption.failed ? 0 : width - terminal_columns(terminal, caption.data);
     /* The length goes in steps, so that the line does not jump with each new digit. */
-    int length = width - columns < LONGEST_BAR ? (width - columns) / SHORTEST_BAR * SHORTEST_BAR
-                                               : LONGEST_BAR;
+    int length = room < LONGEST_BAR ? room - room % SHORTEST_BAR : LONGEST_BAR;
     int full = (int)(share_done(result) * length);
-    struct text line = {0};
+    struct text bar = {0};
     for (int i = 0; i < length; i++)
-        text_append(&line,
+        text_append(&bar,
                     terminal->ascii ? (i < full ? "#" : ".") : (i < full ? "\u2588" : "\u2591"));
     /* The cursor returns to the start, where the echo of Ctrl-C cannot spill onto another line. */
-    if (line.data && !fields.failed) {
-        terminal_printf(terminal, "\r%s%s%*s\r", line.data, fields.data, width - length - columns,
-                        "");
+    if (bar.data) {
+        terminal_printf(terminal, "\r%s%s%*s\r", bar.data, caption.data, room - length, "");
         follower->has_bar = true;
     }
     follower->drawn_ms = clock_ms();
-    text_free(&line);
-    text_free(&fields);
+    text_free(&bar);
+    text_free(&caption);
 }
 
 static void show_new_iterations(struct follower *follower, const struct result *result)

@@ -178,7 +178,10 @@ int request_serve(const struct command *command, const void *context, int argc, 
 
     struct error error = {0};
     int status = EXIT_DONE;
-    enum flags_outcome outcome = flags_parse(&usage, argc, argv, &error);
+    /* Before a variable, even -h is a formula. */
+    int skipped = (command->takes & TAKES_JOB) && argc > 2 && strcmp(argv[1], "-h") == 0 &&
+                  is_variable(argv[2]) && take_argument(&request, argv[1], &error);
+    enum flags_outcome outcome = flags_parse(&usage, argc - skipped, argv + skipped, &error);
     if (outcome == FLAGS_PARSED && check_complete(&request, &error) &&
         report_file_check(&request, &error)) {
         status = command->act(&request, context);

@@ -61,6 +61,7 @@ int run_main(const struct runner *runner, int argc, char **argv)
 
 bool run_only_answers(int argc, char **argv)
 {
-    return argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
-                        strcmp(argv[1], "--version") == 0);
+    return argc > 1 &&
+           (strcmp(argv[1], "--help") == 0 || (argc == 2 && strcmp(argv[1], "-h") == 0) ||
+            strcmp(argv[1], "--version") == 0);
 }

@@ -153,8 +153,8 @@ static void show_facts(const struct terminal *terminal, const struct result *res
     if (result->state == JOB_QUEUED || result->state == JOB_RUNNING)
         show_progress(terminal, &result->progress);
     if (result->method != METHOD_AUTO)
-        show_fact(terminal, "method", method_name(result->method));
-    show_fact(terminal, "choice", result->choice);
+        show_fact(terminal, "method",
+                  *result->choice ? result->choice : method_name(result->method));
     if (result->calls > 0) {
         show_label(terminal, "calls");
         terminal_printf(terminal, "%s in %s\n", readable_count(result->calls).text,
@@ -162,7 +162,7 @@ static void show_facts(const struct terminal *terminal, const struct result *res
     }
     if (isfinite(result->outputs[0].chi2_dof) && isfinite(result->q)) {
         show_label(terminal, "agreement");
-        terminal_printf(terminal, "chi2/dof = %.3g, Q = %.2f\n", result->outputs[0].chi2_dof,
+        terminal_printf(terminal, "chi2/dof = %.3g, Q = %.2g\n", result->outputs[0].chi2_dof,
                         result->q);
     }
     if (result->convergence != CONVERGENCE_UNKNOWN)
@@ -202,7 +202,7 @@ void show_result(const struct terminal *terminal, const struct result *result)
     if (known)
         show_components(terminal, result);
     else
-        show_fact(terminal, "result", "none: no main iteration has ended");
+        show_fact(terminal, "result", "none: no iteration has ended");
 }
 
 void show_values(const struct terminal *terminal, const struct result *result)

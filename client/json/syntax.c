@@ -1,9 +1,9 @@
 #include "client/json/syntax.h"
 
 #include "client/json/text_file.h"
+#include "core/plain_locale.h"
 #include "core/text.h"
 
-#include <locale.h>
 #include <string.h>
 
 #define SPACES " \t\n"
@@ -198,17 +198,14 @@ json_t *syntax_parse(const char *text, struct error *error)
         return NULL;
     }
     /* Jansson adapts to the locale, but only to decimal points of one byte. */
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t previous = uselocale(plain);
+    locale_t previous = plain_locale_enter();
     json_error_t problem;
     size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_ANY;
     json_t *value = json_loads(text, flags, &problem);
     /* A parameter may be written out with more digits than an integer holds. */
     if (!value && json_error_code(&problem) == json_error_numeric_overflow)
         value = json_loads(text, flags | JSON_DECODE_INT_AS_REAL, &problem);
-    uselocale(previous);
-    if (plain)
-        freelocale(plain);
+    plain_locale_leave(previous);
     if (!value)
         explain(text, &problem, error);
     return value;

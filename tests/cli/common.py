@@ -1,4 +1,8 @@
-"""Jobs that the tests of the command line share."""
+"""What the tests of the command line share."""
+
+import json
+
+from farm import SOURCE, FarmTest
 
 SMALL = ["x*y", "x=0:1", "y=0:1", "--calls", "1000", "--warmup-iterations", "2"]
 SMALL += ["--iterations", "3", "--method", "plus"]
@@ -6,3 +10,23 @@ SMALL += ["--iterations", "3", "--method", "plus"]
 # It runs until it is stopped, in iterations of a moment each.
 ENDLESS = ["exp(x*y)", "x=0:1", "y=0:1", "--method", "plus", "--warmup-iterations", "1"]
 ENDLESS += ["--calls", "2e6", "--iterations", "30000"]
+
+
+def cases(name):
+    return json.loads((SOURCE / "tests" / "suite" / f"{name}.json").read_text())
+
+
+def holds(component, exact):
+    return abs(component["value"] - exact) <= 5 * component["error"] + 1e-10 * abs(exact)
+
+
+class SuiteTest(FarmTest):
+    def run_job(self, job, *flags, status=0):
+        return self.client_json("run", "--job", "-", *flags, input=json.dumps(job), status=status)
+
+    def check_values(self, result, expect):
+        self.assertEqual(len(result["components"]), len(expect["values"]))
+        for component, exact in zip(result["components"], expect["values"], strict=True):
+            self.assertTrue(holds(component, exact), f"{component} is not {exact}")
+            if "error_below" in expect and exact != 0:
+                self.assertLessEqual(component["error"], expect["error_below"] * abs(exact))

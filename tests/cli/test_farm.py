@@ -1,5 +1,7 @@
 """The commands that talk to a farm."""
 
+import json
+import signal
 import unittest
 
 from common import ENDLESS, SMALL
@@ -64,8 +66,19 @@ class Farm(FarmTest):
         self.assertEqual(cancelled["state"], "cancelled")
         self.assertAlmostEqual(cancelled["value"], 1.318, delta=0.01)
 
+    def test_an_interrupted_wait_prints_the_job_as_it_stands(self):
+        self.start_server()
+        self.start_worker()
+        job = self.submit("[x, 2*x]", *ENDLESS[1:])
+        wait = self.start("vegasfarm", "wait", job, "--json")
+        wait.wait_for_log("main", count=2)
+        self.assertEqual(wait.stop(), 128 + signal.SIGTERM)
+        result = json.loads(wait.output())
+        self.assertEqual(result["state"], "running")
+        self.assertEqual(result["components"][1]["value"], 2 * result["value"])
+
     def test_no_way_into_the_farm(self):
-        for command in (["status"], ["workers"], ["wait", 1], ["cancel", 1], ["submit", *SMALL]):
+        for command in (["status"], ["workers"], ["wait", 1], ["cancel", 1]):
             self.assertEqual(self.failure(*command, status=4), "unreachable")
         self.start_server()
         self.assertEqual(

@@ -69,6 +69,9 @@ class Input(FarmTest):
             job = self.run_file(json.dumps(JOB), *variables)["job"]
             self.assertEqual(job, JOB | {"variables": variables})
 
+    def test_even_the_help_flag_is_a_formula_before_a_variable(self):
+        self.assertEqual(self.client_json("run", "-h", "h=0:1", *SMALL[3:])["job"]["formula"], "-h")
+
     def test_a_long_formula_comes_from_a_file(self):
         terms = 50_000
         text = "# from computer algebra\r\n" + "\r\n+".join(f"{i}*x" for i in range(terms))

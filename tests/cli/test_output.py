@@ -43,6 +43,18 @@ class Output(FarmTest):
         again = self.client_json("run", "--job", "-", input=json.dumps(result["job"]))
         self.assertEqual(bits(again), bits(result))
 
+    def test_threads_and_code_paths_change_no_bit(self):
+        job = ["run", "li2(x*y)*exp(-z)", "x=0:1", "y=0:x", "z=0:inf", "--calls", "3e4"]
+        expected = bits(self.client_json(*job, "--threads", "1"))
+        for threads in (2, 5):
+            self.assertEqual(bits(self.client_json(*job, "--threads", threads)), expected)
+        for path in ("portable", "avx2", "avx512"):
+            env = {"VEGASFARM_SIMD": path}
+            version = self.client("--version", env=env, status=None)
+            if path == "portable" or version.returncode == 0:
+                self.assertIn(path, version.stdout)
+                self.assertEqual(bits(self.client_json(*job, env=env)), expected)
+
     def test_people_get_a_line_for_each_iteration_and_the_rounded_result(self):
         done = self.client("run", *SMALL, env=UTF8)
         lines = done.stdout.splitlines()

@@ -105,6 +105,12 @@ class Terminal(FarmTest):
             self.assertIn("±", screen.text())
             self.assertEqual(screen.bars(), [])
 
+    def test_ctrl_c_is_no_fault_of_a_command(self):
+        screen = Screen(self, "run", "--command", "cat", "x=0:1", *SMALL[3:], "--iterations=30000")
+        wait_until(lambda: "main" in screen.text(), "a main iteration")
+        self.assertEqual(screen.interrupt(), 1)
+        self.assertRegex("\n".join(screen.lines()), r"state +cancelled")
+
     def test_ctrl_c_on_wait_leaves_the_job_running(self):
         self.start_server()
         screen = Screen(self, "submit", "--wait", *ENDLESS, "--state", self.state)
