@@ -10,7 +10,7 @@ static inline void *array_grow(void *items, size_t count, size_t *capacity, size
 {
     if (count < *capacity)
         return items;
-    size_t larger = *capacity ? 2 * *capacity : 32;
+    size_t larger = *capacity < 32 ? 32 : 2 * *capacity;
     void *moved = realloc(items, larger * item_bytes);
     if (moved)
         *capacity = larger;

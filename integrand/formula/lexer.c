@@ -38,7 +38,7 @@ static const struct {
     {"{}", "group with ( ), and list components in [ ]"},
     {"%", "write a remainder as a-b*floor(a/b)"},
     {"?", "write if(condition, a, b)"},
-    {".", "write * / ^ and functions without a dot, and limits as 0:1"},
+    {".", "write exp for np.exp, * for .*, and limits as 0:1"},
     {"'\"‘’“”`", "leave out the quotes"},
     {"\\", "write plain names such as sqrt and pi; a line may end anywhere"},
 };

@@ -56,6 +56,10 @@ static bool missing_operator(const struct lexer *lexer)
     struct span before = lexer->previous.span, span = lexer->token.span;
     if (spells(source, span, "and") || spells(source, span, "or"))
         return source_fail(source, span, "write && for 'and', and || for 'or'");
+    if (lexer->previous.kind == TOKEN_NUMBER &&
+        (lexer->token.kind == TOKEN_NUMBER || source->text[span.start] == '_'))
+        return source_fail(source, span,
+                           "an operator is missing before this; write one number without gaps");
     if (spells(source, span, "if"))
         return source_fail(source, span,
                            "write a choice as if(condition, a, b), or put * before it");

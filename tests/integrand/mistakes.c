@@ -36,6 +36,7 @@ static void in_formulas(void)
         {"2x", "x", "write 2*x"},
         {"π×2π", "π\n", "write 2*π"},
         {"(x+1)(y+1)", "(y", "write )*("},
+        {"1 000*x", "000", "without gaps"},
         {"x(1+y)", "x(", "write x*("},
         {"exp(-0,5*x)", ",5", "write 0.5"},
         {"1,25*x", ",25", "write 1.25"},
