@@ -15,6 +15,12 @@ from cases import Case
 from rivals import BUDGET, Job
 
 FAR_OFF_ERRORS = 5
+PILOT_SEED = 0
+
+LEGEND = f"""\
+Errors are relative, and 'quoted' is their median. Coverage is the share within two quoted
+errors; 'misled' is the share more than {FAR_OFF_ERRORS} off with no warning. Cases marked * have
+infinite variance, and are left out of overall coverage and of the worst ratio."""
 
 
 @dataclass
@@ -163,7 +169,14 @@ def at_few_calls(options: argparse.Namespace) -> None:
 
 
 def at_tolerance(options: argparse.Namespace) -> None:
-    for_each_method(f"rtol {options.rtol:g}", {"rtol": options.rtol, "max_calls": 2e7}, options)
+    """Asks for what a pilot run reached, since a tolerance that is met at once tests nothing."""
+    chosen = cases.choose(options.cases)
+    for method in options.methods:
+        samples = []
+        for case in chosen:
+            rtol = options.rtol or estimate(method, case, BUDGET, [], PILOT_SEED)[0].error
+            samples.append(sample(method, case, {"rtol": rtol, "max_calls": 2e7}, options.seeds))
+        report(f"{method}, to a tolerance, {len(options.seeds)} seeds", chosen, samples)
 
 
 def in_bins(options: argparse.Namespace) -> None:
@@ -191,20 +204,14 @@ def main() -> None:
         "--peers", default=",".join(rivals.PEERS), help="default: %(default)s; '' for none"
     )
     parser.add_argument("--cases", default="suite,held-out", help="or names, with commas")
-    parser.add_argument("--rtol", type=float, default=1e-3, help="default: %(default)s")
+    parser.add_argument("--rtol", type=float, help="default: what 1.5e6 calls reach on each case")
     options = figures.parse_with_parts(parser, list(PARTS))
     first = options.first_seed
     options.peer_seeds = range(first, first + (options.peer_seeds or options.seeds))
     options.seeds = range(first, first + options.seeds)
     options.methods = options.methods.split(",")
 
-    print(
-        "Errors are relative, and 'quoted' is their median. Coverage is the share within two quoted"
-    )
-    print(
-        f"errors; 'misled' is the share more than {FAR_OFF_ERRORS} off with no warning. Cases marked *"
-    )
-    print("have infinite variance, and are left out of overall coverage and of the worst ratio.")
+    print(LEGEND)
     for part in options.parts:
         PARTS[part](options)
 

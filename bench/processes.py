@@ -101,7 +101,8 @@ def parallel(rounds: int) -> None:
 
 
 def start_up(rounds: int) -> None:
-    small = command("vegasfarm", "run", *job("1000", 0, 1))
+    budget = ["--calls=1000", "--warmup-iterations=0", "--iterations=1"]
+    small = command("vegasfarm", "run", "x*y", "x=0:1", "y=0:1", *budget, "--quiet")
     libraries = re.findall(r"=> (/\S+)", subprocess.check_output(["ldd", small[0]], text=True))
     with tempfile.TemporaryDirectory() as folder:
         source, empty = Path(folder, "empty.c"), f"{folder}/empty"

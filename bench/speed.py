@@ -1,4 +1,4 @@
-"""Speed as ratios from interleaved runs: the median over the rounds, then the least and greatest."""
+"""Speed as ratios from interleaved runs: the median of the rounds, then the least and greatest."""
 
 import argparse
 import os

@@ -139,6 +139,19 @@ static bool read_variable_name(struct context *context, struct symbol *symbol)
     return lexer_advance(&reader->lexer);
 }
 
+static bool read_colon(struct context *context)
+{
+    const struct source *source = &context->source;
+    struct token token = context->reader.lexer.token;
+    if (token.kind == TOKEN_END)
+        return source_fail(
+            source, token.span,
+            "expected two limits, as in x=0:1; a constant is a parameter, as in --param m=0.5");
+    if (token.kind == TOKEN_COMMA && !strchr(source->text + token.span.start, ':'))
+        return source_fail(source, token.span, "write ':' between the limits, as in x=0:1");
+    return reader_expect(&context->reader, TOKEN_COLON, "':' between the limits");
+}
+
 static bool read_variable(struct context *context, const char *text)
 {
     struct reader *reader = &context->reader;
@@ -148,8 +161,8 @@ static bool read_variable(struct context *context, const char *text)
     struct symbol symbol = {0};
     node_id start, end;
     if (!read_variable_name(context, &symbol) || !read_limit(context, &start) ||
-        !reader_expect(reader, TOKEN_COLON, "':' between the limits, as in x=0:1") ||
-        !read_limit(context, &end) || !reader_expect(reader, TOKEN_END, "the end of the variable"))
+        !read_colon(context) || !read_limit(context, &end) ||
+        !reader_expect(reader, TOKEN_END, "the end of the variable"))
         return false;
 
     symbol.elements = &context->definition->points[context->definition->shape.dims];

@@ -2,6 +2,7 @@
 #ifndef INTEGRAND_FORMULA_ARRAY_H
 #define INTEGRAND_FORMULA_ARRAY_H
 
+#include <stdint.h>
 #include <stdlib.h>
 
 /* `items`, moved if need be so that one more than `count` fits. NULL if memory ran out, and then
@@ -10,7 +11,9 @@ static inline void *array_grow(void *items, size_t count, size_t *capacity, size
 {
     if (count < *capacity)
         return items;
-    size_t larger = *capacity < 32 ? 32 : 2 * *capacity;
+    if (*capacity > INT32_MAX) /* indices have 32 bits */
+        return NULL;
+    size_t larger = *capacity < 32 ? 32 : *capacity + *capacity;
     void *moved = realloc(items, larger * item_bytes);
     if (moved)
         *capacity = larger;

@@ -204,7 +204,7 @@ static bool has_exact_reciprocal(double value)
 static node_id divide(struct graph *graph, node_id a, node_id b)
 {
     node_id other;
-    double divisor, factor;
+    double divisor = 0, factor = 0;
     if (!graph_is_constant(graph, b, &divisor))
         return plain_binary(graph, OP_DIVIDE, a, b);
     if (has_exact_reciprocal(divisor))

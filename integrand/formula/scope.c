@@ -78,34 +78,35 @@ static uint32_t *find_slot(const struct scope *scope, const char *name, size_t l
     }
 }
 
-static bool make_room(struct scope *scope)
+/* Keeps the table at most half full. */
+static bool make_slot(struct scope *scope)
 {
-    struct symbol *symbols =
-        array_grow(scope->symbols, scope->count, &scope->capacity, sizeof *symbols);
-    if (!symbols)
-        return false;
-    scope->symbols = symbols;
-    if (scope->slot_count == 2 * scope->capacity)
+    if (scope->count < scope->slot_count / 2)
         return true;
-
-    struct scope larger = *scope;
-    larger.slot_count = 2 * scope->capacity;
-    larger.slots = calloc(larger.slot_count, sizeof *larger.slots);
-    if (!larger.slots)
+    uint32_t *old = scope->slots;
+    size_t old_count = scope->slot_count, count = old_count ? 2 * old_count : 256;
+    uint32_t *slots = calloc(count, sizeof *slots);
+    if (!slots)
         return false;
-    for (size_t i = 0; i < scope->slot_count; i++) {
-        uint32_t slot = scope->slots[i];
-        if (slot != 0)
-            *find_slot(&larger, symbols[slot - 1].name, symbols[slot - 1].length) = slot;
+    scope->slots = slots;
+    scope->slot_count = count;
+    for (size_t i = 0; i < old_count; i++) {
+        if (old[i] != 0) {
+            const struct symbol *symbol = &scope->symbols[old[i] - 1];
+            *find_slot(scope, symbol->name, symbol->length) = old[i];
+        }
     }
-    free(scope->slots);
-    *scope = larger;
+    free(old);
     return true;
 }
 
 symbol_id scope_add(struct scope *scope, struct symbol symbol)
 {
-    if (!make_room(scope))
+    struct symbol *symbols =
+        array_grow(scope->symbols, scope->count, &scope->capacity, sizeof symbol);
+    if (symbols)
+        scope->symbols = symbols;
+    if (!symbols || !make_slot(scope))
         return NO_SYMBOL;
     uint32_t *slot = find_slot(scope, symbol.name, symbol.length);
     symbol.hidden = *slot ? *slot - 1 : NO_SYMBOL;

@@ -103,6 +103,8 @@ static void in_variables_and_histograms(void)
         {"x", "\n", "x=0:1"},
         {"0:1", "0", "expected a name"},
         {"x=0,1", ",", "':' between the limits"},
+        {"x=0,5:1", ",", "write 0.5"},
+        {"m=0.5", "\n", "--param"},
         {"x=0:1,5", ",", "write 1.5"},
         {"x=0..1", "..", "colon"},
         {"x=[0,1]", "[", "0:1"},
