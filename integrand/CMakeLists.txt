@@ -1,8 +1,11 @@
 vf_room(integrand
   SOURCES
-    definition.c
     evaluator.c
     integrand.c
+    definition/components.c
+    definition/definition.c
+    definition/histograms.c
+    definition/variables.c
     formula/graph.c
     formula/lexer.c
     formula/machine.c

@@ -2,7 +2,7 @@
 #ifndef INTEGRAND_COMPILED_H
 #define INTEGRAND_COMPILED_H
 
-#include "integrand/definition.h"
+#include "integrand/definition/definition.h"
 #include "integrand/formula/program.h"
 #include "integrand/integrand.h"
 

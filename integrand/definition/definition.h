@@ -1,6 +1,6 @@
 /* A job's variables, formula and histograms, read into one graph. */
-#ifndef INTEGRAND_DEFINITION_H
-#define INTEGRAND_DEFINITION_H
+#ifndef INTEGRAND_DEFINITION_DEFINITION_H
+#define INTEGRAND_DEFINITION_DEFINITION_H
 
 #include "core/job.h"
 #include "core/shape.h"

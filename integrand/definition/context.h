@@ -1,0 +1,46 @@
+/* What reading a job's parts has in common. */
+#ifndef INTEGRAND_DEFINITION_CONTEXT_H
+#define INTEGRAND_DEFINITION_CONTEXT_H
+
+#include "integrand/definition/definition.h"
+#include "integrand/formula/reader.h"
+
+#include <math.h>
+#include <string.h>
+
+struct context {
+    struct definition *definition;
+    struct names *names;
+    struct reader reader;
+    struct source source;
+    double volume;     /* the product of the widths that are constants */
+    bool empty;        /* whether one of those is 0 */
+    size_t total_bins; /* of the histograms so far */
+};
+
+/* Turns the reader to another text. */
+static inline bool context_begin(struct context *context, const char *label, const char *text)
+{
+    context->source.label = label;
+    context->source.text = text;
+    context->source.length = strlen(text);
+    return lexer_start(&context->reader.lexer, &context->source, 0);
+}
+
+static inline bool context_define(struct context *context, struct symbol symbol)
+{
+    return scope_add(context->reader.scope, symbol) != NO_SYMBOL ||
+           error_no_memory(context->source.error);
+}
+
+static inline bool is_count(double value, double most)
+{
+    return value >= 1 && value <= most && value == floor(value);
+}
+
+/* In this order, since each may use the names of those before it. */
+bool read_variables(struct context *context, const struct strings *variables);
+bool read_formula(struct context *context, const struct job *job);
+bool read_histograms(struct context *context, const struct strings *histograms);
+
+#endif
