@@ -159,6 +159,7 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
     double proven = GROWTH * (double)points_done(job, worker);
     double wanted = cost > 0 ? lease_seconds(round, worker) / cost : INFINITY;
     bool growing = proven < fmin(wanted, (double)round->stock.points);
+    /* A lease that is still growing is better sized by the next answer. */
     if (!has_free_thread(worker) && (growing || !may_queue(round, worker)))
         return false;
 

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #define REPLAY_SECONDS 1e-4
+#define ACTIONS_A_BATCH 64
 
 void *must(void *allocated)
 {
@@ -219,16 +220,19 @@ static void carry_out(struct world *world, const struct action *action)
     }
 }
 
+/* In batches, since reading a CPU clock takes longer than most actions. */
 void world_settle(struct world *world)
 {
-    for (;;) {
-        struct action action;
+    for (bool more = true; more;) {
+        struct action actions[ACTIONS_A_BATCH];
+        size_t count = 0;
         double began = begin_work(world);
-        bool acted = farmer_next(world->farmer, &action);
+        do {
+            more = farmer_next(world->farmer, &actions[count]);
+        } while (more && ++count < ACTIONS_A_BATCH && actions[count - 1].kind == ACTION_ORDER);
         end_work(world, began, 0);
-        if (!acted)
-            return;
-        carry_out(world, &action);
+        for (size_t i = 0; i < count; i++)
+            carry_out(world, &actions[i]);
     }
 }
 
@@ -286,7 +290,6 @@ static void happen(struct world *world, struct event *event)
 
 static bool step_until(struct world *world, double until)
 {
-    world_settle(world);
     struct alarm *first = alarms_first(&world->events);
     double deadline = farmer_deadline(world->farmer);
     /* A farmer that is behind reads what has arrived before it looks at its timer. */
@@ -298,8 +301,12 @@ static bool step_until(struct world *world, double until)
     if (is_tick) {
         farmer_tick(world->farmer, world->now);
     } else {
+        struct event *event = OWNER(first, struct event, alarm);
+        bool is_hosts_own = event->kind == EVENT_ORDER || event->kind == EVENT_FINISH;
         alarms_clear(&world->events, first);
-        happen(world, OWNER(first, struct event, alarm));
+        happen(world, event);
+        if (is_hosts_own)
+            return true;
     }
     world_settle(world);
     return true;
@@ -307,11 +314,13 @@ static bool step_until(struct world *world, double until)
 
 bool world_step(struct world *world)
 {
+    world_settle(world);
     return step_until(world, INFINITY);
 }
 
 bool world_run(struct world *world, uint64_t id, double until)
 {
+    world_settle(world);
     while (!world->tasks[id].ended && step_until(world, until)) {
     }
     if (!world->tasks[id].ended && until < INFINITY)
