@@ -20,7 +20,8 @@ add_subdirectory(peers)
 add_library(sleeper MODULE sleeper.c)
 target_link_libraries(sleeper PRIVATE m)
 set_target_properties(sleeper PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
-vf_bench(simulated SOURCES simulated.c ../tests/farmer/host.c ../tests/farmer/world.c LIBS farmer)
+vf_bench(simulated SOURCES simulated.c engine.c ../tests/farmer/host.c ../tests/farmer/world.c
+                   LIBS farmer integrand support)
 
 add_library(plugin_integrand SHARED plugin_integrand.c)
 set_target_properties(plugin_integrand PROPERTIES C_VISIBILITY_PRESET default)

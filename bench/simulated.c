@@ -1,4 +1,5 @@
 /* The real farmer on a simulated farm, charged the CPU time that it really takes. */
+#include "bench/engine.h"
 #include "tests/farmer/world.h"
 
 #include <math.h>
@@ -15,7 +16,7 @@
 
 static const char usage[] =
     "usage: scripts/bench simulated [HOSTS ITERATION_SECONDS [MICROSECONDS]]\n"
-    "Hosts have 64 threads. MICROSECONDS is what the daemon adds to each lease (default 50):\n"
+    "Hosts have 64 threads. MICROSECONDS is what the daemon adds to each lease (default 70):\n"
     "scripts/bench scale leases measures it.\n";
 
 static double cpu_seconds(void)
@@ -30,22 +31,18 @@ static struct run *make_run(double calls)
 {
     char count[32];
     (void)snprintf(count, sizeof count, "%.0f", calls);
-    const char *const settings[][2] = {{"method", "plus"}, {"alpha", "0.5"}, {"calls", count}};
     struct job job;
-    struct error error;
     job_init(&job);
-    job.iterations = ITERATIONS;
-    job.given = 1U << OPTION_ITERATIONS | 1U << OPTION_WARMUP_ITERATIONS;
-    bool valid = true;
-    for (size_t i = 0; valid && i < sizeof settings / sizeof settings[0]; i++)
-        valid = job_set(&job, settings[i][0], settings[i][1], &error);
-    const struct shape shape = {.dims = 4, .components = 1};
-    struct run *run = valid ? run_new(&job, &shape, NULL, &error) : NULL;
+    set_option(&job, "method", "plus");
+    set_option(&job, "alpha", "0.5");
+    set_option(&job, "calls", count);
+    set_option(&job, "warmup_iterations", "0");
+    (void)snprintf(count, sizeof count, "%d", ITERATIONS);
+    set_option(&job, "iterations", count);
+    struct error error;
+    struct run *run = run_new(&job, &(struct shape){.dims = 4, .components = 1}, NULL, &error);
     job_free(&job);
-    if (!run) {
-        (void)fprintf(stderr, "%s\n", error.message);
-        exit(2);
-    }
+    require(run, &error);
     return run;
 }
 
@@ -82,7 +79,7 @@ int main(int argc, char **argv)
 {
     double hosts = argc > 2 ? strtod(argv[1], NULL) : 0;
     double seconds = argc > 2 ? strtod(argv[2], NULL) : 0;
-    double message_seconds = 1e-6 * (argc > 3 ? strtod(argv[3], NULL) : 50);
+    double message_seconds = 1e-6 * (argc > 3 ? strtod(argv[3], NULL) : 70);
     if (argc > 1 && (argc > 4 || !(hosts >= 1 && hosts <= 1e6 && seconds > 0))) {
         printf("%s", usage);
         return strcmp(argv[1], "--help") == 0 ? 0 : 2;

@@ -148,7 +148,7 @@ static vf_result *finish(struct driver *driver)
         return NULL;
     struct result *data = result->result;
     const bool saved =
-        farmer_snapshot(driver->farmer, clock_seconds(), JOB_ID, true, &result->snapshot, &error) &&
+        farmer_snapshot(driver->farmer, clock_seconds(), JOB_ID, &result->snapshot, &error) &&
         saver_finish(&driver->saver, &result->snapshot, data->state, &error);
     if (!saved && data->state != JOB_FAILED) {
         data->state = JOB_FAILED;

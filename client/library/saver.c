@@ -51,7 +51,7 @@ bool saver_update(struct saver *saver, struct farmer *farmer, uint64_t job_id, s
         saver->run_version = report.run_version;
         saver->partials_version = report.partials_version;
         struct snapshot snapshot = {0};
-        saved = farmer_snapshot(farmer, start, job_id, true, &snapshot, error) &&
+        saved = farmer_snapshot(farmer, start, job_id, &snapshot, error) &&
                 save(saver, &snapshot, error);
         snapshot_free(&snapshot);
     }

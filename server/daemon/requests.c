@@ -60,8 +60,8 @@ static bool serve_held(struct request *request, struct held_job *held, struct er
         return true;
     case MESSAGE_EXPORT:
         snapshot_free(&request->job.snapshot);
-        if (!farmer_snapshot(server->farmer, clock_seconds(), held->id, true,
-                             &request->job.snapshot, error))
+        if (!farmer_snapshot(server->farmer, clock_seconds(), held->id, &request->job.snapshot,
+                             error))
             return false;
         lane_push(server->compile_lane, &request->task, pack_checkpoint, request_done);
         return true;

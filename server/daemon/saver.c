@@ -110,7 +110,7 @@ static bool copy_job(struct write *write, struct held_job *held, struct error *e
     struct job_report report = held_report(server, held);
     struct stored_job *job = &write->jobs[write->count];
     *job = (struct stored_job){.id = held->id, .state = report.state, .failure = *report.failure};
-    if (!farmer_snapshot(server->farmer, clock_seconds(), held->id, true, &job->snapshot, error))
+    if (!farmer_snapshot(server->farmer, clock_seconds(), held->id, &job->snapshot, error))
         return false;
     held->saved_version = held_version(server, held);
     struct save *save = &write->saves[write->count++];

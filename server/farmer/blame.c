@@ -3,11 +3,11 @@
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* A worker with this many crashes since its last success is no witness against a piece. */
 #define DOUBTFUL_CRASHES 2
+/* Workers that are started for a waiting job arrive over some time, and the first may be broken. */
+#define ARRIVAL_SECONDS 5.0
 
 /* The error, with the worker that it came from unless there could be no other. */
 static struct error with_worker(const struct open_lease *lease, const struct error *fault)
@@ -47,6 +47,15 @@ static bool is_hopeless(const struct farmer_job *job)
            !(job->farmer->options.workers_come_and_go && ran_elsewhere);
 }
 
+void blame_give_up_if_due(struct farmer_job *job)
+{
+    if (job->farmer->now < job->give_up_at)
+        return;
+    job->give_up_at = INFINITY;
+    if (is_hopeless(job))
+        jobs_fail(job, &job->host_trouble);
+}
+
 static void set_aside(struct assignment *assignment, const struct error *trouble)
 {
     struct farmer_job *job = assignment->job;
@@ -55,13 +64,14 @@ static void set_aside(struct assignment *assignment, const struct error *trouble
     assignment_count(assignment, -1);
     assignment->set_aside = true;
     assignment_count(assignment, 1);
-    free(job->host_trouble);
-    job->host_trouble = strdup(trouble->message);
+    job->host_trouble = *trouble;
     outbox_log(job->farmer, "job %" PRIu64 ": worker %s is set aside: %s", job->entry.id,
                assignment->worker->name, trouble->message);
     dispatch_wake(job->farmer);
-    if (is_hopeless(job))
-        jobs_fail(job, trouble);
+    double joined_at = assignment->worker->joined_at;
+    bool more_may_come = job->farmer->options.workers_come_and_go && joined_at > job->started_at;
+    job->give_up_at = more_may_come ? joined_at + ARRIVAL_SECONDS : job->farmer->now;
+    blame_give_up_if_due(job);
 }
 
 void blame_host(struct open_lease *lease, const struct error *trouble)

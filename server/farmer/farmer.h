@@ -138,8 +138,8 @@ bool farmer_report_job(struct farmer *farmer, double now, uint64_t id, struct jo
                        struct error *error);
 /* The result so far, with its id, failure and progress. The caller frees it. */
 struct result *farmer_result(struct farmer *farmer, double now, uint64_t id, struct error *error);
-/* A copy that any thread may use. Without `with_run` it has only the partials. */
-bool farmer_snapshot(struct farmer *farmer, double now, uint64_t id, bool with_run,
-                     struct snapshot *snapshot, struct error *error);
+/* A copy that any thread may use. */
+bool farmer_snapshot(struct farmer *farmer, double now, uint64_t id, struct snapshot *snapshot,
+                     struct error *error);
 
 #endif

@@ -96,6 +96,7 @@ static void start(struct farmer_job *job)
     list_remove(&job->ended.link);
     job->failure = (struct error){0};
     job->state = JOB_QUEUED;
+    job->started_at = job->farmer->now;
     turns_wait(job);
 }
 
@@ -230,6 +231,7 @@ double jobs_deadline(const struct farmer *farmer)
     LIST_EACH (at, &farmer->active) {
         const struct farmer_job *job = OWNER(at, struct farmer_job, link);
         double left = seconds_left(job);
+        deadline = fmin(deadline, job->give_up_at);
         if (left <= 0 || farmer_clock_runs(job))
             deadline = fmin(deadline, farmer->now + fmax(left, 0) + CLOCK_MARGIN_SECONDS);
     }
@@ -242,6 +244,8 @@ void jobs_tick(struct farmer *farmer)
         struct farmer_job *job = OWNER(at, struct farmer_job, link);
         if (seconds_left(job) <= 0)
             finish_if_due(job);
+        else
+            blame_give_up_if_due(job);
     }
 }
 

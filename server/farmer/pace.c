@@ -9,8 +9,8 @@
 #define SLICE_ABOVE_SECONDS 0.01  /* a quicker fraction is not worth summing twice */
 
 /* What a lease is taken to cost the farmer and its driver, and how busy that may make them. */
-#define SECONDS_A_LEASE 40e-6
-#define SECONDS_A_NUMBER 10e-9 /* in its sums */
+#define SECONDS_A_LEASE 30e-6
+#define SECONDS_A_NUMBER 16e-9 /* in its sums */
 #define BUSY_SHARE 0.4
 
 #define ROUND_TRIPS_AHEAD 3.0 /* of work that a thread holds */

@@ -165,8 +165,6 @@ static bool restore_round(struct round *round, struct partial *partial, struct e
 
 bool partials_restore(struct farmer_job *job, struct snapshot *snapshot, struct error *error)
 {
-    if (job->run->engine != ENGINE_NUMBER)
-        return true; /* they would have other bits */
     struct partial nothing = {0};
     for (size_t i = 0; i < snapshot->partial_count; i++) {
         struct partial *partial = &snapshot->partials[i];

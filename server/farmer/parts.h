@@ -134,10 +134,12 @@ void repeats_watch(const struct open_lease *lease, double queue_seconds);
 bool repeats_next(struct farmer *farmer);
 double repeats_deadline(const struct farmer *farmer);
 
-/* ---- blame.c: whether a fault is the job's or the host's. Both may end the job. ---- */
+/* ---- blame.c: whether a fault is the job's or the host's. Each may end the job. ---- */
 
 void blame_crash(struct open_lease *lease, const struct error *crash);
 void blame_host(struct open_lease *lease, const struct error *trouble);
+/* Fails a job that no worker can run, once it has waited for others long enough. */
+void blame_give_up_if_due(struct farmer_job *job);
 
 /* ---- slices.c: fractions that arrive as bare values ---- */
 

@@ -51,9 +51,9 @@ static void explain_waiting(const struct farmer_job *job, char waiting[NOTE_BYTE
     const char *reason = obstacle(job);
     if (!reason)
         return;
-    bool troubled = job->host_trouble && usable_workers(job).workers == 0;
+    bool troubled = job->host_trouble.code != ERROR_NONE && usable_workers(job).workers == 0;
     int length = snprintf(waiting, NOTE_BYTES, "%s%s%s", reason, troubled ? ": " : "",
-                          troubled ? job->host_trouble : "");
+                          troubled ? job->host_trouble.message : "");
     if (length < NOTE_BYTES)
         return;
     size_t end = NOTE_BYTES - 1; /* cut it between characters */
@@ -105,17 +105,16 @@ struct result *farmer_result(struct farmer *farmer, double now, uint64_t id, str
     return result;
 }
 
-bool farmer_snapshot(struct farmer *farmer, double now, uint64_t id, bool with_run,
-                     struct snapshot *snapshot, struct error *error)
+bool farmer_snapshot(struct farmer *farmer, double now, uint64_t id, struct snapshot *snapshot,
+                     struct error *error)
 {
     farmer_set_time(farmer, now);
     *snapshot = (struct snapshot){0};
     const struct farmer_job *job = jobs_find(farmer, id, error);
     if (!job)
         return false;
-    if (with_run)
-        snapshot->run = run_copy(job->run, error);
-    if ((snapshot->run || !with_run) && partials_copy(job, snapshot, error))
+    snapshot->run = run_copy(job->run, error);
+    if (snapshot->run && partials_copy(job, snapshot, error))
         return true;
     snapshot_free(snapshot);
     return false;

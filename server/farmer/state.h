@@ -132,7 +132,7 @@ struct farmer_job {
     struct run *run;
     enum job_state state;
     struct error failure;
-    char *host_trouble; /* why the last worker was set aside; owned */
+    double started_at;
     bool needs_code;
     struct letter ended;
     uint64_t run_version, partials_version;
@@ -152,6 +152,8 @@ struct farmer_job {
     double service; /* thread-seconds that it has had, counted from the farmer's `service` */
     struct link assignments;
     struct crew crew;
+    struct error host_trouble; /* why the last worker was set aside */
+    double give_up_at;         /* if no worker can run it by then */
     size_t lease_count;
 };
 

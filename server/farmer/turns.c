@@ -3,7 +3,6 @@
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #define TURN_SECONDS 10.0         /* that a job may stay active while others wait */
 #define BETWEEN_TURNS_SECONDS 1.0 /* so that jobs do not all yield at once */
@@ -25,8 +24,7 @@ void turns_withdraw(struct farmer_job *job)
     job->farmer->used_slots &= ~(1U << job->slot);
     job->active = job->yielding = false;
     job->crew = (struct crew){0};
-    free(job->host_trouble);
-    job->host_trouble = NULL;
+    job->host_trouble.code = ERROR_NONE;
 }
 
 /* The job that has waited longest, of those that some worker could run. */
@@ -54,6 +52,7 @@ static void activate(struct farmer_job *job)
     job->slot = (uint32_t)__builtin_ctz(~farmer->used_slots);
     farmer->used_slots |= 1U << job->slot;
     job->active = true;
+    job->give_up_at = INFINITY;
     job->active_since = farmer->now;
     job->service = farmer->service;
     job->meter = meter_start(farmer->now);

@@ -248,7 +248,7 @@ static void broken_hosts_are_set_aside(void)
         /* Even after a restart that only they come back from, the job waits for a sound host. */
         struct snapshot snapshot;
         struct error error;
-        REQUIRE(farmer_snapshot(world->farmer, world->now, 1, true, &snapshot, &error));
+        REQUIRE(farmer_snapshot(world->farmer, world->now, 1, &snapshot, &error));
         world_kill(world, world->hosts[0]);
         world_restart(world);
         REQUIRE(farmer_add_job(world->farmer, world->now, 1, &snapshot, &error));
@@ -266,6 +266,21 @@ static void a_job_that_runs_nowhere_fails(void)
         struct world *world = farm_of(3, (struct host_spec){.threads = 4, .fault = fault});
         add_job(world, 1, PLUS "calls=1000", 1e-3);
         CU_ASSERT(world_run(world, 1, 1) && report(world, 1).failure->code == ERROR_INTEGRAND);
+        world_free(world);
+    }
+}
+
+static void the_first_worker_to_arrive_does_not_decide(void)
+{
+    for (size_t sound = 0; sound < 2; sound++) {
+        struct world *world = farm_of(0, (struct host_spec){0});
+        add_job(world, 1, PLUS "calls=1000", 1e-3);
+        world_run(world, 1, 60);
+        add_hosts(world, 1, (struct host_spec){.threads = 1, .fault = ANSWER_UNABLE});
+        world_run(world, 1, 62);
+        add_hosts(world, sound, (struct host_spec){.threads = 1});
+        CU_ASSERT(world_run(world, 1, 100));
+        CU_ASSERT(report(world, 1).state == (sound ? JOB_DONE : JOB_FAILED));
         world_free(world);
     }
 }
@@ -292,4 +307,5 @@ TEST_MAIN(TEST(any_number_of_workers_is_kept_busy), TEST(whole_fractions_give_th
           TEST(jobs_share_the_time_whatever_their_points_cost),
           TEST(a_small_job_passes_a_large_one), TEST(jobs_beyond_the_limit_get_turns),
           TEST(a_crash_that_repeats_fails_its_job_alone), TEST(broken_hosts_are_set_aside),
-          TEST(a_job_that_runs_nowhere_fails), TEST(lost_workers_are_not_blamed_on_the_job))
+          TEST(a_job_that_runs_nowhere_fails), TEST(the_first_worker_to_arrive_does_not_decide),
+          TEST(lost_workers_are_not_blamed_on_the_job))

@@ -96,7 +96,7 @@ static void store(struct schedule *schedule, uint64_t id)
 {
     struct error error;
     snapshot_free(&schedule->stored[id]);
-    REQUIRE(farmer_snapshot(schedule->world->farmer, schedule->world->now, id, true,
+    REQUIRE(farmer_snapshot(schedule->world->farmer, schedule->world->now, id,
                             &schedule->stored[id], &error));
 }
 

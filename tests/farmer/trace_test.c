@@ -299,21 +299,20 @@ static void time_runs_out_in_mid_iteration_and_an_extension_goes_on_there(void)
 
 static void what_does_not_fit_a_plan_is_not_restored(void)
 {
-    for (int flaw = 0; flaw < 6; flaw++) {
+    for (int flaw = 0; flaw < 5; flaw++) {
         begin((struct farmer_options){0});
         struct farmer_worker *a = join("a", false);
         add(1, FORMULA "iterations=2");
         EXPECT("a:job a:plan a:lease1(0+1)");
         send(a, delivery(1));
         struct snapshot snapshot;
-        REQUIRE(farmer_snapshot(farm.farmer, farm.now, 1, true, &snapshot, &farm.error));
+        REQUIRE(farmer_snapshot(farm.farmer, farm.now, 1, &snapshot, &farm.error));
         REQUIRE(snapshot.partial_count == 1 && snapshot.partials[0].node_count == 1);
         struct partial *partial = &snapshot.partials[0];
         partial->calls += flaw == 1;
         partial->iteration += flaw == 2;
         partial->method = flaw == 3 ? METHOD_SOBOL : partial->method;
         partial->nodes[0]->first_fraction = flaw == 4 ? 4 : 0;
-        snapshot.run->engine -= flaw == 5;
         REQUIRE(farmer_add_job(farm.farmer, farm.now, 2, &snapshot, &farm.error));
         CHECK(report(2).progress.calls == (flaw == 0 ? 8 : 0), "flaw %d", flaw);
         finish();

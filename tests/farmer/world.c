@@ -167,12 +167,14 @@ void world_thaw(struct world *world, struct host *host)
 static double begin_work(struct world *world)
 {
     world->farmer_now = fmax(world->farmer_now, world->now);
+    world->in_farmer = true;
     return world->cpu_clock ? world->cpu_clock() : 0;
 }
 
 static void end_work(struct world *world, double began, double extra_seconds)
 {
     double seconds = world->cpu_clock ? world->cpu_clock() - began + extra_seconds : 0;
+    world->in_farmer = false;
     world->farmer_now += seconds;
     world->farmer_seconds += seconds;
 }

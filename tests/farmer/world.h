@@ -80,6 +80,8 @@ struct world {
     double (*cpu_clock)(void);
     double message_seconds;
 
+    bool in_farmer; /* while it takes an answer or gives actions */
+
     /* What has happened. */
     char violation[NOTE_BYTES]; /* the first order that broke core/exchange.h */
     uint64_t leases, slices, revokes, plans_sent, replays, dismissals;

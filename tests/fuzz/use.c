@@ -105,7 +105,7 @@ static void save_and_load(struct farm *farm)
     struct error error;
     struct snapshot snapshot;
     struct bytes bytes;
-    MUST(farmer_snapshot(farm->farmer, farm->now, 1, true, &snapshot, &error));
+    MUST(farmer_snapshot(farm->farmer, farm->now, 1, &snapshot, &error));
     MUST(snapshot_encode(&snapshot, &bytes, &error));
     snapshot_free(&snapshot);
     if (!snapshot_decode(bytes.data, bytes.size, &snapshot, &error))
