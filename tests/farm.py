@@ -4,6 +4,7 @@ A test derives from FarmTest. Each gets a temporary folder, a state folder in it
 finds through VEGASFARM_STATE, and has the processes that it started ended afterwards.
 """
 
+import contextlib
 import json
 import os
 import shlex
@@ -82,9 +83,10 @@ class Process:
         return self.output().splitlines()[0]
 
     def _wait_for(self, condition, what):
-        wait_until(lambda: condition() or self.popen.poll() is not None, what)
+        with contextlib.suppress(AssertionError):
+            wait_until(lambda: condition() or self.popen.poll() is not None, what)
         if not condition():
-            raise AssertionError(f"exit status {self.popen.poll()} before {what}:\n{self.log()}")
+            raise AssertionError(f"missed {what}; exit status {self.popen.poll()}:\n{self.log()}")
 
     def signal(self, number):
         self.popen.send_signal(number)

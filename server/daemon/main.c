@@ -65,6 +65,7 @@ static enum flags_outcome parse(int argc, char **argv, struct server_options *op
 
 static void prepare_process(void)
 {
+    host_fill_standard_streams();
     /* A reader of the log that has gone, or a file-size limit, should fail one write only. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);

@@ -158,8 +158,8 @@ static void on_closed(struct link *link, const struct error *why)
         return;
     /* A client that has what it came for just hangs up. */
     if (peer->role == ROLE_CLIENT && why->code != ERROR_NONE &&
-        (why->code != ERROR_UNREACHABLE || peer->request_count > 0))
-        log_line("dropped the client at %s: %s", link_peer(link), why->message);
+        (why->code != ERROR_UNREACHABLE || peer->request_count > 0 || link_is_busy(link)))
+        log_line("client at %s: left: %s", link_peer(link), why->message);
     workers_leave(peer, why->code == ERROR_NONE ? "the server closed its link" : why->message);
     peer_gone(peer);
 }

@@ -15,8 +15,9 @@ set_target_properties(odd_peer faulty_server PROPERTIES
 foreach(name faults fixtures jobs peers state)
   vf_script_test(server_${name} ${name}_test.py)
 endforeach()
-vf_script_test(server_sweep sweep_test.py slow)
-vf_script_test(server_timeouts timeouts_test.py slow)
+foreach(name races sweep timeouts)
+  vf_script_test(server_${name} ${name}_test.py slow)
+endforeach()
 
 if(IS_DIRECTORY /dev/shm) # The sweeps' disk is simulated, so they need not wait for a real one.
   set_property(TEST server_store server_store_sweep server_sweep

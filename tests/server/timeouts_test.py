@@ -11,7 +11,7 @@ from farm import BUILD, PATIENCE_SECONDS
 class TimeoutsTest(ServerTest):
     def test_a_silent_stranger_and_a_deaf_client_are_dropped_and_a_patient_one_is_not(self):
         server = self.start_server()
-        job = self.submit(*QUICK)
+        job = self.submit(*QUICK, "--bins", 1000)  # so that replies overflow the socket's buffers
         patient = self.start("vegasfarm", "wait", job)
         self.start(BUILD / "tests" / "odd_peer", "never-read")
         host, _, port = server.address.rpartition(":")
@@ -20,7 +20,7 @@ class TimeoutsTest(ServerTest):
         server.wait_for_log("read nothing")
         self.start_worker()
         self.assertEqual(patient.wait(), 0)
-        self.assertEqual(server.log().count("dropped the client"), 1, server.log())
+        self.assertEqual(server.log().count(": left: "), 1, server.log())
 
 
 if __name__ == "__main__":
