@@ -26,6 +26,6 @@ function(vf_script_test name file)
 endfunction()
 
 foreach(part core support integrand proto farmer server worker library cli pages mpi fuzz
-             package)
+             docs package)
   add_subdirectory(${part})
 endforeach()
