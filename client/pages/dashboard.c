@@ -175,6 +175,17 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     return send_reply(connection, reply);
 }
 
+/* A server that is away may come back, but a wrong key or address will stay wrong. */
+static bool check_farm(const struct dashboard *dashboard, struct error *error)
+{
+    struct message workers = {0};
+    vf_farm *farm = open_farm(dashboard);
+    bool listed = farm_list_workers(farm, &workers, error);
+    message_free(&workers);
+    vf_farm_free(farm);
+    return listed || error->code == ERROR_UNREACHABLE;
+}
+
 static bool choose_token(struct dashboard *dashboard, const char *path, struct error *error)
 {
     struct key key;
@@ -224,7 +235,7 @@ struct dashboard *dashboard_start(const struct dashboard_settings *settings, str
         return NULL;
     }
     dashboard->settings = settings;
-    if (choose_token(dashboard, settings->token_file, error) &&
+    if (check_farm(dashboard, error) && choose_token(dashboard, settings->token_file, error) &&
         serve(dashboard, settings->listen, error))
         return dashboard;
     dashboard_stop(dashboard);

@@ -16,7 +16,7 @@ struct dashboard_settings {
 struct dashboard;
 
 /* Starts to serve, on threads of its own that inherit the caller's signal mask. The settings must
- * outlive it. A farmer that is away is no failure: the page says so. */
+ * outlive it. A farmer that is away is no failure: the page says so. A key that it refuses is. */
 struct dashboard *dashboard_start(const struct dashboard_settings *settings, struct error *error);
 /* The address to open, token included. */
 const char *dashboard_url(const struct dashboard *dashboard);

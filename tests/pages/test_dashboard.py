@@ -79,6 +79,12 @@ class Http(FarmTest):
         address = start_dashboard(self).address
         self.assertIn(address, self.client("dashboard", "--listen", address, status=2).stderr)
 
+    def test_a_wrong_key_or_address_is_refused_at_once(self):
+        self.start_server()
+        dashboard = ["dashboard", "--listen", "127.0.0.1:0"]
+        self.client(*dashboard, "--key", self.state / "worker.key", status=4)
+        self.assertIn("port", self.client(*dashboard, "--server", "127.0.0.1:x", status=2).stderr)
+
     def test_metrics(self):
         dashboard = start_dashboard(self)
         away = metrics(dashboard)
