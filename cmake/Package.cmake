@@ -19,7 +19,7 @@ set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, gcc, pkgconf")
 set(CPACK_SOURCE_GENERATOR "")
 
 install(FILES LICENSE TYPE DOC RENAME copyright)
-install(FILES NOTICE README.md TYPE DOC OPTIONAL)
+install(FILES NOTICE README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 include(CPack)
