@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 #include <vegasfarm/mpi.h>
 
 static const char opening[] =
@@ -34,6 +35,10 @@ int main(int argc, char **argv)
     const struct runner runner = {"vegasfarm-mpi", opening, integrate, &has_run};
     if (run_only_answers(argc, argv))
         return run_main(&runner, argc, argv);
+
+    /* mpirun gives each rank a terminal of its own making, even when it writes to a batch log. */
+    if (isatty(STDOUT_FILENO) && tcgetpgrp(STDOUT_FILENO) < 0)
+        (void)setenv("TERM", "dumb", 1);
 
     int rank, provided, status = EXIT_SUCCESS;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);

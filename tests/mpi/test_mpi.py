@@ -2,15 +2,17 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import unittest
 from pathlib import Path
 
-from farm import BIN, BUILD, FarmTest, bits, wait_until
+from farm import BIN, BUILD, SOURCE, FarmTest, bits, wait_until
 
 MPIRUN = shutil.which("mpirun")
 ON_THIS_HOST = {
+    "TERM": "xterm",
     "OMPI_ALLOW_RUN_AS_ROOT": 1,
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 1,
     "OMPI_MCA_rmaps_base_oversubscribe": 1,
@@ -59,7 +61,9 @@ class MpiTest(FarmTest):
     def test_a_checkpoint_goes_on_with_other_ranks_and_without_mpi(self):
         job = (*PEAK, "--method", "plus")
         saved = (*job, "--checkpoint", "peak.ckpt")
-        self.mpi(3, *saved, "--iterations", 2)
+        log = self.mpi(3, *saved, "--iterations", 2).stdout
+        self.assertRegex(log, "main +2")
+        self.assertNotIn("\x1b", log)
         self.client("run", *saved, "--iterations", 4)
         self.assertEqual(
             bits(self.mpi_json(2, *saved, "--iterations", 6)),
@@ -92,6 +96,17 @@ class MpiTest(FarmTest):
 
     def test_the_library(self):
         self.mpi(3, program=BUILD / "tests/mpi_caller")
+
+    def test_the_manuals_program_with_an_installed_copy(self):
+        manual = (SOURCE / "docs/mpi.md").read_text()
+        source, commands = re.search(r"(?s)```c\n(.*?)```\s+```sh\n(.*?)```", manual).groups()
+        (self.folder / "product.c").write_text(source)
+        self.run_program(shutil.which("cmake"), "--install", BUILD, "--prefix", "installed")
+        found = {"PKG_CONFIG_PATH": next(self.folder.rglob("vegasfarm-mpi.pc")).parent}
+        done = self.run_program("/bin/sh", "-ec", commands, env=ON_THIS_HOST | found)
+        lines = done.stdout.splitlines()
+        self.assertEqual(lines, lines[:1] * 3)
+        self.assertAlmostEqual(float(lines[0].split()[0]), 0.25, delta=1e-4)
 
 
 if __name__ == "__main__":
