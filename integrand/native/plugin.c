@@ -159,7 +159,8 @@ static size_t find_failing_point(const struct plugin *plugin, size_t count, cons
                                  double *f)
 {
     size_t dims = integrand_shape(plugin->integrand)->dims, i = 0;
-    for (double point[MAX_DIMS]; i < count && count > 1; i++) {
+    double point[MAX_DIMS] = {0};
+    for (; i < count && count > 1; i++) {
         for (size_t axis = 0; axis < dims; axis++)
             point[axis] = x[axis * count + i];
         if (call_batch(plugin, 1, point, f) != 0)
