@@ -7,6 +7,8 @@ from farm import FarmTest, bits, wait_until
 
 QUICK = ("exp(-x^2-y^2)", "x=0:1", "y=0:1-x", "--method", "plus", "--calls", 20_000)
 ENDLESS = ("sin(x)^2", "x=0:1", "--method", "plus", "--calls", 1e14, "--iterations", 1)
+# Each reply about it is long, so that a few that are not read fill a socket's buffers.
+WORDY = ("x # " + "words " * 3000, "x=0:1", "--calls", 1000)
 
 # Its values are the same everywhere, but it is slow on a worker that has PACE, in microseconds a
 # point. So a job lasts for as long as a test needs, and ends as soon as another worker comes.

@@ -5,7 +5,7 @@ import random
 import socket
 import unittest
 
-from common import QUICK, ServerTest
+from common import QUICK, WORDY, ServerTest
 
 from farm import BUILD, PATIENCE_SECONDS, wait_until
 
@@ -83,7 +83,7 @@ class PeersTest(ServerTest):
         self.assert_farm_works()
 
     def test_clients_that_send_nonsense_or_never_read_keep_nobody_out(self):
-        self.submit(*QUICK)
+        self.submit(*WORDY)
         self.assertRegex(self.run_program(ODD_PEER, "send-garbage").stdout, "^closed")
         self.assertRegex(self.run_program(ODD_PEER, "watch-too-often").stdout, "^closed")
         self.server.wait_for_log("too many unanswered requests")

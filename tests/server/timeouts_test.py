@@ -3,7 +3,7 @@
 import socket
 import unittest
 
-from common import QUICK, ServerTest
+from common import WORDY, ServerTest
 
 from farm import BUILD, PATIENCE_SECONDS
 
@@ -11,7 +11,7 @@ from farm import BUILD, PATIENCE_SECONDS
 class TimeoutsTest(ServerTest):
     def test_a_silent_stranger_and_a_deaf_client_are_dropped_and_a_patient_one_is_not(self):
         server = self.start_server()
-        job = self.submit(*QUICK, "--bins", 1000)  # so that replies overflow the socket's buffers
+        job = self.submit(*WORDY)
         patient = self.start("vegasfarm", "wait", job)
         self.start(BUILD / "tests" / "odd_peer", "never-read")
         host, _, port = server.address.rpartition(":")
