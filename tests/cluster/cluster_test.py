@@ -14,7 +14,7 @@ from farm import SOURCE, bits, wait_until
 # It has far more iterations than the faults take, and is told to end once they are over.
 JOB = shlex.split(
     "'exp(-sum(i=1:4, (x[i]-0.5)^2)/0.02) * (2 + sin(9*x[1]*x[2]))' 'x[4]=0:1' "
-    "--method plus --seed 7 --calls 2e7 --warmup-iterations 2"
+    "--method plus --seed 7 --calls 1e7 --warmup-iterations 2"
 )
 MOST_ITERATIONS = 30000
 SETTINGS = {"SERVER_FLAGS": "--worker-timeout 2", "WORKER_FLAGS": "--threads 1"}
@@ -148,7 +148,9 @@ class ClusterTest(unittest.TestCase):
         self.fault("killing a worker", "kill", killed)
         self.expect_work_from([paused, cut_off, spared])
 
-        self.fault("pausing a worker", "pause", paused)
+        say(f"after {self.finished_iterations()} iterations: pausing a worker")
+        # On a loaded machine the engine may give up before the container has frozen.
+        wait_until(lambda: paused in run("docker", "pause", paused, status=None), "docker pause")
         self.expect_work_from([cut_off, spared])
         self.fault("letting it go on", "unpause", paused)
         self.expect_work_from([paused, cut_off, spared])
