@@ -12,7 +12,8 @@ struct pass {
     const struct plan *plan;
     struct sums *sums;
     size_t outputs, first, end;
-    double *total; /* of the iteration, or of the batch's Sobol sequence */
+    double *total;                       /* of the iteration, or of the batch's Sobol sequence */
+    uint64_t non_finite[MAX_BATCH / 64]; /* a bit for each point */
 };
 
 size_t accumulator_size(const struct shape *shape)
@@ -74,42 +75,43 @@ static int32_t scale_for(double magnitude)
 }
 
 /* Zeroes what is not finite and marks its points. Returns the sum of the remaining magnitudes. */
-static double clear_non_finite(double *row, size_t count, bool *marks)
+static double clear_non_finite(struct pass *pass, double *row)
 {
     double magnitude = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < pass->workspace->count; i++) {
         if (!isfinite(row[i])) {
             row[i] = 0;
-            marks[i] = true;
+            pass->non_finite[i / 64] |= UINT64_C(1) << i % 64;
         }
         magnitude += fabs(row[i]);
     }
     return magnitude;
 }
 
-/* Applies the Jacobians and raises the scales to fit. Counts the points that were not finite. */
-static size_t transform_components(const struct pass *pass, double *values, size_t *first_point)
+/* Counts the marked points, and names the first. */
+static size_t count_non_finite(const struct pass *pass, size_t *first_point)
 {
-    const struct workspace *workspace = pass->workspace;
-    bool marks[MAX_BATCH] = {false};
-    bool marked = false;
-    for (size_t component = 0; component < pass->plan->shape.components; component++) {
-        double *row = values + component * workspace->stride;
-        double magnitude = pass->accumulator->kernel->transform(workspace, row);
-        if (!isfinite(magnitude)) {
-            magnitude = clear_non_finite(row, workspace->count, marks);
-            marked = true;
-        }
-        sums_rescale(pass->plan, pass->sums, component, scale_for(magnitude));
-    }
     size_t count = 0;
-    for (size_t i = marked ? workspace->count : 0; i-- > 0;) {
-        if (marks[i]) {
-            *first_point = i;
-            count++;
+    for (size_t word = MAX_BATCH / 64; word-- > 0;) {
+        if (pass->non_finite[word] != 0) {
+            *first_point = 64 * word + (size_t)__builtin_ctzll(pass->non_finite[word]);
+            count += (size_t)__builtin_popcountll(pass->non_finite[word]);
         }
     }
     return count;
+}
+
+/* Turns a component's values into contributions under a scale that fits. Returns their sum. */
+static double weigh(struct pass *pass, size_t component, double *row)
+{
+    const struct summing_kernel *kernel = pass->accumulator->kernel;
+    double magnitude = kernel->transform(pass->workspace, row);
+    if (!isfinite(magnitude))
+        magnitude = clear_non_finite(pass, row);
+    sums_rescale(pass->plan, pass->sums, component, scale_for(magnitude));
+    int32_t scale = pass->sums->scales[component];
+    return kernel->weigh(pass->workspace, row,
+                         scale == 0 || scale == SCALE_OF_ZERO ? 1 : ldexp(1, -scale));
 }
 
 /* Keeps a row's differences from its hypercubes' means, scaled so that products are covariances. */
@@ -273,21 +275,19 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
     if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
         pass.end--;
 
-    size_t non_finite = transform_components(&pass, values, point);
-    if (non_finite > 0 && !plan->zero_non_finite)
-        return false;
-    sums->non_finite += non_finite;
-    sums->calls += workspace->count;
     for (size_t component = 0; component < shape->components; component++) {
         double *row = values + component * workspace->stride;
-        int32_t scale = sums->scales[component];
-        double factor = scale == 0 || scale == SCALE_OF_ZERO ? 1 : ldexp(1, -scale);
-        double total = accumulator->kernel->weigh(workspace, row, factor);
+        double total = weigh(&pass, component, row);
         if (sobol)
             pass.total[component] += total;
         else
             add_hypercubes(&pass, component, row);
     }
+    size_t non_finite = count_non_finite(&pass, point);
+    if (non_finite > 0 && !plan->zero_non_finite)
+        return false;
+    sums->non_finite += non_finite;
+    sums->calls += workspace->count;
     accumulator->kernel->watch(workspace, plan, values, sums);
     for (size_t i = 0, output = shape->components; i < shape->histogram_count; i++) {
         const double *coordinates = values + (shape->components + i) * workspace->stride;

@@ -14,7 +14,7 @@
 #define EACH_PART(part) _Pragma("GCC unroll 4") for (size_t part = 0; (part) < PARTS; (part)++)
 
 typedef int32_t vindex __attribute__((vector_size(4 * VECTOR_WIDTH)));
-typedef double vpair __attribute__((vector_size(16)));
+typedef double vpair __attribute__((vector_size(16), may_alias));
 
 struct lanes {
     vdouble part[PARTS];
@@ -148,13 +148,15 @@ static inline void vstore_pairs(double *to, vdouble a, vdouble b)
 #endif
 }
 
-/* A mask of the first `count` (0 to LANES) lanes, for one part of them. */
+/* A mask of the lanes before `count`, which may be past them all, for one part of them. */
 static inline vword first_lanes(size_t count, size_t part)
 {
-    static const int64_t masks[2 * LANES] = {-1, -1, -1, -1, -1, -1, -1, -1};
-    vword mask;
-    memcpy(&mask, masks + LANES - count + part * VECTOR_WIDTH, sizeof mask);
-    return mask;
+    vword lane = {0};
+#pragma GCC unroll 8
+    for (size_t i = 0; i < VECTOR_WIDTH; i++)
+        lane[i] = part * VECTOR_WIDTH + i;
+    typedef int64_t vsigned __attribute__((vector_size(sizeof lane)));
+    return (vword)((vsigned)lane < (int64_t)count);
 }
 
 /* ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)) */
@@ -171,6 +173,30 @@ static inline double lanes_sum(struct lanes lanes)
     vpair two = _mm256_castpd256_pd128(four) + _mm256_extractf128_pd(four, 1);
 #endif
     return two[0] + two[1];
+}
+
+/* The same for several at once, with fewer shuffles. */
+static inline vdouble lanes_sums(const struct lanes lanes[VECTOR_WIDTH])
+{
+#if VECTOR_WIDTH == 8
+#define FOLD(a, b, low, high) (_mm512_shuffle_f64x2(a, b, low) + _mm512_shuffle_f64x2(a, b, high))
+#define FOURS(i) FOLD(lanes[i].part[0], lanes[(i) + 2].part[0], 0x44, 0xee)
+    vdouble fours[] = {FOURS(0), FOURS(4), FOURS(1), FOURS(5)};
+    vdouble even = FOLD(fours[0], fours[1], 0x88, 0xdd);
+    vdouble odd = FOLD(fours[2], fours[3], 0x88, 0xdd);
+#elif VECTOR_WIDTH == 4
+#define FOLD(a, b) (_mm256_permute2f128_pd(a, b, 0x20) + _mm256_permute2f128_pd(a, b, 0x31))
+#define FOURS(i) (lanes[i].part[0] + lanes[i].part[1])
+    vdouble even = FOLD(FOURS(0), FOURS(2));
+    vdouble odd = FOLD(FOURS(1), FOURS(3));
+#else
+    return (vdouble){lanes_sum(lanes[0]), lanes_sum(lanes[1])};
+#endif
+#if VECTOR_WIDTH > 2
+#undef FOLD
+#undef FOURS
+    return X86(unpacklo)(even, odd) + X86(unpackhi)(even, odd);
+#endif
 }
 
 static inline double vlargest(vdouble value)

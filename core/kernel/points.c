@@ -46,7 +46,9 @@ static void walk(struct workspace *workspace, const struct plan *plan, struct cu
         start = stop;
     }
     fill_segment(workspace, at, 1, 0, volume);
-    workspace->offsets[segment] = (uint32_t)at;
+    /* Empty segments pad the last vector of them. */
+    for (size_t i = 0; i <= LANES; i++)
+        workspace->offsets[segment + i] = (uint32_t)at;
     workspace->inverses[0] = 1 / (double)workspace->offsets[1];
     workspace->inverses[segment - 1] = 1 / (double)(at - workspace->offsets[segment - 1]);
     workspace->segment_count = segment;
@@ -111,16 +113,21 @@ static inline void place_in_strata(struct row row, double *indices, double strat
     }
 }
 
+/* All look-ups of LANES points come first, so that their waits overlap. */
 static inline void map_row(struct row row)
 {
-    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH) {
-        vdouble low;
-        vdouble high;
-        vlook_up(row.edges, row.bins + i, &low, &high);
-        vdouble width = high - low;
-        vdouble unit = low + vload(row.unit + i) * width;
-        vstore(row.unit + i, vmost(vleast(unit, vsplat(BELOW_ONE)), vsplat(DBL_MIN)));
-        vstore(row.jacobian + i, vload(row.jacobian + i) * (width * row.bin_count));
+    for (size_t i = 0; i < row.count; i += LANES) {
+        vdouble low[PARTS];
+        vdouble high[PARTS];
+        EACH_PART (part)
+            vlook_up(row.edges, row.bins + i + part * VECTOR_WIDTH, &low[part], &high[part]);
+        EACH_PART (part) {
+            size_t at = i + part * VECTOR_WIDTH;
+            vdouble width = high[part] - low[part];
+            vdouble unit = low[part] + vload(row.unit + at) * width;
+            vstore(row.jacobian + at, vload(row.jacobian + at) * (width * row.bin_count));
+            vstore(row.unit + at, vmost(vleast(unit, vsplat(BELOW_ONE)), vsplat(DBL_MIN)));
+        }
     }
 }
 

@@ -38,6 +38,19 @@ static double weigh(const struct workspace *workspace, double *row, double facto
     return lanes_sum(sum);
 }
 
+/* Inlined, its addresses take twice the instructions. */
+static __attribute__((noinline)) void scatter(double *table, const int32_t *bins,
+                                              const double *pairs, size_t count)
+{
+    for (size_t i = 0; i < count; i += LANES) {
+#pragma GCC unroll 8
+        for (size_t lane = 0; lane < LANES; lane++) {
+            uint32_t at = 2 * (uint32_t)bins[i + lane];
+            *(vpair *)(void *)(table + at) += load_pair(pairs + 2 * (i + lane));
+        }
+    }
+}
+
 /* Adds each point's squared value, tempered, to its bin on every axis, with its share beside it. */
 static void train(struct workspace *workspace, const struct plan *plan, const double *row,
                   double *training)
@@ -53,16 +66,10 @@ static void train(struct workspace *workspace, const struct plan *plan, const do
             value = vroot(value);
         vstore_pairs(pairs + 2 * i, value * share, share);
     }
-    for (size_t axis = 0; axis < plan->shape.dims; axis++) {
-        double *table = training + 2 * axis * plan->map.bins;
-        const int32_t *bins = workspace->bins + axis * workspace->stride;
-#pragma GCC unroll 4
-        for (size_t i = 0; i < count; i++) {
-            double *entry = table + 2 * (size_t)(uint32_t)bins[i];
-            vpair sum = load_pair(entry) + load_pair(pairs + 2 * i);
-            memcpy(entry, &sum, sizeof sum);
-        }
-    }
+    memset(pairs + 2 * count, 0, 2 * (padded(count) - count) * sizeof *pairs);
+    for (size_t axis = 0; axis < plan->shape.dims; axis++)
+        scatter(training + 2 * axis * plan->map.bins, workspace->bins + axis * workspace->stride,
+                pairs, padded(count));
 }
 
 static void watch(struct workspace *workspace, const struct plan *plan, const double *row,
@@ -92,45 +99,48 @@ static void watch(struct workspace *workspace, const struct plan *plan, const do
         train(workspace, plan, row, sums->training);
 }
 
-/* The sum over `count` (1 or more) numbers, or over their squared differences from `mean`. */
-static inline __attribute__((always_inline)) double sum_segment(const double *values, size_t count,
-                                                                bool deviations, double mean)
+/* Lane by lane, the sums over a segment of its values, or of their squared differences from its
+ * mean. Most segments are short, and take no loop. */
+static inline __attribute__((always_inline)) struct lanes
+sum_segment(const struct workspace *workspace, const double *row, size_t segment, bool deviations)
 {
-    size_t last = (count - 1) / LANES * LANES;
+    const double *values = row + workspace->offsets[segment];
+    size_t count = workspace->offsets[segment + 1] - workspace->offsets[segment];
+    double mean = workspace->means[segment];
     struct lanes sum;
     EACH_PART (part) {
-        vdouble value = vload(values + last + part * VECTOR_WIDTH);
-        value = vkeep(deviations ? value - mean : value, first_lanes(count - last, part));
+        vdouble value = vload(values + part * VECTOR_WIDTH);
+        value = vkeep(deviations ? value - mean : value, first_lanes(count, part));
         sum.part[part] = deviations ? value * value : value;
     }
-    for (size_t i = 0; i < last; i += LANES) {
+    for (size_t i = LANES; __builtin_expect(i < count, 0); i += LANES) {
         EACH_PART (part) {
             vdouble value = vload(values + i + part * VECTOR_WIDTH);
-            sum.part[part] += deviations ? (value - mean) * (value - mean) : value;
+            value = vkeep(deviations ? value - mean : value, first_lanes(count - i, part));
+            sum.part[part] += deviations ? value * value : value;
         }
     }
-    return lanes_sum(sum);
+    return sum;
 }
 
-static inline __attribute__((always_inline)) void
-measure_segment(struct workspace *workspace, size_t segment, const double *values, size_t count)
+static inline __attribute__((always_inline)) vdouble
+sum_segments(const struct workspace *workspace, const double *row, size_t first, bool deviations)
 {
-    double mean = sum_segment(values, count, false, 0) * workspace->inverses[segment];
-    workspace->means[segment] = mean;
-    workspace->deviations[segment] = sum_segment(values, count, true, mean);
+    struct lanes sums[VECTOR_WIDTH];
+#pragma GCC unroll 8
+    for (size_t i = 0; i < VECTOR_WIDTH; i++)
+        sums[i] = sum_segment(workspace, row, first + i, deviations);
+    return lanes_sums(sums);
 }
 
 static void measure(struct workspace *workspace, const double *row)
 {
-    for (size_t segment = 0, end = workspace->segment_count; segment < end; segment++) {
-        const double *values = row + workspace->offsets[segment];
-        size_t count = workspace->offsets[segment + 1] - workspace->offsets[segment];
-        /* Most are short, and the copy that the compiler makes for those has no loop. */
-        if (count - 1 < LANES) /* NOLINT(bugprone-branch-clone) */
-            measure_segment(workspace, segment, values, count);
-        else
-            measure_segment(workspace, segment, values, count);
-    }
+    size_t end = workspace->segment_count;
+    for (size_t i = 0; i < end; i += VECTOR_WIDTH)
+        vstore(workspace->means + i,
+               sum_segments(workspace, row, i, false) * vload(workspace->inverses + i));
+    for (size_t i = 0; i < end; i += VECTOR_WIDTH)
+        vstore(workspace->deviations + i, sum_segments(workspace, row, i, true));
 }
 
 static void close_segments(struct workspace *workspace, size_t first, size_t end, double *total,
@@ -141,7 +151,7 @@ static void close_segments(struct workspace *workspace, size_t first, size_t end
     for (size_t i = first; i < end; i += LANES) {
         EACH_PART (part) {
             size_t at = i + part * VECTOR_WIDTH;
-            vword mask = first_lanes(end - i < LANES ? end - i : LANES, part);
+            vword mask = first_lanes(end - i, part);
             vdouble size = vload(workspace->sizes + at);
             vdouble own = vkeep(vload(workspace->deviations + at), mask) * (size / (size - 1));
             own = vkeep(own, mask);
@@ -160,7 +170,7 @@ static double dot(const double *a, const double *b, size_t count)
     for (size_t i = 0; i < count; i += LANES) {
         EACH_PART (part) {
             size_t at = i + part * VECTOR_WIDTH;
-            vword mask = first_lanes(count - i < LANES ? count - i : LANES, part);
+            vword mask = first_lanes(count - i, part);
             sum.part[part] += vkeep(vload(a + at) * vload(b + at), mask);
         }
     }
