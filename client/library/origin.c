@@ -47,7 +47,8 @@ static bool has_same_grid(const struct run *run, const vf_job *job, struct error
         return true;
     return grid_hash(&job->earlier.run->grid, hash, error) &&
            (strcmp(hash, run->grid_hash) == 0 ||
-            error_set(error, ERROR_BAD_JOB, "it is another job, which did not start from this grid"));
+            error_set(error, ERROR_BAD_JOB,
+                      "it is another job, which did not start from this grid"));
 }
 
 static bool continue_checkpoint(const vf_job *job, const struct compiled *compiled,

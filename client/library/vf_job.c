@@ -159,7 +159,7 @@ static bool keep_earlier(vf_job *job, const vf_result *earlier, vf_keep keep)
         return error_set(&job->error, ERROR_BAD_JOB, "%d is no value of vf_keep", (int)keep);
     if (earlier != NULL && earlier->snapshot.run != NULL)
         return origin_copy(&job->earlier, &earlier->snapshot, keep, &job->error);
-    if (vf_result_components(earlier) == 0) {
+    if (vf_result_state(earlier) == VF_STATE_FAILED && vf_result_components(earlier) == 0) {
         job->error = result_unwrap(earlier)->failure;
         return false;
     }

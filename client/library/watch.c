@@ -1,6 +1,7 @@
 #include "client/library/watch.h"
 
 #include "client/library/connection.h"
+#include "core/text.h"
 #include "support/backoff.h"
 #include "support/clock.h"
 
@@ -71,7 +72,7 @@ static void back_off(struct watch *watch, const struct error *why)
     struct error note = *why;
     error_prefix(&note, "waiting for the server to return");
     (void)snprintf(progress->waiting, sizeof progress->waiting, "%.*s",
-                   (int)sizeof progress->waiting - 1, note.message);
+                   (int)text_prefix(note.message, sizeof progress->waiting - 1), note.message);
 
     const double end = clock_seconds() + backoff_next_ms(&watch->backoff) / 1000.0;
     while (!watch->over && clock_seconds() < end) {

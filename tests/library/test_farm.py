@@ -29,7 +29,7 @@ SIGNATURES = {
     "farm_export": (c_int, c_void_p, c_uint64, c_char_p),
     "farm_message": (c_char_p, c_void_p),
 }
-VF_OK, VF_NO_SUCH_JOB, VF_STORAGE = 0, 3, 6
+VF_OK, VF_BAD_JOB, VF_NO_SUCH_JOB, VF_STORAGE = 0, 1, 3, 6
 VF_KEEP_GRID = 1
 
 vf = ctypes.CDLL(str(BUILD / "lib" / "libvegasfarm.so"))
@@ -141,6 +141,14 @@ class FarmClientTest(FarmTest):
         self.assertEqual(follow(farm, job_id, lambda _: True)["state"], "queued")
         self.assertEqual(vf.vf_farm_cancel(farm, job_id), VF_OK)
         self.assertEqual(follow(farm, job_id)["state"], "cancelled")
+
+    def test_leaving_a_server_that_has_not_answered(self):
+        self.start_server().kill()
+        with socket.create_server(("127.0.0.1", 0)) as silent:
+            farm = self.farm(f"127.0.0.1:{silent.getsockname()[1]}")
+            result = vf.vf_farm_wait(farm, 7, PROGRESS(lambda *_: 1), None)
+        self.assertEqual((document(result)["id"], document(result)["state"]), (7, "queued"))
+        self.assertEqual(vf.vf_job_start_from(job_of(JOB), result, VF_KEEP_GRID), VF_BAD_JOB)
 
     def test_waiting_outlives_the_server(self):
         server = self.start_server()

@@ -53,6 +53,11 @@ static void mistakes_are_named(void)
     vf_job_start_from(job = monomial_job("plus"), NULL, (vf_keep)7);
     check_refusal(job, VF_BAD_JOB, "vf_keep");
 
+    vf_result *missing = vf_result_load("no-such-file.vf");
+    vf_job_start_from(job = monomial_job("plus"), missing, VF_KEEP_GRID);
+    check_refusal(job, VF_BAD_FILE, "no-such-file.vf");
+    vf_result_free(missing);
+
     job = monomial_job("plus");
     vf_farm *farm = vf_farm_new("no-such-folder", NULL, NULL);
     check_failure(vf_farm_submit(farm, job), VF_BAD_JOB, "plugin");
