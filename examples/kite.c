@@ -45,6 +45,7 @@ static double sum_sectors(double parameters[LINES], int first)
     return sum;
 }
 
+/* NOLINTNEXTLINE(clang-diagnostic-missing-prototypes) */
 int vf_batch(size_t count, const double *t, double *values)
 {
     for (size_t i = 0; i < count; i++) {

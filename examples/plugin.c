@@ -13,6 +13,7 @@
 static size_t dimensions;
 static double m = 1;
 
+/* NOLINTNEXTLINE(clang-diagnostic-missing-prototypes) */
 int vf_setup(size_t dims, size_t components, size_t params, const char *const names[],
              const double values[])
 {
@@ -27,6 +28,7 @@ int vf_setup(size_t dims, size_t components, size_t params, const char *const na
     return 0;
 }
 
+/* NOLINTNEXTLINE(clang-diagnostic-missing-prototypes) */
 double vf_point(const double *x)
 {
     double sum = 0;

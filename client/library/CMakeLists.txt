@@ -22,4 +22,4 @@ vf_library(vegasfarm EXPORTS vf_* ROOMS library DESCRIPTION "${PROJECT_DESCRIPTI
 vf_cmake_package()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/client/include/ TYPE INCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples TYPE DOC USE_SOURCE_PERMISSIONS
-        PATTERN build EXCLUDE PATTERN ".*" EXCLUDE)
+        PATTERN build EXCLUDE)
