@@ -3,7 +3,7 @@ vf_test(server_store SOURCES store_test.c faulty_disk.c LIBS store core_fixture 
 set_tests_properties(server_store PROPERTIES LABELS "unit;slow")
 add_test(NAME server_store_sweep COMMAND test_server_store one_operation_fails)
 add_test(NAME server_store_listing
-         COMMAND test_server_store jobs_are_listed_by_the_page_and_ids_are_never_reused)
+         COMMAND test_server_store jobs_are_numbered_listed_and_limited)
 
 add_executable(odd_peer odd_peer.c)
 target_link_libraries(odd_peer PRIVATE proto_link)

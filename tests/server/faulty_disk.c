@@ -5,7 +5,7 @@
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
 struct faulty_disk faulty_disk;
 
@@ -99,7 +99,8 @@ static int open_file(sqlite3_vfs *vfs, const char *path, sqlite3_file *file, int
     methods[kind].xTruncate = truncate_file;
     methods[kind].xSync = flush_file;
     file->pMethods = &methods[kind];
-    note_flushed(file);
+    if (access(flushed_copy_of(path), F_OK) != 0)
+        note_flushed(file);
     return SQLITE_OK;
 }
 

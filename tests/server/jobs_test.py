@@ -60,6 +60,7 @@ class JobsTest(ServerTest):
             self.client("extend", job, "--iterations", 10)
         for job in (queued, cancelled, ended):
             self.assert_bits_of_run(self.client_json("wait", job), *QUICK, "--iterations", 10)
+        self.assertIn("total", self.assert_fails(2, "bad_job", "extend", ended, "--iterations", 9))
 
     def test_an_export_continues_locally_and_lends_its_grid(self):
         self.start_worker()

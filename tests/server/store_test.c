@@ -1,4 +1,5 @@
 /* The store on a disk that fails at each operation in turn, against a model of what it may hold. */
+#include "server/store/sql.h"
 #include "server/store/store.h"
 #include "support/hash.h"
 #include "tests/core/fixture.h"
@@ -230,7 +231,7 @@ static bool lists(struct store *store, struct job_query query, const char *expec
     return strcmp(ids, expected) == 0;
 }
 
-static void jobs_are_listed_by_the_page_and_ids_are_never_reused(void)
+static void jobs_are_numbered_listed_and_limited(void)
 {
     make_runs();
     struct folder folder;
@@ -254,11 +255,19 @@ static void jobs_are_listed_by_the_page_and_ids_are_never_reused(void)
     REQUIRE(store_remove(store, 3, &error));
     CU_ASSERT(!store_load(store, 3, &ended, &error) && error.code == ERROR_NO_SUCH_JOB);
     CU_ASSERT(add(store, 2, &id, &error) && id == 4);
+
+    REQUIRE(store_remove(store, 4, &error));
+    REQUIRE(sql_run(store,
+                    "WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < ?) "
+                    "INSERT INTO jobs (token, plugin, open) SELECT i, '', 1 FROM n",
+                    SQL_VALUES(SQL_INTEGER(MAX_OPEN_JOBS)), &error));
+    CU_ASSERT(!add(store, 2, &id, &error) && strstr(error.message, "limit"));
+    CU_ASSERT(add(store, 0, &id, &error) && id == 1);
     store_close(store);
     folder_remove(&folder);
 }
 
-TEST_MAIN(TEST(jobs_are_listed_by_the_page_and_ids_are_never_reused), TEST(one_operation_fails),
+TEST_MAIN(TEST(jobs_are_numbered_listed_and_limited), TEST(one_operation_fails),
           TEST(the_process_dies), TEST(the_power_fails_and_the_journal_is_behind),
           TEST(the_power_fails_and_the_store_is_behind),
           TEST(one_operation_fails_and_then_the_power))
