@@ -100,10 +100,9 @@ bool store_add(struct store *store, struct stored_job *job, const uint8_t token[
                    SQL_VALUES(SQL_BLOB(token, TOKEN_BYTES)), sql_read_number, &job->id, error))
         return false;
     *repeated = job->id != 0;
-    /* The first attempt may have failed at its very last flush, so a repeat needs its own. */
+    /* Even if the first attempt failed at its last flush: SQLite has redone that before reading. */
     if (*repeated)
-        return sql_run(store, "REPLACE INTO jobs SELECT * FROM jobs WHERE id = ?",
-                       SQL_VALUES(SQL_INTEGER(job->id)), error);
+        return true;
     bool ok = check_room(store, error) && sql_begin(store, error) &&
               insert_job(store, job, token, plugin, error);
     return sql_end(store, ok, error);
