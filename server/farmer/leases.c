@@ -69,9 +69,8 @@ void lease_grant(struct piece *piece, struct farmer_worker *worker)
 }
 
 /* Parts the lease from its piece. With the last lease, the piece leaves the leased ones. */
-static void part(struct open_lease *lease)
+static void part(struct piece *piece, struct open_lease *lease)
 {
-    struct piece *piece = lease->piece;
     struct farmer_job *job = piece->round->job;
     uint32_t i = 0;
     while (piece->leases[i] != lease)
@@ -90,7 +89,7 @@ void lease_release(struct open_lease *lease)
     struct piece *piece = lease->piece;
     if (!piece)
         return;
-    part(lease);
+    part(piece, lease);
     if (piece->lease_count == 0) {
         stock_put(piece);
         dispatch_wake(piece->round->job->farmer);
@@ -118,7 +117,7 @@ void piece_recall(struct piece *piece, const struct open_lease *answered)
     struct farmer_job *job = piece->round->job;
     while (piece->lease_count > 0) {
         struct open_lease *lease = piece->leases[0];
-        part(lease);
+        part(piece, lease);
         if (lease == answered)
             continue;
         struct order order = {.kind = ORDER_REVOKE,

@@ -14,9 +14,11 @@ struct link {
 #define OWNER(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 /* The body may remove the item at `at`, and no other. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `at` is a name that it declares */
 #define LIST_EACH(at, head)                                                   \
     for (struct link *at = (head)->next, *at##_next = at->next; at != (head); \
          at = at##_next, at##_next = at->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline void list_init(struct link *head)
 {
@@ -41,6 +43,18 @@ static inline void list_remove(struct link *link)
     link->previous->next = link->next;
     link->next->previous = link->previous;
     *link = (struct link){0};
+}
+
+/* Removes the first item and returns it. NULL if there is none. */
+static inline struct link *list_take_first(struct link *head)
+{
+    if (list_is_empty(head))
+        return NULL;
+    struct link *first = head->next;
+    head->next = first->next;
+    head->next->previous = head;
+    *first = (struct link){0};
+    return first;
 }
 
 /* These two first take the item out of any list that it is in. */

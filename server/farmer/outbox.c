@@ -60,11 +60,10 @@ void outbox_log(struct farmer *farmer, const char *format, ...)
         free(text);
 }
 
-/* Removes a letter, whose text becomes the farmer's latest. */
+/* Uses up a letter, whose text becomes the farmer's latest. */
 static struct action open_letter(struct farmer *farmer, struct letter *letter)
 {
     struct action action = letter->action;
-    list_remove(&letter->link);
     if (letter->worker)
         letter->worker->letter_count--;
     free(farmer->text);
@@ -79,7 +78,7 @@ static struct action open_letter(struct farmer *farmer, struct letter *letter)
 
 bool outbox_take(struct farmer *farmer, struct action *action, struct farmer_worker **worker)
 {
-    LIST_EACH (at, &farmer->outbox) {
+    for (struct link *at; (at = list_take_first(&farmer->outbox));) {
         struct letter *letter = OWNER(at, struct letter, link);
         *worker = letter->worker;
         *action = open_letter(farmer, letter);
