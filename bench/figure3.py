@@ -5,6 +5,7 @@ worker is taken as that of the calls alone, so all overhead counts against the f
 """
 
 import argparse
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,7 +33,8 @@ class Curve:
     efficiency: dict[int, float] = field(default_factory=dict)
 
 
-def measure(curve: Curve, counts: list[int], iterations: int) -> None:
+def measure(curve: Curve, counts: list[int], iterations: int, wait_seconds: float) -> None:
+    time.sleep(wait_seconds)
     cut = ["--parallel-dims=2"] if curve.whole_fractions else []
     speed = 0.0
     with Farm(whole_fractions=curve.whole_fractions) as farm:
@@ -109,9 +111,16 @@ def main() -> None:
         Curve("default, half the workers 10 times slower", "#009e73", slowness=10),
         Curve("441 fractions, leased whole", "#d55e00", whole_fractions=True),
     ]
-    # They sleep, so the three farms can run side by side.
+    # They sleep, so the three farms can run side by side, out of step so that their jobs,
+    # whose start takes CPU time, do not begin together.
+    step = options.iterations * ITERATION_SECONDS / len(curves)
     with ThreadPoolExecutor(len(curves)) as threads:
-        list(threads.map(lambda curve: measure(curve, counts, options.iterations), curves))
+        running = [
+            threads.submit(measure, curve, counts, options.iterations, i * step)
+            for i, curve in enumerate(curves)
+        ]
+    for each in running:
+        each.result()
 
     rows = [[str(p), *(f"{curve.efficiency[p]:.3f}" for curve in curves)] for p in counts]
     rows.append(["least", *(f"{min(curve.efficiency.values()):.3f}" for curve in curves)])

@@ -12,6 +12,9 @@
 #define SECONDS_A_LEASE 30e-6
 #define SECONDS_A_NUMBER 16e-9 /* in its sums */
 #define BUSY_SHARE 0.4
+/* Far from a barrier it aims lower, as long as leases stay within a few seconds. */
+#define EASY_SHARE 0.05
+#define LARGE_FARM_LEASE_SECONDS 2.0
 
 #define ROUND_TRIPS_AHEAD 3.0 /* of work that a thread holds */
 #define MAX_ROUND_TRIP_SECONDS 0.5
@@ -79,12 +82,21 @@ static double seconds_to_barrier(const struct round *round)
     return crew_seconds(job, points);
 }
 
+/* The farmer's time for one lease on every thread. */
+static double seconds_to_serve_all(const struct round *round)
+{
+    return (double)round->job->farmer->takers[0].threads * round->seconds_a_lease;
+}
+
 /* Another job waits about one lease at each of its barriers, so that should be no longer than its
  * iterations. */
-static double longest_lease(const struct farmer_job *job)
+static double longest_lease(const struct round *round)
 {
+    const struct farmer_job *job = round->job;
     double asked = job->farmer->options.longest_lease_seconds;
     double longest = asked > 0 ? asked : LONGEST_LEASE_SECONDS;
+    longest =
+        fmax(longest, fmin(seconds_to_serve_all(round) / EASY_SHARE, LARGE_FARM_LEASE_SECONDS));
     LIST_EACH (at, &job->farmer->active) {
         const struct farmer_job *other = OWNER(at, struct farmer_job, link);
         if (other != job && usable_workers(other).workers > 0)
@@ -108,14 +120,14 @@ static double shortest_lease(const struct round *round, const struct farmer_work
     const struct farmer_job *job = round->job;
     double cost = round->seconds_a_lease;
     double work = (double)round->plan->calls * pace_typical_cost(job);
-    double keeping_up = (double)job->farmer->takers[0].threads * cost / BUSY_SHARE;
+    double keeping_up = seconds_to_serve_all(round) / BUSY_SHARE;
     return fmax(fmin(keeping_up, sqrt(work * cost)), fmax(cost, worker->round_trip_seconds / 2));
 }
 
 static double lease_seconds(const struct round *round, const struct farmer_worker *worker)
 {
     const struct farmer_job *job = round->job;
-    double seconds = longest_lease(job);
+    double seconds = longest_lease(round);
     if (usable_workers(job).threads > 1)
         seconds = fmin(seconds, fmax(seconds_to_barrier(round) / LEASES_TO_BARRIER,
                                      crew_seconds(job, round->plan->calls) * TAIL_SHARE));
