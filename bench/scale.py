@@ -22,7 +22,7 @@ def delay(options: argparse.Namespace) -> None:
         farm.add_workers(workers, threads=threads, port=delay_proxy.start(farm.port, DELAY_SECONDS))
         efficiency = farm.efficiency(job, point_seconds, workers * threads)
     title = f"{workers} workers of {threads} threads, {1e3 * DELAY_SECONDS:.0f} ms away each way"
-    figures.print_table(title, ["", ""], [["efficiency, submit to exit", f"{efficiency:.3f}"]])
+    figures.print_table(title, ["", "efficiency"], [["submit to exit", f"{efficiency:.3f}"]])
 
 
 def leases(options: argparse.Namespace) -> None:
@@ -87,7 +87,7 @@ def thousand(options: argparse.Namespace) -> None:
         ["status ID, slowest ms", f"{1e3 * max(status):.0f}"],
         ["kill -9 until all deliver again, s", f"{recovery:.1f}"],
     ]
-    figures.print_table(f"{options.workers} worker processes", ["", ""], rows)
+    figures.print_table(f"{options.workers} worker processes", ["", "measured"], rows)
 
 
 def main() -> None:

@@ -198,6 +198,7 @@ static void the_first_answer_to_a_repeat_counts(void)
 static struct answer malformed(int kind)
 {
     struct answer answer = delivery(1);
+    REQUIRE(answer.sums != NULL);
     if (kind == 0)
         answer.sums->total[0] = INFINITY;
     if (kind == 1)
