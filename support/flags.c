@@ -100,7 +100,7 @@ static void print_flag(const struct flag *flag)
     print_wrapped(flag->help, column);
 }
 
-void flags_print_help(const struct usage *usage)
+static void print_help(const struct usage *usage)
 {
     printf("%s\nFlags:\n", usage->opening);
     const struct flag *flag = NULL;
@@ -152,8 +152,14 @@ static const struct flag *find_by_name(const struct usage *usage, const char *wo
             nearest = flag;
         }
     }
-    error_set(error, ERROR_BAD_JOB, "unknown flag %.*s: did you mean --%s?",
-              (int)strcspn(word, "="), word, spell(nearest->name, known));
+    int length = (int)strcspn(word, "=");
+    if (least <= strlen(spell(nearest->name, known)) / 2)
+        error_set(error, ERROR_BAD_JOB, "unknown flag %.*s: did you mean --%s?", length, word,
+                  known);
+    else
+        error_set(error, ERROR_BAD_JOB,
+                  "unknown flag %.*s: the nearest known one is --%s, and %s --help lists them all",
+                  length, word, known, usage->program);
     return NULL;
 }
 
@@ -204,7 +210,7 @@ enum flags_outcome flags_parse(const struct usage *usage, int argc, char **argv,
         if (named && !flag)
             return FLAGS_REFUSED;
         if (flag == help_flag) {
-            flags_print_help(usage);
+            print_help(usage);
             return FLAGS_ANSWERED;
         }
         if (flag == version_flag)

@@ -45,7 +45,6 @@ enum flags_outcome {
 enum flags_outcome flags_parse(const struct usage *usage, int argc, char **argv,
                                struct error *error);
 
-void flags_print_help(const struct usage *usage);
 /* Prints "program: message" on standard error, keeping lines but escaping control characters. */
 void flags_print_error(const char *program, const struct error *error);
 

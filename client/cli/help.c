@@ -98,7 +98,8 @@ const char help_extend[] =
     "  vegasfarm extend ID [FLAGS]\n"
     "\n"
     "Lets a job go on with its grid and results kept. Iterations, calls and seconds\n"
-    "are totals, and include what is spent already.\n";
+    "are totals, and include what is spent already. A job that has used up one of\n"
+    "them needs more of it to reach a tighter tolerance.\n";
 
 const char help_cancel[] = "Examples:\n"
                            "  vegasfarm cancel 7\n"

@@ -22,13 +22,60 @@ static bool set_option(const struct flag *flag, const char *value, struct error 
     return job_set(flag->target, flag->name, value, error);
 }
 
+static bool refuse_misplaced(const struct flag *flag, const char *value, struct error *error)
+{
+    (void)value;
+    return error_set(error, ERROR_BAD_JOB, "unknown flag --%s: %s", flag->name,
+                     (const char *)flag->target);
+}
+
+/* Where a flag of `group` belongs, or NULL if the nearest known flag is advice enough. */
+static const char *advice_for(unsigned group)
+{
+    switch (group) {
+    case TAKES_JOB:
+        return "it belongs to run and submit";
+    case TAKES_LOCAL:
+        return "it belongs to run; on a farm, the workers have the threads and the server saves "
+               "the job";
+    case TAKES_WAIT:
+        return "it belongs to submit and extend";
+    case TAKES_FARM:
+        return "it belongs to the commands that use a farm, such as submit";
+    default:
+        return NULL;
+    }
+}
+
+/* Another command's flag is no slip of the finger, so a hidden row refuses it with `advice`. */
+static void add_misplaced(struct flag_table *table, const struct flag *flag, const char *advice)
+{
+    if (advice)
+        table->flags[table->count++] =
+            (struct flag){flag->name, flag->value_name, NULL, refuse_misplaced, (void *)advice, 0};
+}
+
+static void add_flag(struct flag_table *table, const struct request *request, unsigned group,
+                     const struct flag *flag)
+{
+    if (request->takes & group)
+        table->flags[table->count++] = *flag;
+    else
+        add_misplaced(table, flag, advice_for(group));
+}
+
 static void add_option_flags(struct flag_table *table, struct request *request)
 {
     for (int i = 0; i < OPTION_COUNT; i++) {
         const struct option_info *info = option_info((enum option)i);
-        if (!(request->takes & (info->extends ? TAKES_JOB | TAKES_CHANGES : TAKES_JOB)))
-            continue;
         struct flag flag = {info->flag, info->argument, info->help, set_option, &request->job, 0};
+        if (!(request->takes & (info->extends ? TAKES_JOB | TAKES_CHANGES : TAKES_JOB))) {
+            if (request->takes & TAKES_CHANGES)
+                add_misplaced(table, &flag,
+                              "that makes another job; to start it from this one's grid, use "
+                              "export and submit --grid");
+            continue;
+        }
         table->flags[table->count++] = flag;
         /* A list's key is a flag too, but help shows only the singular. */
         flag.name = info->key;
@@ -86,13 +133,10 @@ static void add_other_flags(struct flag_table *table, struct request *request)
           flag_switch, &request->json, 0}},
     };
     const struct flag route_flags[] = {ROUTE_FLAGS(&request->route)};
-    for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++) {
-        if (request->takes & rows[i].group)
-            table->flags[table->count++] = rows[i].flag;
-    }
-    for (size_t i = 0;
-         (request->takes & TAKES_FARM) && i < sizeof route_flags / sizeof route_flags[0]; i++)
-        table->flags[table->count++] = route_flags[i];
+    for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++)
+        add_flag(table, request, rows[i].group, &rows[i].flag);
+    for (size_t i = 0; i < sizeof route_flags / sizeof route_flags[0]; i++)
+        add_flag(table, request, TAKES_FARM, &route_flags[i]);
 }
 
 /* Whether a word has the form "x=..." or "z[8]=...". A formula can begin so too, but then with a

@@ -98,7 +98,12 @@ class Input(FarmTest):
             (["wait", "seven"], "no job's number"),
             (["export", "1"], "file name is missing"),
             (["cancel", "1", "2"], "unexpected argument"),
-            (["extend", "1", "--calls", "9"], "unknown flag --calls"),
+            (["extend", "1", "--calls", "9"], "unknown flag --calls: that makes another job"),
+            (["run", *SMALL, "--wait"], "belongs to submit and extend"),
+            (["run", *SMALL, "--server=a:1"], "commands that use a farm"),
+            (["submit", *SMALL, "--threads", "2"], "belongs to run;"),
+            (["status", "--job", "1"], "belongs to run and submit"),
+            (["run", *SMALL, "--verbose"], "vegasfarm run --help lists them"),
         ):
             with self.subTest(arguments):
                 self.check_refused(arguments, cause)
