@@ -67,6 +67,7 @@ static bool fail_for_nonsense(struct command *command, const struct round *round
     text_append(&what, length > LINE_SHOWN_BYTES ? "...\"" : "\"");
     text_printf(&advice, ", instead of one line of %u number%s", components,
                 components == 1 ? "" : "s with spaces between");
+    text_append(&advice, " (the key components says how many)");
     if (what.failed || advice.failed)
         fail_for_memory(command);
     else

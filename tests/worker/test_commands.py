@@ -45,7 +45,7 @@ class CommandTest(NativeTest):
             "read x; echo 1": "exited with status 0 .* must stay alive",
             "kill -SEGV $$": "SIGSEGV",
             "read x; echo why >&2; echo ready; cat": '(?s)answered "ready" at .* 1 number.*why$',
-            "cat": "instead of one line of 1 number",
+            "cat": r"instead of one line of 1 number \(the key components",
             "while read x; do echo; done": 'answered ""',
             "while read x; do echo 0,5; done": 'answered "0,5"',
             r"while read x; do printf '1\n2\n'; done": "more than one line",
