@@ -11,7 +11,7 @@ static const char opening[] =
     "Examples:\n"
     "  mpirun -n 64 vegasfarm-mpi --job peak.json\n"
     "  mpirun -n 4 --bind-to none vegasfarm-mpi --job peak.json --threads 16\n"
-    "  srun vegasfarm-mpi --plugin ./libamplitude.so 'x[8]=0:1' --checkpoint a.ckpt\n"
+    "  srun vegasfarm-mpi --plugin ./libamplitude.so 'x[8]=0:1' --checkpoint a.vf\n"
     "\n"
     "Usage:\n"
     "  vegasfarm-mpi FORMULA NAME=LOW:HIGH... [FLAGS]\n"

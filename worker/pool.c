@@ -252,20 +252,11 @@ bool pool_wait(struct pool *pool, double timeout_seconds)
     struct timespec deadline = deadline_after(timeout_seconds);
     pthread_mutex_lock(&pool->lock);
     int late = 0;
-    while (TAILQ_EMPTY(&pool->answered) && !pool->interrupted && late == 0)
+    while (TAILQ_EMPTY(&pool->answered) && late == 0)
         late = pthread_cond_timedwait(&pool->answers_changed, &pool->lock, &deadline);
-    pool->interrupted = false;
     bool waiting = !TAILQ_EMPTY(&pool->answered);
     pthread_mutex_unlock(&pool->lock);
     return waiting;
-}
-
-void pool_interrupt(struct pool *pool)
-{
-    pthread_mutex_lock(&pool->lock);
-    pool->interrupted = true;
-    pthread_cond_broadcast(&pool->answers_changed);
-    pthread_mutex_unlock(&pool->lock);
 }
 
 bool pool_step(struct pool *pool)

@@ -35,10 +35,8 @@ bool pool_give(struct pool *pool, struct order *order, struct error *error);
 
 /* Moves the oldest answer to the caller, who frees it. False if there is none. */
 bool pool_take(struct pool *pool, struct answer *answer);
-/* Returns when an answer waits (true), or else after the time or pool_interrupt. */
+/* Returns when an answer waits (true), or else after the time. */
 bool pool_wait(struct pool *pool, double timeout_seconds);
-/* Ends the current or the next pool_wait. */
-void pool_interrupt(struct pool *pool);
 
 /* For a pool with no threads: does the oldest lease on the calling thread. False if there is none.
  * One thread at a time. Another may revoke the lease meanwhile. */

@@ -71,7 +71,7 @@ struct pool {
     LIST_HEAD(, pool_job) jobs;
     struct tasks queued, answered;
     size_t open_leases, unanswered_leases;
-    bool stopped, closing, interrupted;
+    bool stopped, closing;
     size_t started_threads, thread_count;
     struct pool_thread threads[];
 };

@@ -4,17 +4,9 @@
 
 #include "client/cli/request.h"
 #include "core/result.h"
+#include "support/exit_status.h"
 
 #include <jansson.h>
-
-enum exit_status {
-    EXIT_DONE = 0,
-    EXIT_FAILED = 1,
-    EXIT_BAD_INPUT = 2,
-    EXIT_NOT_CONVERGED = 3,
-    EXIT_NO_FARM = 4,
-    EXIT_SIGNAL = 128 /* plus the signal that ended a wait */
-};
 
 #define EXIT_STATUS_HELP                      \
     "Exit status:\n"                          \

@@ -1,7 +1,7 @@
 #!/bin/bash
 # One job on many nodes, which saves itself two minutes before its time limit:
 #
-#     sbatch --ntasks=64 mpi.sbatch peak.ckpt --job peak.json
+#     sbatch --ntasks=64 mpi.sbatch peak.vf --job peak.json
 #
 # The same command goes on from the checkpoint, on any number of tasks. Jobs of one name run one
 # after another, so a long run can be queued several times at once.

@@ -43,11 +43,6 @@ static const struct {
     {"\\", "write plain names such as sqrt and pi; a line may end anywhere"},
 };
 
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
 static bool starts_with(const char *text, const char *prefix)
 {
     return *text == *prefix && strncmp(text, prefix, strlen(prefix)) == 0;

@@ -49,4 +49,9 @@ struct lexer {
 bool lexer_start(struct lexer *lexer, const struct source *source, size_t offset);
 bool lexer_advance(struct lexer *lexer);
 
+static inline bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
 #endif

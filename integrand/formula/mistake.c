@@ -5,11 +5,6 @@
 #define DIGITS "0123456789"
 #define JOINED_BYTES 24 /* longer names are not taken apart */
 
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
 static bool spells(const struct source *source, struct span span, const char *word)
 {
     return span.length == strlen(word) && memcmp(source->text + span.start, word, span.length) == 0;

@@ -1,5 +1,6 @@
 /* The command line of vegasfarm-server. */
 #include "server/daemon/server.h"
+#include "support/exit_status.h"
 #include "support/flags.h"
 #include "support/host.h"
 #include "support/route.h"
@@ -11,7 +12,6 @@
 #define DEFAULT_WORKER_TIMEOUT_SECONDS 15
 #define MIN_WORKER_TIMEOUT_SECONDS 0.1
 #define MAX_WORKER_TIMEOUT_SECONDS 86400.0
-#define EXIT_BAD_INPUT 2
 
 static const char opening[] = "Examples:\n"
                               "  " PROGRAM "                          # for this host alone\n"
@@ -79,14 +79,14 @@ int main(int argc, char **argv)
     struct error error;
     enum flags_outcome outcome = parse(argc, argv, &options, &error);
     if (outcome == FLAGS_ANSWERED)
-        return EXIT_SUCCESS;
+        return EXIT_DONE;
     char *folder = outcome == FLAGS_PARSED ? route_state_folder(options.folder, &error) : NULL;
     options.folder = folder;
     prepare_process();
     bool ok = folder && server_run(&options, &error);
     free(folder);
     if (ok)
-        return EXIT_SUCCESS;
+        return EXIT_DONE;
     flags_print_error(PROGRAM, &error);
-    return error.code == ERROR_BAD_JOB ? EXIT_BAD_INPUT : EXIT_FAILURE;
+    return error.code == ERROR_BAD_JOB ? EXIT_BAD_INPUT : EXIT_FAILED;
 }

@@ -2,7 +2,9 @@
 
 #include <string.h>
 
-bool sql_fail_damaged(const struct store *store, struct error *error)
+/* Returns false. Turns a decoder's ERROR_BAD_FILE into a failure of the store, and leaves other
+ * errors as they are. */
+static bool fail_damaged(const struct store *store, struct error *error)
 {
     if (error->code != ERROR_BAD_FILE && error->code != ERROR_PROTOCOL)
         return false;
@@ -26,7 +28,7 @@ bool sql_fail(const struct store *store, struct error *error)
     case SQLITE_NOTADB:
     case SQLITE_ERROR: /* our statements are sound, so the schema is not ours */
         error_set(error, ERROR_BAD_FILE, "%s", message);
-        return sql_fail_damaged(store, error);
+        return fail_damaged(store, error);
     case SQLITE_FULL:
         message = "the disk is full";
         break;
@@ -61,7 +63,7 @@ bool sql_query(struct store *store, const char *sql, const struct sql_value *val
         if (status != SQLITE_ROW)
             ok = sql_fail(store, error);
         else if (read)
-            ok = read(statement, context, error) || sql_fail_damaged(store, error);
+            ok = read(statement, context, error) || fail_damaged(store, error);
     }
     sqlite3_finalize(statement);
     return ok;

@@ -40,9 +40,7 @@ bool sql_begin(struct store *store, struct error *error);
 /* Commits if `succeeded`. Otherwise, or if that fails, rolls back and returns false. */
 bool sql_end(struct store *store, bool succeeded, struct error *error);
 
-/* Each returns false. The first explains the connection's last failure. The second turns a
- * decoder's ERROR_BAD_FILE into a failure of the store, and leaves other errors as they are. */
+/* Returns false, and explains the connection's last failure. */
 bool sql_fail(const struct store *store, struct error *error);
-bool sql_fail_damaged(const struct store *store, struct error *error);
 
 #endif

@@ -1,5 +1,6 @@
 /* vegasfarm-worker: its command line and exit status. */
 #include "core/limits.h"
+#include "support/exit_status.h"
 #include "support/flags.h"
 #include "support/host.h"
 #include "support/log.h"
@@ -7,13 +8,10 @@
 
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define PROGRAM "vegasfarm-worker"
-#define EXIT_BAD_INPUT 2
-#define EXIT_REFUSED 4
 
 static const char opening[] =
     "Examples:\n"
@@ -71,7 +69,7 @@ int main(int argc, char **argv)
     struct error error;
     enum flags_outcome outcome = parse(argc, argv, &options, &error);
     if (outcome == FLAGS_ANSWERED)
-        return EXIT_SUCCESS;
+        return EXIT_DONE;
     if (outcome == FLAGS_REFUSED) {
         flags_print_error(PROGRAM, &error);
         return EXIT_BAD_INPUT;
@@ -89,12 +87,12 @@ int main(int argc, char **argv)
              simd_name(options.simd), options.threads, options.threads == 1 ? "" : "s",
              options.allow_code ? "runs plugins and commands" : "runs formulas only");
     if (daemon_run(&options, &error))
-        return EXIT_SUCCESS;
+        return EXIT_DONE;
 
     if (error.code == ERROR_REFUSED)
         error_prefix(&error, "%s", error_code_name(error.code));
     flags_print_error(PROGRAM, &error);
-    return error.code == ERROR_REFUSED   ? EXIT_REFUSED
+    return error.code == ERROR_REFUSED   ? EXIT_NO_FARM
            : error.code == ERROR_BAD_JOB ? EXIT_BAD_INPUT
-                                         : EXIT_FAILURE;
+                                         : EXIT_FAILED;
 }
