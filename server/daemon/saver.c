@@ -11,6 +11,7 @@
 
 struct save {
     struct held_job *held; /* stays, as only a finished write releases a job */
+    uint64_t run_version;  /* of the copy */
     struct requests awaiting;
     bool ok;
     struct error error;
@@ -59,6 +60,24 @@ static void note_failure(struct held_job *job, struct requests *awaiting, struct
         request_fail(request, error);
 }
 
+static void accept_all(struct requests *awaiting, uint64_t job_id)
+{
+    for (struct request *request; (request = requests_take(awaiting));)
+        request_accept(request, job_id);
+}
+
+/* Its end is durable. A cancellation that came meanwhile has changed nothing, and must not keep it
+ * for another write: others have been told that it has ended. */
+static void release_ended(struct server *server, struct held_job *held,
+                          const struct stored_job *job)
+{
+    if (held->due)
+        TAILQ_REMOVE(&server->saver.due, held, entry);
+    accept_all(&held->awaiting, held->id);
+    watch_end(server, job);
+    held_release(server, held);
+}
+
 static void note_success(struct server *server, struct save *save, const struct stored_job *job)
 {
     struct held_job *held = save->held;
@@ -66,13 +85,10 @@ static void note_success(struct server *server, struct save *save, const struct 
         log_line("job %" PRIu64 ": saved again", held->id);
     free(held->save_failure);
     held->save_failure = NULL;
-    for (struct request *request; (request = requests_take(&save->awaiting));)
-        request_accept(request, held->id);
-    /* If it is due again, a client may have extended it since. */
-    if (!state_is_open(job->state) && !held->due) {
-        watch_end(server, job);
-        held_release(server, held);
-    }
+    accept_all(&save->awaiting, held->id);
+    /* If the run has changed since, a client has extended it. */
+    if (!state_is_open(job->state) && held_report(server, held).run_version == save->run_version)
+        release_ended(server, held, job);
 }
 
 static bool write_jobs(struct task *task, struct error *error)
@@ -115,6 +131,7 @@ static bool copy_job(struct write *write, struct held_job *held, struct error *e
     held->saved_version = held_version(server, held);
     struct save *save = &write->saves[write->count++];
     save->held = held;
+    save->run_version = report.run_version;
     STAILQ_INIT(&save->awaiting);
     STAILQ_CONCAT(&save->awaiting, &held->awaiting);
     return true;

@@ -20,7 +20,8 @@ void workers_join(struct peer *peer, const struct hello *hello)
     if (peer->worker)
         return;
     log_line("turned away the worker at %s: %s", link_peer(peer->link), error.message);
-    link_close(peer->link);
+    link_send(peer->link, &(struct message){.kind = MESSAGE_FAILURE, .failure = error});
+    link_finish(peer->link);
 }
 
 void workers_receive(struct peer *peer, struct message *message)

@@ -85,6 +85,13 @@ class StrangerTest(FarmTest):
         self.assertRegex(worker.receive(), r"^failure { code: ERROR_REFUSED .*9\.9 with engine 999")
         self.server.wait_for_log("9.9 with engine 999")
 
+    def test_a_worker_without_threads_is_told_why_it_may_not_join(self):
+        engine = re.search(r"engine (\d+)", self.client("--version").stdout)[1]
+        worker = self.connect("worker")
+        worker.send(f"hello {{ protocol: 1 engine: {engine} role: ROLE_WORKER }}")
+        self.assertRegex(worker.receive(), r"^hello ")
+        self.assertRegex(worker.receive(), r"^failure { code: ERROR_REFUSED .*threads, not 0")
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -77,6 +77,8 @@ static void note_flushed(sqlite3_file *file)
 static int flush_file(sqlite3_file *file, int flags)
 {
     (void)flags;
+    if (faulty_disk.flush_ms > 0)
+        sqlite3_sleep(faulty_disk.flush_ms);
     if (fails())
         return SQLITE_IOERR_FSYNC;
     note_flushed(file);

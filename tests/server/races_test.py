@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from common import QUICK, ServerTest
 
+from farm import BUILD
+
 CLIENTS = 4
 REQUESTS = 25
 RESTARTS = 4
@@ -53,6 +55,18 @@ class RacesTest(ServerTest):
             result = self.client_json("extend", job, "--iterations", ITERATIONS, "--wait")
             self.assert_bits_of_run(result, *each, "--iterations", ITERATIONS)
         self.assertEqual(server.stop(), 0, server.log())
+
+    def test_a_job_has_ended_once_the_first_of_two_cancellations_is_acknowledged(self):
+        program = BUILD / "tests" / "faulty_server"
+        server = self.start(program, "--listen", "127.0.0.1:0", env={"FLUSH_MS": 300})
+        server.wait_for_line()
+        job = self.submit(*QUICK)
+        first = self.start("vegasfarm", "cancel", job)
+        server.wait_for_log("cancelled")
+        second = self.start("vegasfarm", "cancel", job)  # while the first is being written
+        self.assertEqual(first.wait(), 0, first.log())
+        self.assertEqual(self.status(job)["state"], "cancelled")
+        self.assertEqual(second.wait(), 0, second.log())
 
 
 if __name__ == "__main__":
