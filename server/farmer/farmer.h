@@ -12,8 +12,7 @@
 #include "core/result.h"
 #include "core/sampler.h"
 #include "core/snapshot.h"
-
-#define MAX_WORKER_THREADS 4096
+#include "support/host.h"
 
 struct farmer;
 struct farmer_worker; /* a pool, wherever it runs */
@@ -72,7 +71,7 @@ void replay_free(struct replay *replay); /* instead, when the farmer is about to
 
 struct worker_offer {
     const char *name; /* copied, and cut to MAX_NAME_BYTES */
-    uint32_t threads; /* 1 to MAX_WORKER_THREADS */
+    uint32_t threads; /* 1 to MAX_THREADS */
     bool allow_code;  /* runs plugins and commands */
     void *peer;       /* the driver's own handle */
 };

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #define METER_SECONDS 5.0
+#define METER_LEAST_CALLS 0.01 /* below which what has faded reads as 0 */
 
 struct meter {
     double start, last;
@@ -27,7 +28,7 @@ static inline double meter_read(struct meter meter, double now)
 {
     double span = -METER_SECONDS * expm1((meter.start - now) / METER_SECONDS);
     meter_add(&meter, now, 0);
-    return span > 0 ? meter.calls / span : 0;
+    return span > 0 && meter.calls >= METER_LEAST_CALLS ? meter.calls / span : 0;
 }
 
 #endif

@@ -26,9 +26,9 @@ struct farmer_worker *farmer_join(struct farmer *farmer, double now,
                                   const struct worker_offer *offer, struct error *error)
 {
     farmer_set_time(farmer, now);
-    if (offer->threads < 1 || offer->threads > MAX_WORKER_THREADS) {
-        error_set(error, ERROR_REFUSED, "a worker has 1 to %d threads, not %" PRIu32,
-                  MAX_WORKER_THREADS, offer->threads);
+    if (offer->threads < 1 || offer->threads > MAX_THREADS) {
+        error_set(error, ERROR_REFUSED, "a worker has 1 to %d threads, not %" PRIu32, MAX_THREADS,
+                  offer->threads);
         return NULL;
     }
     struct farmer_worker *worker = calloc(1, sizeof *worker);

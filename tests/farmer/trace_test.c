@@ -192,6 +192,8 @@ static void the_first_answer_to_a_repeat_counts(void)
     CU_ASSERT(strcmp(workers[0].name, "a") == 0 && workers[0].calls == 0);
     CU_ASSERT(workers[1].calls == 32 && workers[1].calls_per_second > 0);
     CU_ASSERT_DOUBLE_EQUAL(workers[1].silent_seconds, 1, 1e-9);
+    farmer_list_workers(farm.farmer, farm.now + 300, workers);
+    CU_ASSERT(workers[1].calls_per_second == 0);
     finish();
 }
 
@@ -326,7 +328,7 @@ static void a_name_stays_text_in_the_log(void)
     join("a\nb\033[2J", false);
     CU_ASSERT(strstr(actions(), "joined with 1 thread") != NULL);
     CU_ASSERT(strpbrk(farm.trace.data, "\n\033") == NULL);
-    struct worker_offer offer = {.name = "c", .threads = MAX_WORKER_THREADS + 1};
+    struct worker_offer offer = {.name = "c", .threads = MAX_THREADS + 1};
     CU_ASSERT(farmer_join(farm.farmer, farm.now, &offer, &farm.error) == NULL);
     finish();
 }
