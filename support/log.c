@@ -2,9 +2,11 @@
 
 #include "core/text.h"
 
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 #define MESSAGE_BYTES 2048
 
@@ -19,6 +21,28 @@ static void append_time(struct text *line)
     text_printf(line, "%s.%03ldZ ", date, now.tv_nsec / 1000000);
 }
 
+/* Once it has kept us waiting, the reader gets no more time until it has caught up. */
+static bool has_room(bool was_full)
+{
+    struct pollfd log = {.fd = STDERR_FILENO, .events = POLLOUT};
+    return poll(&log, 1, was_full ? 0 : LOG_PATIENCE_MS) > 0;
+}
+
+static void write_line(const char *message, size_t dropped)
+{
+    struct text lines = {0};
+    if (dropped > 0) {
+        append_time(&lines);
+        text_printf(&lines, "log lines dropped, as nobody read them: %zu\n", dropped);
+    }
+    append_time(&lines);
+    text_append_printable(&lines, message);
+    text_append(&lines, "\n");
+    if (!lines.failed)
+        (void)fputs(lines.data, stderr);
+    text_free(&lines);
+}
+
 void log_line(const char *format, ...)
 {
     char message[MESSAGE_BYTES];
@@ -27,11 +51,13 @@ void log_line(const char *format, ...)
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
 
-    struct text line = {0};
-    append_time(&line);
-    text_append_printable(&line, message);
-    text_append(&line, "\n");
-    if (!line.failed)
-        (void)fputs(line.data, stderr);
-    text_free(&line);
+    static size_t dropped; /* since the last line; guarded by the stream's lock */
+    flockfile(stderr);
+    if (has_room(dropped > 0)) {
+        write_line(message, dropped);
+        dropped = 0;
+    } else {
+        dropped++;
+    }
+    funlockfile(stderr);
 }

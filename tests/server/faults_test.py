@@ -1,6 +1,8 @@
 """Workers and the server die, freeze and return, and no bit changes."""
 
+import fcntl
 import json
+import os
 import shutil
 import signal
 import unittest
@@ -102,6 +104,19 @@ class FaultsTest(ServerTest):
         self.state = self.folder / "moved"
         self.start_server()
         self.assertGreaterEqual(self.status(job)["progress"]["calls"], delivered)
+
+    def test_a_log_that_nobody_reads_does_not_stop_the_server(self):
+        reader, writer = os.pipe()
+        self.addCleanup(os.close, reader)
+        room = fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 8192)
+        self.start_server(preexec_fn=lambda: os.dup2(writer, 2))
+        os.close(writer)
+        self.start_worker()
+        job = ("x", "x=0:1", "--method", "plus", "--calls", 10, "--iterations", room // 40)
+        self.assertEqual(self.client_json("submit", "--wait", *job)["state"], "done")
+        os.read(reader, room)
+        self.submit(*QUICK)
+        self.assertIn(b"log lines dropped", os.read(reader, room))
 
 
 if __name__ == "__main__":
