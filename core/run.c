@@ -116,6 +116,12 @@ bool run_check(const struct run *run, struct error *error)
 
 bool run_extend(struct run *run, const struct job *job, struct error *error)
 {
+    /* A job that asked for fewer iterations than it has would no longer give its own result. */
+    size_t done = run->iteration_count - schedule_warmups(run);
+    if (job_has(job, OPTION_ITERATIONS) && job->iterations < done)
+        return error_set(error, ERROR_BAD_JOB,
+                         "the job has done %zu iterations already: iterations is the new total",
+                         done);
     struct job copy;
     if (!job_continues(&run->job, job, error) || !job_copy(&copy, job, error))
         return false;

@@ -73,8 +73,8 @@ void run_free(struct run *run); /* takes NULL, and a calloc'ed run that is partl
 /* Checks a run that was read from outside, so that the rest is safe. Fails with ERROR_BAD_FILE. */
 bool run_check(const struct run *run, struct error *error);
 
-/* Goes on as `job`, which job_continues must allow. The next plan may change under a new
- * max_calls: see run_plan. */
+/* Goes on as `job`, which job_continues must allow, with no fewer iterations than are done. The
+ * next plan may change under a new max_calls: see run_plan. */
 bool run_extend(struct run *run, const struct job *job, struct error *error);
 
 /* Whether the budget is spent or the tolerance is met. */

@@ -1,5 +1,6 @@
 #include "core/text.h"
 
+#include "core/arithmetic.h"
 #include "core/plain_locale.h"
 
 #include <stdarg.h>
@@ -154,11 +155,6 @@ static bool same_letter(char a, char b)
     return a == b || (lower == (b | 0x20) && lower >= 'a' && lower <= 'z');
 }
 
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
 /* Levenshtein's distance, in which swapping two neighbours is one edit too. */
 size_t text_distance(const char *a, const char *b)
 {
@@ -172,11 +168,11 @@ size_t text_distance(const char *a, const char *b)
         const size_t *above = rows[(i + 2) % 3];
         row[0] = i;
         for (size_t j = 1; j <= width; j++) {
-            row[j] = smaller(smaller(row[j - 1], above[j]) + 1,
-                             above[j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            row[j] = fewer(fewer(row[j - 1], above[j]) + 1,
+                           above[j - 1] + !same_letter(a[i - 1], b[j - 1]));
             if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
                 same_letter(a[i - 2], b[j - 1]))
-                row[j] = smaller(row[j], rows[(i + 1) % 3][j - 2] + 1);
+                row[j] = fewer(row[j], rows[(i + 1) % 3][j - 2] + 1);
         }
     }
     return rows[height % 3][width] + strlen(a + height) + strlen(b + width);

@@ -33,7 +33,7 @@ static size_t find(const struct tree *tree, uint64_t fraction)
     return low;
 }
 
-bool tree_overlaps(const struct tree *tree, uint64_t first, uint64_t count)
+static bool overlaps(const struct tree *tree, uint64_t first, uint64_t count)
 {
     size_t at = find(tree, first);
     return at < tree->count && tree->nodes[at]->first_fraction < first + count;
@@ -79,7 +79,7 @@ static bool are_siblings(const struct tree *tree, const struct plan *plan, size_
 bool tree_add(struct tree *tree, const struct plan *plan, struct sums *sums, struct error *error)
 {
     size_t at = find(tree, sums->first_fraction);
-    bool inserted = tree_overlaps(tree, sums->first_fraction, sums->fraction_count)
+    bool inserted = overlaps(tree, sums->first_fraction, sums->fraction_count)
                         ? error_set(error, ERROR_PROTOCOL, "these fractions are merged already")
                         : insert_at(tree, at, sums, error);
     if (!inserted) {

@@ -16,8 +16,6 @@ struct tree {
     size_t count, capacity;
 };
 
-/* Whether any fraction of the run is in the tree. */
-bool tree_overlaps(const struct tree *tree, uint64_t first, uint64_t count);
 /* Takes over a node, even on failure, and merges it upward. Refuses one that overlaps. */
 bool tree_add(struct tree *tree, const struct plan *plan, struct sums *sums, struct error *error);
 /* Removes the node of just that run and hands it to the caller. NULL while it is incomplete. */

@@ -25,25 +25,13 @@ static bool set_result(struct request *request, struct result *result)
     return result != NULL;
 }
 
-/* A job that asked for fewer iterations than it has would no longer give its own result. */
-static bool check_iterations(const struct job *changes, const struct run *run, struct error *error)
-{
-    size_t done = 0;
-    for (size_t i = 0; i < run->iteration_count; i++)
-        done += !run->iterations[i].warmup;
-    return !job_has(changes, OPTION_ITERATIONS) || changes->iterations >= done ||
-           error_set(error, ERROR_BAD_JOB,
-                     "the job has done %zu iterations already: --iterations is the new total",
-                     done);
-}
-
 /* The caller frees `job`, also after a failure. */
 static bool changed_job(const struct request *request, const struct run *run, struct job *job,
                         struct error *error)
 {
     const struct job *changes = &request->message.changes;
     return job_copy(job, &run->job, error) && job_override(job, changes, error) &&
-           job_check(job, error) && check_iterations(changes, run, error);
+           job_check(job, error);
 }
 
 /* ---- Jobs that are held ---- */

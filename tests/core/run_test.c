@@ -100,6 +100,8 @@ static void check_extension(const char *method, const char *before, const char *
               extended->outputs[1].value == direct->outputs[1].value &&
               extended->outputs[1].error == direct->outputs[1].error,
           "%s, to %s", method, after);
+    if (job_has(&stored->job, OPTION_ITERATIONS))
+        CU_ASSERT_FALSE(run_extend(run, &stored->job, &error));
     result_free(extended);
     result_free(direct);
     run_free(run);
