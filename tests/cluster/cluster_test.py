@@ -91,8 +91,9 @@ class ClusterTest(unittest.TestCase):
             run("docker", "rm", "--force", container)
         self.compose("--profile", "client", "down", "--volumes", "--rmi", "local")
 
-    def ask(self, *arguments):
-        return json.loads(run("docker", "exec", self.client, "vegasfarm", *arguments, "--json"))
+    def ask(self, *arguments, status=0):
+        command = ["docker", "exec", self.client, "vegasfarm", *arguments, "--json"]
+        return json.loads(run(*command, status=status))
 
     def delivered(self):
         """The calls of each connected worker since it last joined, by its host name."""
@@ -172,13 +173,12 @@ class ClusterTest(unittest.TestCase):
         self.go_through_faults()
 
         say("letting the job end")
-        result = self.ask("extend", self.job, "--iterations", self.finished_iterations(), "--wait")
+        self.ask("cancel", self.job)
+        iterations = len(self.ask("status", self.job, status=1)["iterations"])
+        result = self.ask("extend", self.job, "--iterations", iterations, "--wait")
         self.assertEqual(result["state"], "done")
-        iterations = sum(not iteration["warmup"] for iteration in result["iterations"])
         say(f"running its {iterations} iterations again without the farm")
         local = self.ask("run", *JOB, "--iterations", iterations)
-        # A fast farm may have passed the number that it was given.
-        result["job"]["iterations"] = iterations
         self.assertEqual(bits(result), bits(local))
         say(f"the same bits: {result['value']!r} +/- {result['error']!r}")
         self.passed = True
