@@ -120,7 +120,8 @@ class Report(BrowserTest):
         ElementTree.fromstring(self.downloads(".histogram a")[0])
 
     def test_a_thousand_dimensions(self):
-        self.draw("z[500] * z[999]", "z[1000]=0:1", *SMALL, "--warmup-iterations", 1)
+        budget = ["--calls", 1000, "--warmup-iterations", 1, "--iterations", 1]
+        self.draw("z[500] * z[999]", "z[1000]=0:1", *SMALL, *budget)
         self.assertIn("overview", self.figures())
         self.assertEqual(self.browser.each(".plane text[class]")[:2], ["z[500]", "z[999]"])
 
