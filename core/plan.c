@@ -44,6 +44,12 @@ static uint64_t count_hypercubes(const struct plan *plan, size_t dims)
     return count;
 }
 
+/* The sub-cubes of the parallel space, of a plan whose hypercubes can be counted. */
+static uint64_t count_subcubes(const struct plan *plan)
+{
+    return more(count_hypercubes(plan, plan->parallel_dims), 1);
+}
+
 static uint64_t fractions_of_subcube(const struct plan *plan, uint64_t points)
 {
     return points > WHOLE_SUBCUBE_GRAINS * plan->grain ? divide_up(points, plan->grain) : 1;
@@ -59,7 +65,7 @@ static uint64_t count_regular_fractions(const struct plan *plan)
 {
     if (plan->parallel_dims == 0)
         return divide_up(plan->calls, plan->grain);
-    uint64_t subcubes = count_hypercubes(plan, plan->parallel_dims);
+    uint64_t subcubes = count_subcubes(plan);
     return subcubes * fractions_of_subcube(plan, plan->calls / subcubes);
 }
 
@@ -114,7 +120,7 @@ bool plan_complete(struct plan *plan, struct error *error)
 static uint64_t list_cuts(const struct plan *plan, uint64_t *cuts)
 {
     const struct portion *whole = &plan->whole;
-    uint64_t step = whole->hypercube_count / count_hypercubes(plan, plan->parallel_dims);
+    uint64_t step = whole->hypercube_count / count_subcubes(plan);
     uint64_t count = 0;
     for (uint64_t first = 0; first < whole->hypercube_count; first += step) {
         uint64_t start = whole->starts[first];
@@ -148,7 +154,7 @@ uint64_t plan_fraction_start(const struct plan *plan, const struct portion *port
         return portion->cuts[fraction - portion->first_fraction];
     if (plan->parallel_dims == 0)
         return fewer(fraction * plan->grain, plan->calls);
-    uint64_t points = plan->calls / count_hypercubes(plan, plan->parallel_dims);
+    uint64_t points = plan->calls / count_subcubes(plan);
     uint64_t parts = fractions_of_subcube(plan, points);
     return fraction / parts * points + fraction % parts * plan->grain;
 }

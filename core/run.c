@@ -54,19 +54,24 @@ struct run *run_new(const struct job *job, const struct shape *shape, const stru
 
 struct run *run_copy(const struct run *run, struct error *error)
 {
-    struct run *copy = run_new(&run->job, &run->shape, &run->grid, error);
-    if (!copy)
+    struct run *copy = malloc(sizeof *copy);
+    if (!copy) {
+        error_no_memory(error);
         return NULL;
-    copy->engine = run->engine;
+    }
+    size_t bytes = run->iteration_count * sizeof *run->iterations;
+    *copy = (struct run){.engine = run->engine,
+                         .shape = run->shape,
+                         .choices = run->choices,
+                         .iteration_count = run->iteration_count,
+                         .iterations = malloc(bytes + 1),
+                         .seconds = run->seconds};
     memcpy(copy->grid_hash, run->grid_hash, sizeof copy->grid_hash);
-    copy->choices = run->choices;
-    copy->seconds = run->seconds;
-    copy->iteration_count = run->iteration_count;
-    copy->iterations = malloc((run->iteration_count + 1) * sizeof *run->iterations);
-    if (copy->iterations && run->iteration_count > 0)
-        memcpy(copy->iterations, run->iterations, run->iteration_count * sizeof *run->iterations);
-    if (copy->iterations ? tally_copy(&copy->tally, &run->tally, run->shape.components, error)
-                         : error_no_memory(error))
+    if (copy->iterations && bytes > 0)
+        memcpy(copy->iterations, run->iterations, bytes);
+    if ((copy->iterations || error_no_memory(error)) && job_copy(&copy->job, &run->job, error) &&
+        grid_copy(&copy->grid, &run->grid, error) &&
+        tally_copy(&copy->tally, &run->tally, run->shape.components, error))
         return copy;
     run_free(copy);
     return NULL;

@@ -119,7 +119,7 @@ static void weigh(uint64_t *starts, const uint16_t *spreads, uint64_t hypercubes
  * hypercube, are spread evenly. Rounding running sums, not counts, spends exactly `calls`. */
 static void share_points(uint64_t *starts, uint64_t hypercubes, uint64_t calls)
 {
-    uint64_t even = more(2, calls / 4 / hypercubes);
+    uint64_t even = more(2, calls / 4 / more(hypercubes, 1));
     uint64_t rest = calls - even * hypercubes;
     double points_per_weight = (double)rest / (double)starts[hypercubes];
     starts[0] = 0;

@@ -103,7 +103,7 @@ struct sums *sums_copy(const struct plan *plan, const struct sums *sums)
         sums_free(copy);
         return NULL;
     }
-    if (sums->spread_count > 0)
+    if (copy->spreads)
         memcpy(copy->spreads, sums->spreads, sums->spread_count * sizeof *copy->spreads);
     memcpy(copy->training, sums->training, double_count(sums) * sizeof(double));
     memcpy(copy->scales, sums->scales, plan->shape.components * sizeof *copy->scales);

@@ -23,6 +23,7 @@ static void close_runner(struct pool_thread *thread, struct runner *runner)
 static struct runner *runner_to_close(const struct pool_thread *thread)
 {
     struct runner *runner = LIST_FIRST(&thread->runners);
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): LIST_REMOVE has unlinked the freed one. */
     while (runner != NULL && !runner->job->dropped)
         runner = LIST_NEXT(runner, link);
     return runner;

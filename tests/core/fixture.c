@@ -10,6 +10,8 @@
 void bumpy(const struct shape *shape, const double *unit, double *columns)
 {
     double sum = 0;
+    if (shape->dims == 0)
+        abort();
     for (size_t axis = 0; axis < shape->dims; axis++)
         sum += unit[axis] * unit[axis] / shape->dims;
     for (size_t i = 0; i < shape->components; i++)
