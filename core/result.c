@@ -108,6 +108,13 @@ void result_free(struct result *result)
     free(result);
 }
 
+double progress_share(const struct progress *progress, enum job_state state)
+{
+    if (state == JOB_DONE || progress->expected_calls == 0)
+        return state == JOB_DONE ? 1 : 0;
+    return lesser(1, (double)progress->calls / (double)progress->expected_calls);
+}
+
 const char *job_state_name(enum job_state state)
 {
     static const char *const names[JOB_STATE_COUNT] = {"queued", "running", "done", "failed",

@@ -51,6 +51,9 @@ struct progress {
     char waiting[NOTE_BYTES]; /* why it cannot proceed; empty if it can */
 };
 
+/* The share of the expected calls that is done, from 0 to 1. */
+double progress_share(const struct progress *progress, enum job_state state);
+
 /* Plain data, and owner of it all. */
 struct result {
     uint64_t id; /* 0 outside the farm */

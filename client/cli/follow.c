@@ -26,9 +26,7 @@ struct follower follow_start(const struct request *request)
 /* The share that is done, of the calls or of the time allowed. */
 static double share_done(const struct result *result)
 {
-    const struct progress *progress = &result->progress;
-    double share =
-        progress->expected_calls ? (double)progress->calls / (double)progress->expected_calls : 0;
+    double share = progress_share(&result->progress, result->state);
     if (job_has(&result->job, OPTION_MAX_SECONDS))
         share = fmax(share, result->seconds / result->job.max_seconds);
     return fmin(share, 1);

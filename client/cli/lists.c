@@ -11,9 +11,8 @@ static struct readable state_text(const struct summary *job)
     const struct progress *progress = &job->progress;
     const char *name = job_state_name(job->state);
     if (job->state == JOB_RUNNING && progress->expected_calls > 0)
-        (void)snprintf(
-            state.text, sizeof state.text, "%s %.0f%%", name,
-            fmin(99, floor(100 * (double)progress->calls / (double)progress->expected_calls)));
+        (void)snprintf(state.text, sizeof state.text, "%s %.0f%%", name,
+                       fmin(99, floor(100 * progress_share(progress, job->state))));
     else if (job->state == JOB_DONE && job->convergence == CONVERGENCE_MISSED)
         (void)snprintf(state.text, sizeof state.text, "%s, short", name);
     else

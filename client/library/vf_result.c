@@ -191,11 +191,7 @@ size_t vf_result_iterations(const vf_result *result)
 double vf_result_progress(const vf_result *result)
 {
     const struct result *data = result_unwrap(result);
-    if (data->state == JOB_DONE)
-        return 1;
-    if (data->progress.expected_calls == 0)
-        return 0;
-    return fmin(1, (double)data->progress.calls / (double)data->progress.expected_calls);
+    return progress_share(&data->progress, data->state);
 }
 
 size_t vf_result_bins(const vf_result *result, size_t histogram)

@@ -1,6 +1,5 @@
 #include "client/pages/overview.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 static bool holds(const struct job_page *page, uint64_t id)
@@ -74,8 +73,5 @@ uint64_t overview_calls(const struct summary *job)
 
 double overview_progress(const struct summary *job)
 {
-    if (job->state == JOB_DONE)
-        return 1;
-    uint64_t expected = job->progress.expected_calls;
-    return expected == 0 ? 0 : fmin((double)overview_calls(job) / (double)expected, 1);
+    return progress_share(&job->progress, job->state);
 }
