@@ -18,16 +18,23 @@ enum stage {
     STAGE_COUNT
 };
 
+static bool evaluate_nothing(void *self, const struct batch *batch, struct error *error)
+{
+    (void)self, (void)batch, (void)error;
+    return true;
+}
+
 /* Asking for the last point of each fraction draws all the others too. */
 static void draw(const struct engine *engine, const struct plan *plan)
 {
+    const struct evaluator idle = {.evaluate = evaluate_nothing, .ignores_weights = true};
     struct error error;
-    double unit[MAX_DIMS];
+    double value;
     for (uint64_t fraction = 0; fraction < plan->fractions; fraction++) {
         uint64_t points = plan_fraction_start(plan, &plan->whole, fraction + 1) -
                           plan_fraction_start(plan, &plan->whole, fraction);
-        require(sample_point(engine->sampler, (struct sample){plan, &plan->whole, fraction},
-                             points - 1, unit, &error),
+        require(sample_slice(engine->sampler, (struct sample){plan, &plan->whole, fraction},
+                             points - 1, 1, &idle, &value, &error),
                 &error);
     }
 }
@@ -48,7 +55,8 @@ static void sample_evaluating_twice(const struct engine *engine, const struct pl
 {
     struct evaluator inner = engine->evaluator;
     struct engine doubled = *engine;
-    doubled.evaluator = (struct evaluator){.self = &inner, .evaluate = evaluate_twice};
+    doubled.evaluator =
+        (struct evaluator){.self = &inner, .evaluate = evaluate_twice, .ignores_weights = true};
     sample_once(&doubled, plan);
 }
 

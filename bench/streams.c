@@ -22,8 +22,7 @@ int main(void)
                                        (struct generator_key){1 + i / 4, i / 2 % 2, i % 2});
     do {
         for (size_t i = 0; i < STREAMS; i++) {
-            uint64_t spare[WORDS];
-            const uint64_t *words = generator_kernel_portable.take(&generators[i], WORDS, spare);
+            const uint64_t *words = generator_kernel_portable.take(&generators[i], WORDS);
             for (size_t k = 0; k < WORDS; k++)
                 interleaved[k][i] = words[k];
         }

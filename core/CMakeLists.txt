@@ -32,4 +32,7 @@ vf_room(core
     kernel/accumulate.c
     kernel/sobol.c
   LIBS PkgConfig::SLEEF m)
-vf_vector_sources(core kernel/generator.c kernel/points.c kernel/summing.c)
+vf_vector_sources(core kernel/generator.c kernel/points.c kernel/segments.c kernel/summing.c)
+
+# At -O2, GCC leaves loops of unknown length scalar. It never reorders sums, so the bits stay.
+target_compile_options(core PRIVATE $<$<C_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)

@@ -28,6 +28,7 @@ struct evaluator {
     bool (*evaluate)(void *self, const struct batch *batch, struct error *error);
     /* Writes the point unit[axis * stride] in the user's terms, as in "x = 0.25, y = 3". */
     void (*describe)(void *self, const double *unit, size_t stride, char *out, size_t size);
+    bool ignores_weights; /* so batches may come without them */
 };
 
 #endif

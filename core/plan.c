@@ -4,7 +4,6 @@
 #include "core/tree.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* A sub-cube of the parallel space is one fraction up to this many grains. */
 #define WHOLE_SUBCUBE_GRAINS 16
@@ -182,31 +181,20 @@ uint64_t plan_hypercube_start(const struct plan *plan, const struct portion *por
                         : hypercube * (plan->calls / plan->hypercubes);
 }
 
-static uint64_t *copy_bounds(const uint64_t *from, uint64_t count)
+struct portion portion_of(struct plan *plan, uint64_t first_fraction, uint64_t fraction_count)
 {
-    uint64_t *copy = malloc((count + 1) * sizeof *copy);
-    return copy ? memcpy(copy, from, (count + 1) * sizeof *copy) : NULL;
-}
-
-bool portion_cut(struct portion *part, const struct plan *plan, const struct portion *from,
-                 uint64_t first_fraction, uint64_t fraction_count, struct error *error)
-{
-    *part = (struct portion){.first_fraction = first_fraction, .fraction_count = fraction_count};
+    struct portion part = {.first_fraction = first_fraction, .fraction_count = fraction_count};
     if (!plan->uneven)
-        return true;
-    uint64_t begin = plan_fraction_start(plan, from, first_fraction);
-    uint64_t end = plan_fraction_start(plan, from, first_fraction + fraction_count);
-    part->first_hypercube = plan_hypercube_at(plan, from, begin);
-    part->hypercube_count = plan_hypercube_at(plan, from, end - 1) + 1 - part->first_hypercube;
-    part->starts = copy_bounds(from->starts + (part->first_hypercube - from->first_hypercube),
-                               part->hypercube_count);
-    if (has_cuts(plan))
-        part->cuts =
-            copy_bounds(from->cuts + (first_fraction - from->first_fraction), fraction_count);
-    if (part->starts && (part->cuts || !has_cuts(plan)))
-        return true;
-    portion_free(part);
-    return error_no_memory(error);
+        return part;
+    const struct portion *whole = &plan->whole;
+    uint64_t begin = plan_fraction_start(plan, whole, first_fraction);
+    uint64_t end = plan_fraction_start(plan, whole, first_fraction + fraction_count);
+    part.first_hypercube = plan_hypercube_at(plan, whole, begin);
+    part.hypercube_count = plan_hypercube_at(plan, whole, end - 1) + 1 - part.first_hypercube;
+    part.starts = whole->starts + part.first_hypercube;
+    part.cuts = has_cuts(plan) ? whole->cuts + first_fraction : NULL;
+    part.lender = plan_retain(plan);
+    return part;
 }
 
 static bool bounds_are_valid(const uint64_t *bounds, uint64_t count, uint64_t least_step,
@@ -214,12 +202,13 @@ static bool bounds_are_valid(const uint64_t *bounds, uint64_t count, uint64_t le
 {
     if (!bounds || count == 0 || bounds[count] > limit)
         return false;
-    bool valid = true;
+    /* Whatever is out of range sets the top bit. Unlike comparisons, that works on any vectors. */
+    uint64_t beyond = 0;
     for (uint64_t i = 0; i < count; i++) {
         uint64_t step = bounds[i + 1] - bounds[i];
-        valid &= bounds[i] < bounds[i + 1] && step >= least_step && step <= most_step;
+        beyond |= bounds[i] | step | (step - least_step) | (most_step - step);
     }
-    return valid;
+    return beyond >> 63 == 0;
 }
 
 static bool hypercubes_cover_fractions(const struct portion *portion, const struct plan *plan)
@@ -240,14 +229,18 @@ bool portion_check(const struct portion *portion, const struct plan *plan, struc
 {
     if (!tree_is_node(plan->fractions, portion->first_fraction, portion->fraction_count))
         return error_set(error, ERROR_PROTOCOL, "a lease's fractions are no node of the tree");
-    if (plan->uneven && !hypercubes_cover_fractions(portion, plan))
+    if (plan->uneven && portion->lender != plan && !hypercubes_cover_fractions(portion, plan))
         return error_set(error, ERROR_PROTOCOL, "a lease's hypercubes do not fit its fractions");
     return true;
 }
 
 void portion_free(struct portion *portion)
 {
-    free(portion->starts);
-    free(portion->cuts);
+    if (portion->lender) {
+        plan_release(portion->lender);
+    } else {
+        free(portion->starts);
+        free(portion->cuts);
+    }
     *portion = (struct portion){0};
 }

@@ -23,8 +23,9 @@ enum training {
 struct portion {
     uint64_t first_fraction, fraction_count;
     uint64_t first_hypercube, hypercube_count; /* those that the run touches */
-    uint64_t *starts; /* [hypercube_count + 1]: each one's first point in the iteration; owned */
-    uint64_t *cuts;   /* [fraction_count + 1]: each fraction's, under parallel_dims only; owned */
+    uint64_t *starts;    /* [hypercube_count + 1]: each one's first point in the iteration */
+    uint64_t *cuts;      /* [fraction_count + 1]: each fraction's, under parallel_dims only */
+    struct plan *lender; /* a reference to the plan in which both lie; NULL if they are owned */
 };
 
 /* Points are numbered hypercube by hypercube, the last axis fastest. Under sobol each sequence
@@ -73,9 +74,9 @@ uint64_t plan_hypercube_start(const struct plan *plan, const struct portion *por
  * and completes it. */
 bool plan_cut(struct plan *plan, struct error *error);
 
-/* Copies a run of fractions out of a portion that holds it, such as plan->whole. */
-bool portion_cut(struct portion *part, const struct plan *plan, const struct portion *from,
-                 uint64_t first_fraction, uint64_t fraction_count, struct error *error);
+/* A run of the fractions of the farmer's own plan. It borrows, since a copy would take as long as
+ * the planning did. */
+struct portion portion_of(struct plan *plan, uint64_t first_fraction, uint64_t fraction_count);
 /* Checks a portion from outside, whose arrays are NULL or as long as its counts say. */
 bool portion_check(const struct portion *portion, const struct plan *plan, struct error *error);
 void portion_free(struct portion *portion);

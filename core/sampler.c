@@ -16,6 +16,7 @@ struct sampler {
     struct workspace workspace;
     struct accumulator accumulator;
     const struct generator_kernel *random;
+    const struct segments_kernel *segments;
     const struct points_kernel *points;
 
     /* One block, laid out for `shape`. */
@@ -39,6 +40,9 @@ struct sampler *sampler_new(enum simd simd)
     sampler->random = SIMD_PICK(simd, generator_kernel);
     sampler->points = SIMD_PICK(simd, points_kernel);
     sampler->accumulator.kernel = SIMD_PICK(simd, summing_kernel);
+    sampler->segments = sampler->accumulator.segments = SIMD_PICK(simd, segments_kernel);
+    for (size_t i = 0; i < ROW; i++)
+        sampler->workspace.ones[i] = 1;
     return sampler;
 }
 
@@ -117,12 +121,12 @@ static void draw_sobol_batch(struct sampler *sampler)
                        sampler->random, &sampler->generator);
     }
     workspace->count = fewer(workspace->count, cursor->size - taken);
-    sampler->points->walk(workspace, plan, cursor);
+    sampler->segments->walk(workspace, plan, cursor);
     sampler->points->sobol(workspace, plan, sampler->axes, plan->sequence_offset + taken);
 }
 
 /* Draws the fraction's next batch. Returns the number of its first point in the fraction. */
-static uint64_t draw_batch(struct sampler *sampler)
+static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *evaluator)
 {
     struct workspace *workspace = &sampler->workspace;
     uint64_t first = sampler->cursor.point;
@@ -130,9 +134,11 @@ static uint64_t draw_batch(struct sampler *sampler)
     if (sampler->plan->method == METHOD_SOBOL) {
         draw_sobol_batch(sampler);
     } else {
-        sampler->points->walk(workspace, sampler->plan, &sampler->cursor);
+        sampler->segments->walk(workspace, sampler->plan, &sampler->cursor);
         sampler->points->stratified(workspace, sampler->plan, &sampler->generator);
     }
+    if (!evaluator->ignores_weights)
+        sampler->points->weigh(workspace);
     return first - sampler->begin;
 }
 
@@ -174,7 +180,7 @@ static bool sum_fraction(struct sampler *sampler, struct sample sample,
     }
     while (sampler->cursor.point < sampler->end) {
         size_t point = 0;
-        draw_batch(sampler);
+        draw_batch(sampler, evaluator);
         if (!evaluate(sampler, evaluator, error))
             return false;
         if (!accumulate(&sampler->accumulator, &sampler->workspace, plan, sampler->values, sums,
@@ -210,12 +216,13 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
 
 /* Draws batches up to the one that holds the fraction's point `first`, and keeps only that point
  * and up to `most - 1` after it. */
-static void draw_from(struct sampler *sampler, uint64_t first, uint64_t most)
+static void draw_from(struct sampler *sampler, const struct evaluator *evaluator, uint64_t first,
+                      uint64_t most)
 {
     struct workspace *workspace = &sampler->workspace;
     uint64_t start = 0;
     do
-        start = draw_batch(sampler);
+        start = draw_batch(sampler, evaluator);
     while (start + workspace->count <= first);
     size_t skipped = first - start;
     workspace->count = fewer(workspace->count - skipped, most);
@@ -246,7 +253,7 @@ bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first,
     if (!begin_slice(sampler, sample, first, count, error))
         return false;
     for (uint64_t done = 0; done < count; done += workspace->count) {
-        draw_from(sampler, first + done, count - done);
+        draw_from(sampler, evaluator, first + done, count - done);
         if (!evaluate(sampler, evaluator, error))
             return false;
         for (size_t i = 0; i < workspace->count; i++) {
@@ -281,17 +288,7 @@ struct sums *sample_replay(struct sampler *sampler, struct sample sample, const 
                            struct error *error)
 {
     struct replay replay = {values, shape_columns(&sample.plan->shape)};
-    struct evaluator evaluator = {.self = &replay, .evaluate = replay_values};
+    struct evaluator evaluator = {
+        .self = &replay, .evaluate = replay_values, .ignores_weights = true};
     return sample_node(sampler, sample, 1, &evaluator, error);
-}
-
-bool sample_point(struct sampler *sampler, struct sample sample, uint64_t index, double *unit,
-                  struct error *error)
-{
-    if (!begin_slice(sampler, sample, index, 1, error))
-        return false;
-    draw_from(sampler, index, 1);
-    for (size_t axis = 0; axis < sampler->shape.dims; axis++)
-        unit[axis] = sampler->workspace.unit[axis * sampler->workspace.stride];
-    return true;
 }

@@ -33,8 +33,4 @@ bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first,
 struct sums *sample_replay(struct sampler *sampler, struct sample sample, const double *values,
                            struct error *error);
 
-/* Writes point `index` of one fraction to unit[dims]. */
-bool sample_point(struct sampler *sampler, struct sample sample, uint64_t index, double *unit,
-                  struct error *error);
-
 #endif

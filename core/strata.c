@@ -95,24 +95,43 @@ static uint16_t *resample_spreads(const struct grid *grid, const struct plan *pl
     return spreads;
 }
 
-/* Writes the running sum of spread^beta, in whole numbers, to starts[1] and on. */
-static void weigh(uint64_t *starts, const uint16_t *spreads, uint64_t hypercubes, double beta)
+static uint16_t largest_spread(const uint16_t *spreads, size_t count)
 {
-    uint32_t weights[SPREAD_RANGE + 1];
+    uint16_t largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = spreads[i] > largest ? spreads[i] : largest;
+    return largest;
+}
+
+/* A hypercube's weight is spread^beta as a whole number: listed by steps below the largest. */
+static void list_weights(uint32_t weights[SPREAD_RANGE + 1], double beta)
+{
     double step = exact_pow(2, -beta / (2 * SPREAD_STEPS));
     double weight = 0x1p24;
     for (size_t below = 0; below <= SPREAD_RANGE; below++) {
         weights[below] = (uint32_t)weight;
         weight *= step;
     }
-    uint16_t largest = 0;
-    for (uint64_t i = 0; i < hypercubes; i++)
-        largest = spreads[i] > largest ? spreads[i] : largest;
-    uint64_t sum = 0;
-    for (uint64_t i = 0; i < hypercubes; i++) {
-        sum += weights[fewer((uint64_t)(largest - spreads[i]), SPREAD_RANGE)];
-        starts[i + 1] = sum;
+}
+
+/* Writes the running sums of the weights, from 0. Without spreads, all weigh the same. */
+static void weigh(uint64_t *sums, const uint16_t *spreads, uint64_t hypercubes, double beta)
+{
+    if (!spreads) {
+        for (uint64_t i = 0; i <= hypercubes; i++)
+            sums[i] = i;
+        return;
     }
+    uint32_t weights[SPREAD_RANGE + 1];
+    list_weights(weights, beta);
+    uint32_t largest = largest_spread(spreads, hypercubes);
+    uint64_t sum = 0;
+#pragma GCC unroll 4
+    for (uint64_t i = 0; i < hypercubes; i++) {
+        sums[i] = sum;
+        sum += weights[fewer(largest - spreads[i], SPREAD_RANGE)];
+    }
+    sums[hypercubes] = sum;
 }
 
 /* Turns running weights into first points. A quarter of the calls, and at least two points in each
@@ -122,7 +141,7 @@ static void share_points(uint64_t *starts, uint64_t hypercubes, uint64_t calls)
     uint64_t even = more(2, calls / 4 / more(hypercubes, 1));
     uint64_t rest = calls - even * hypercubes;
     double points_per_weight = (double)rest / (double)starts[hypercubes];
-    starts[0] = 0;
+#pragma GCC unroll 4
     for (uint64_t i = 1; i < hypercubes; i++)
         starts[i] = even * i + (uint64_t)(int64_t)((double)(int64_t)starts[i] * points_per_weight);
     starts[hypercubes] = calls;
@@ -137,20 +156,22 @@ bool strata_adaptive(struct plan *plan, const struct grid *grid, double beta, st
     plan->uneven = true;
     plan->whole.starts = starts;
     plan->whole.hypercube_count = hypercubes;
-    if (has_same_strata(grid, plan)) {
-        weigh(starts, grid->spreads, hypercubes, beta);
-    } else if (grid->strata) {
-        uint16_t *spreads = resample_spreads(grid, plan, hypercubes);
-        if (!spreads)
-            return error_no_memory(error);
-        weigh(starts, spreads, hypercubes, beta);
-        free(spreads);
-    } else {
-        for (uint64_t i = 0; i <= hypercubes; i++)
-            starts[i] = i;
-    }
+    uint16_t *resampled = NULL;
+    if (grid->strata && !has_same_strata(grid, plan) &&
+        !(resampled = resample_spreads(grid, plan, hypercubes)))
+        return error_no_memory(error);
+    weigh(starts, resampled ? resampled : grid->spreads, hypercubes, beta);
     share_points(starts, hypercubes, plan->calls);
+    free(resampled);
     return true;
+}
+
+static void remember(uint16_t *restrict spreads, const uint16_t *restrict seen, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint16_t faded = spreads[i] > SPREAD_DECAY ? spreads[i] - SPREAD_DECAY : 0;
+        spreads[i] = faded > seen[i] ? faded : seen[i];
+    }
 }
 
 bool strata_learn(struct grid *grid, const struct plan *plan, const struct sums *sums,
@@ -171,11 +192,6 @@ bool strata_learn(struct grid *grid, const struct plan *plan, const struct sums 
         grid->spreads = spreads;
         grid->spread_count = sums->spread_count;
     }
-    int decay = SPREAD_DECAY;
-    for (size_t i = 0; i < grid->spread_count; i++) {
-        int remembered = grid->spreads[i] - decay;
-        grid->spreads[i] =
-            (uint16_t)(remembered > sums->spreads[i] ? remembered : sums->spreads[i]);
-    }
+    remember(grid->spreads, sums->spreads, grid->spread_count);
     return true;
 }

@@ -248,15 +248,7 @@ static bool append_spreads(struct sums *left, const struct sums *right, struct e
 
 static void add(double *restrict to, const double *restrict from, size_t count)
 {
-    /* In fours, which compilers turn into vector instructions unasked. */
-    size_t i = 0;
-    for (; i + 4 <= count; i += 4) {
-        to[i] += from[i];
-        to[i + 1] += from[i + 1];
-        to[i + 2] += from[i + 2];
-        to[i + 3] += from[i + 3];
-    }
-    for (; i < count; i++)
+    for (size_t i = 0; i < count; i++)
         to[i] += from[i];
 }
 
@@ -274,9 +266,7 @@ bool sums_merge(const struct plan *plan, struct sums *left, struct sums *right, 
     left->non_zero += right->non_zero;
     add(left->training, right->training,
         left->training_count + left->total_count + left->variance_count);
-    left->tail.absolute += right->tail.absolute;
-    left->tail.squares += right->tail.squares;
-    left->tail.largest_square = greater(left->tail.largest_square, right->tail.largest_square);
+    tail_add(&left->tail, &right->tail);
     for (size_t i = 0; i < right->open_count; i++)
         sums_add_open(plan, left, &right->open[i]);
     return true;

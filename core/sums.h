@@ -26,6 +26,14 @@ struct tail {
     double largest_square;
 };
 
+static inline void tail_add(struct tail *tail, const struct tail *more)
+{
+    tail->absolute += more->absolute;
+    tail->squares += more->squares;
+    if (more->largest_square > tail->largest_square)
+        tail->largest_square = more->largest_square;
+}
+
 /* Numbers of a component are in units of 2^scale, its moments in the product of two such units.
  * Histogram bins, training sums and the tail are in the first component's. */
 struct sums {
@@ -77,15 +85,22 @@ void sums_add_open(const struct plan *plan, struct sums *sums, const struct open
 void sums_note_variance(const struct plan *plan, struct sums *sums, uint64_t hypercube, double size,
                         double variance);
 
+/* The exponent of a variance and three bits of its mantissa are a logarithm, near enough. */
+#define SPREAD_SHIFT 49
+
+static inline int32_t spread_offset(int32_t scale)
+{
+    return 2 * SPREAD_STEPS * (scale + MAX_SCALE) + 1;
+}
+
 static inline uint16_t spread_of(double variance, int32_t scale)
 {
     union {
         double number;
         uint64_t bits;
     } pun = {variance};
-    /* The exponent and three bits of the mantissa are a logarithm, near enough. */
-    int32_t steps = (int32_t)(pun.bits >> 49) + 2 * SPREAD_STEPS * (scale + MAX_SCALE);
-    return variance > 0 ? (uint16_t)(steps + 1) : 0;
+    return variance > 0 ? (uint16_t)((int32_t)(pun.bits >> SPREAD_SHIFT) + spread_offset(scale))
+                        : 0;
 }
 
 /* Adds `right`, the node that follows, to `left`. It may rescale `right`. */

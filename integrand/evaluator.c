@@ -161,8 +161,8 @@ bool integrand_open(const struct integrand *integrand, enum simd simd, const str
                     struct evaluator *evaluator, struct error *error)
 {
     struct instance *instance = calloc(1, sizeof *instance);
-    *evaluator =
-        (struct evaluator){instance, native ? evaluate_native : evaluate_formula, describe};
+    *evaluator = (struct evaluator){instance, native ? evaluate_native : evaluate_formula, describe,
+                                    .ignores_weights = !native};
     if (!instance)
         return error_no_memory(error);
     instance->integrand = integrand;

@@ -63,7 +63,8 @@ static bool check(const struct shape *shape, const struct plan *plan, const stru
 static bool sample(struct sampling sampling, const struct plan *plan, const struct lease *lease,
                    struct answer *answer, struct error *error)
 {
-    const struct evaluator evaluator = {&sampling, evaluate_unless_revoked, describe};
+    const struct evaluator evaluator = {&sampling, evaluate_unless_revoked, describe,
+                                        sampling.evaluator.ignores_weights};
     const struct sample where = {plan, &lease->portion, lease->portion.first_fraction};
     if (lease->slice_count == 0) {
         answer->kind = ANSWER_SUMS;

@@ -74,11 +74,13 @@ static int32_t scale_for(double magnitude)
     return scale > MAX_SCALE ? MAX_SCALE : scale < -MAX_SCALE ? -MAX_SCALE : scale;
 }
 
-/* Zeroes what is not finite and marks its points. Returns the sum of the remaining magnitudes. */
+/* Multiplies by the Jacobians, zeroes what is not finite and marks its points. Returns the sum of
+ * the remaining magnitudes. */
 static double clear_non_finite(struct pass *pass, double *row)
 {
     double magnitude = 0;
     for (size_t i = 0; i < pass->workspace->count; i++) {
+        row[i] *= pass->workspace->jacobian[i];
         if (!isfinite(row[i])) {
             row[i] = 0;
             pass->non_finite[i / 64] |= UINT64_C(1) << i % 64;
@@ -101,23 +103,39 @@ static size_t count_non_finite(const struct pass *pass, size_t *first_point)
     return count;
 }
 
-/* Turns a component's values into contributions under a scale that fits. Returns their sum. */
-static double weigh(struct pass *pass, size_t component, double *row)
+static double factor_of(int32_t scale)
 {
-    const struct summing_kernel *kernel = pass->accumulator->kernel;
-    double magnitude = kernel->transform(pass->workspace, row);
-    if (!isfinite(magnitude))
-        magnitude = clear_non_finite(pass, row);
-    sums_rescale(pass->plan, pass->sums, component, scale_for(magnitude));
-    int32_t scale = pass->sums->scales[component];
-    return kernel->weigh(pass->workspace, row,
-                         scale == 0 || scale == SCALE_OF_ZERO ? 1 : ldexp(1, -scale));
+    return scale == 0 || scale == SCALE_OF_ZERO ? 1 : ldexp(1, -scale);
 }
 
-/* Keeps a row's differences from its hypercubes' means, scaled so that products are covariances. */
-static void keep_differences(const struct pass *pass, const double *row, double *differences)
+/* Turns a component's values into contributions under a scale that fits. The scale so far nearly
+ * always does, so it is tried first. */
+static struct weighing weigh(struct pass *pass, size_t component, double *row)
+{
+    const struct summing_kernel *kernel = pass->accumulator->kernel;
+    struct workspace *workspace = pass->workspace;
+    for (size_t i = workspace->count; i % LANES != 0; i++)
+        row[i] = 0;
+    const int32_t *scale = &pass->sums->scales[component];
+    double factor = factor_of(*scale);
+    struct weighing tried =
+        kernel->weigh(workspace, row, workspace->jacobian, factor, component == 0);
+    if (*scale == 0 && tried.magnitude < (double)(UINT64_C(1) << (SCALE_STEP / 2 - 1)))
+        return tried;
+    bool finite = isfinite(tried.magnitude);
+    sums_rescale(pass->plan, pass->sums, component,
+                 scale_for(finite ? tried.magnitude : clear_non_finite(pass, row)));
+    if (finite && factor_of(*scale) == factor)
+        return tried;
+    return kernel->weigh(workspace, row, finite ? workspace->jacobian : workspace->ones,
+                         factor_of(*scale), component == 0);
+}
+
+/* Keeps the differences from the hypercubes' means, scaled so that products are covariances. */
+static void keep_differences(const struct pass *pass, double *differences)
 {
     const struct workspace *workspace = pass->workspace;
+    const double *row = workspace->contributions;
     for (size_t segment = 0; segment < workspace->segment_count; segment++) {
         double size = workspace->sizes[segment];
         double factor = part_of(pass, segment) ? 1 : sqrt(size / (size - 1));
@@ -126,12 +144,12 @@ static void keep_differences(const struct pass *pass, const double *row, double 
     }
 }
 
-static void add_covariances(const struct pass *pass, size_t a, const double *row)
+static void add_covariances(const struct pass *pass, size_t a)
 {
     const struct accumulator *accumulator = pass->accumulator;
     const uint32_t *offsets = pass->workspace->offsets;
     double *own = accumulator->differences + a * ROW;
-    keep_differences(pass, row, own);
+    keep_differences(pass, own);
     size_t parts[2];
     size_t part_count = list_parts(pass, parts);
     for (size_t b = 0; b < a; b++) {
@@ -154,9 +172,8 @@ static void note_variances(const struct pass *pass)
     struct sums *sums = pass->sums;
     if (pass->plan->uneven) {
         uint16_t *spreads = sums->spreads + (workspace->first_hypercube - sums->first_hypercube);
-        int32_t scale = sums->scales[0];
-        for (size_t i = pass->first; i < pass->end; i++)
-            spreads[i] = spread_of(workspace->deviations[i] * workspace->sizes[i], scale);
+        pass->accumulator->segments->spreads(workspace, pass->first, pass->end, sums->scales[0],
+                                             spreads);
     } else if (pass->plan->training == TRAINING_STRATIFIED) {
         for (size_t i = pass->first; i < pass->end; i++)
             sums_note_variance(pass->plan, sums, workspace->first_hypercube + i,
@@ -164,18 +181,18 @@ static void note_variances(const struct pass *pass)
     }
 }
 
-static void add_hypercubes(const struct pass *pass, size_t component, const double *row)
+static void add_hypercubes(const struct pass *pass, size_t component)
 {
-    const struct summing_kernel *kernel = pass->accumulator->kernel;
+    const struct segments_kernel *kernel = pass->accumulator->segments;
     struct workspace *workspace = pass->workspace;
-    kernel->measure(workspace, row);
+    kernel->measure(workspace);
     size_t parts[2];
     for (size_t i = list_parts(pass, parts); i-- > 0;) {
         part_of(pass, parts[i])->mean[component] = workspace->means[parts[i]];
         part_of(pass, parts[i])->deviations[component] = workspace->deviations[parts[i]];
     }
     if (shape_correlated(&pass->plan->shape) > 1)
-        add_covariances(pass, component, row);
+        add_covariances(pass, component);
     double total = 0;
     double variance = 0;
     kernel->close(workspace, pass->first, pass->end, &total, &variance);
@@ -187,9 +204,10 @@ static void add_hypercubes(const struct pass *pass, size_t component, const doub
 
 /* A bin's integrand is the first component inside the bin, and 0 at the segment's other points. */
 static void add_segment_to_bins(const struct pass *pass, size_t segment, const int32_t *bins,
-                                const double *row, size_t first_output)
+                                size_t first_output)
 {
     const struct workspace *workspace = pass->workspace;
+    const double *row = workspace->contributions;
     struct {
         double sum, count, deviations;
     } *seen = (void *)pass->accumulator->bins;
@@ -226,7 +244,7 @@ static void add_segment_to_bins(const struct pass *pass, size_t segment, const i
 }
 
 static void add_histogram(const struct pass *pass, const struct histogram_shape *histogram,
-                          const double *coordinates, const double *row, size_t first_output)
+                          const double *coordinates, size_t first_output)
 {
     const struct workspace *workspace = pass->workspace;
     int32_t bins[MAX_BATCH];
@@ -236,7 +254,7 @@ static void add_histogram(const struct pass *pass, const struct histogram_shape 
         double position = (coordinates[i] - histogram->low) / range * histogram->bins;
         bins[i] = inside ? (int32_t)lesser(position, histogram->bins - 1) : -1;
         if (inside && pass->plan->method == METHOD_SOBOL)
-            pass->total[first_output + (size_t)bins[i]] += row[i];
+            pass->total[first_output + (size_t)bins[i]] += workspace->contributions[i];
     }
     if (pass->plan->method == METHOD_SOBOL)
         return;
@@ -247,7 +265,24 @@ static void add_histogram(const struct pass *pass, const struct histogram_shape 
         memset(part->deviations + first_output, 0, histogram->bins * sizeof(double));
     }
     for (size_t segment = 0; segment < workspace->segment_count; segment++)
-        add_segment_to_bins(pass, segment, bins, row, first_output);
+        add_segment_to_bins(pass, segment, bins, first_output);
+}
+
+/* The tail, the training sums and the histograms are of the first component alone. */
+static void add_first_component(const struct pass *pass, const struct weighing *weighing,
+                                const double *values)
+{
+    const struct shape *shape = &pass->plan->shape;
+    struct sums *sums = pass->sums;
+    sums->non_zero += weighing->non_zero;
+    tail_add(&sums->tail, &weighing->tail);
+    if (pass->plan->training == TRAINING_IMPORTANCE)
+        pass->accumulator->kernel->train(pass->workspace, pass->plan, sums->training);
+    for (size_t i = 0, output = shape->components; i < shape->histogram_count; i++) {
+        const double *coordinates = values + (shape->components + i) * pass->workspace->stride;
+        add_histogram(pass, &shape->histograms[i], coordinates, output);
+        output += shape->histograms[i].bins;
+    }
 }
 
 static void add_parts(const struct pass *pass)
@@ -276,24 +311,19 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         pass.end--;
 
     for (size_t component = 0; component < shape->components; component++) {
-        double *row = values + component * workspace->stride;
-        double total = weigh(&pass, component, row);
+        struct weighing weighing = weigh(&pass, component, values + component * workspace->stride);
         if (sobol)
-            pass.total[component] += total;
+            pass.total[component] += weighing.total;
         else
-            add_hypercubes(&pass, component, row);
+            add_hypercubes(&pass, component);
+        if (component == 0)
+            add_first_component(&pass, &weighing, values);
     }
     size_t non_finite = count_non_finite(&pass, point);
     if (non_finite > 0 && !plan->zero_non_finite)
         return false;
     sums->non_finite += non_finite;
     sums->calls += workspace->count;
-    accumulator->kernel->watch(workspace, plan, values, sums);
-    for (size_t i = 0, output = shape->components; i < shape->histogram_count; i++) {
-        const double *coordinates = values + (shape->components + i) * workspace->stride;
-        add_histogram(&pass, &shape->histograms[i], coordinates, values, output);
-        output += shape->histograms[i].bins;
-    }
     if (!sobol)
         add_parts(&pass);
     return true;

@@ -7,6 +7,7 @@
 /* Scratch memory that lasts from batch to batch. */
 struct accumulator {
     const struct summing_kernel *kernel;
+    const struct segments_kernel *segments;
     double *differences;            /* [correlated components][ROW] */
     struct open_hypercube parts[2]; /* for the first and the last segment */
     double *bins;                   /* [3 * the bins of all histograms], zero between uses */

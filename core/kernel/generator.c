@@ -1,6 +1,5 @@
 /* The shift register, and the generator of another kind that fills it. */
-#include "core/kernel/kernel.h"
-#include "core/kernel/lanes.h"
+#include "core/kernel/feed.h"
 
 #define WARMING_STEPS 12
 
@@ -35,50 +34,17 @@ static void seed(struct generator *generator, struct generator_key key)
                 memcpy(generator->words + (step - WARMING_STEPS) * LANES + lane, &out, sizeof out);
         }
     }
-    generator->next = GENERATOR_WORDS;
+    generator->next = 0;
 }
 
-/* to[i] = to[i + 1] xor tap[i], where `tap` is hundreds of words away. */
-static inline void feed_back(uint64_t *to, const uint64_t *tap, size_t count)
+static const uint64_t *take(struct generator *generator, size_t count)
 {
-    size_t i = 0;
-    for (; i + VECTOR_WIDTH <= count; i += VECTOR_WIDTH) {
-        vword words = vload_words(to + i + 1) ^ vload_words(tap + i);
-        memcpy(to + i, &words, sizeof words);
-    }
-    for (; i < count; i++)
-        to[i] = to[i + 1] ^ tap[i];
-}
-
-/* Replaces all words by the next ones. */
-static void advance(struct generator *generator)
-{
-    enum {
-        WRAP = GENERATOR_LAG - GENERATOR_TAP, /* where the tap reaches the new words */
-        ALIGNED = (WRAP + LANES - 1) / LANES * LANES
-    };
-    uint64_t *words = generator->words;
-    feed_back(words, words + GENERATOR_TAP + 1, WRAP);
-    feed_back(words + WRAP, words, ALIGNED - WRAP);
-    feed_back(words + ALIGNED, words + ALIGNED - WRAP, GENERATOR_LAG - ALIGNED);
-    words[GENERATOR_LAG] = words[0] ^ words[GENERATOR_TAP];
-}
-
-static const uint64_t *take(struct generator *generator, size_t count, uint64_t *spare)
-{
-    size_t left = GENERATOR_WORDS - generator->next;
-    const uint64_t *words = generator->words + generator->next;
-    if (count <= left) {
-        generator->next += count;
-        return words;
-    }
-    memcpy(spare, words, left * sizeof *spare);
-    advance(generator);
-    generator->next = count - left;
-    if (left == 0)
-        return generator->words;
-    memcpy(spare + left, generator->words, (count - left) * sizeof *spare);
-    return spare;
+    struct feed feed = feed_open(generator);
+    const uint64_t *words = feed.oldest;
+    for (size_t i = 0; i < count; i += VECTOR_WIDTH)
+        feed_next(&feed);
+    feed_close(generator, count);
+    return words;
 }
 
 const struct generator_kernel VECTOR_NAME(generator_kernel) = {seed, take};

@@ -12,9 +12,13 @@
 #define GENERATOR_TAP 418
 #define GENERATOR_WORDS (GENERATOR_LAG + 1)
 
+/* The ring's first words are repeated after it, so that no batch has to go round. */
+#define GENERATOR_ECHO (MAX_BATCH + LANES)
+
 struct generator {
-    _Alignas(64) uint64_t words[GENERATOR_WORDS]; /* x[k] lies at (k + 1) mod GENERATOR_WORDS */
-    size_t next;
+    /* x[k] lies at (k + 1) mod GENERATOR_WORDS. */
+    _Alignas(64) uint64_t words[GENERATOR_WORDS + GENERATOR_ECHO];
+    size_t next; /* the oldest word's place */
 };
 
 struct generator_key {
@@ -37,30 +41,39 @@ struct cursor {
 };
 
 #define ROW (MAX_BATCH + 2 * LANES)
-#define SEGMENTS (MAX_BATCH / 2 + 2 * LANES)
+#define SEGMENTS (MAX_BATCH / 2 + 3 * LANES)
 
 /* One batch. A segment is the points that one hypercube has in it: all, except that the first and
- * the last segment may hold only a part. */
+ * the last segment may hold only a part. Empty ones follow, and the first of those has the padding.
+ */
 struct workspace {
     size_t count, stride;
     double *unit;  /* [dims][stride] */
     int32_t *bins; /* [dims][stride] */
-    _Alignas(64) double hypercube[ROW];
+    _Alignas(64) double ones[ROW];
     _Alignas(64) double share[ROW]; /* 1 / (hypercubes * points in this one) */
     _Alignas(64) double jacobian[ROW];
     _Alignas(64) double weight[ROW];
+    _Alignas(64) double contributions[ROW]; /* of the component that was last weighed */
     union {
         _Alignas(64) uint64_t words[ROW];
         double pairs[2 * ROW];
     } spare;
+    _Alignas(64) uint8_t marks[MAX_BATCH + 64]; /* 1 at the point after each segment */
+    /* Each point's segment: that of the first point in its vector, and its step from there. */
+    uint8_t leads[MAX_BATCH / 2];
+    _Alignas(64) uint64_t picks[ROW];
 
-    size_t segment_count;
+    size_t segment_count, long_count;
     uint64_t first_hypercube;
+    uint64_t end_sizes[2]; /* of the first and the last segment's hypercube */
     uint32_t offsets[SEGMENTS];
+    uint32_t long_segments[SEGMENTS];         /* those of more than LANES points */
+    _Alignas(64) double lengths[SEGMENTS];    /* the points in each segment */
+    _Alignas(64) double inverses[SEGMENTS];   /* 1 / that */
     _Alignas(64) double sizes[SEGMENTS];      /* of each segment's whole hypercube */
-    _Alignas(64) double inverses[SEGMENTS];   /* 1 / the points in each segment */
-    _Alignas(64) double means[SEGMENTS];      /* of the row that was last measured */
-    _Alignas(64) double deviations[SEGMENTS]; /* its squared differences from the mean, summed */
+    _Alignas(64) double means[SEGMENTS];      /* of the contributions */
+    _Alignas(64) double deviations[SEGMENTS]; /* their squared differences from that, summed */
 };
 
 /* The points of a batch with its padding. */
@@ -71,40 +84,54 @@ static inline size_t padded(size_t count)
 
 struct generator_kernel {
     void (*seed)(struct generator *generator, struct generator_key key);
-    /* The next words: a multiple of LANES, up to MAX_BATCH. They last until the next call, and lie
-     * in `spare`, which has room for them, if they are not side by side in the register. */
-    const uint64_t *(*take)(struct generator *generator, size_t count, uint64_t *spare);
+    /* The next words: a multiple of LANES, up to MAX_BATCH. They last until the next call. */
+    const uint64_t *(*take)(struct generator *generator, size_t count);
 };
 
-struct points_kernel {
+struct segments_kernel {
     /* Lays out the next workspace->count points in segments, and moves the cursor past them. */
     void (*walk)(struct workspace *workspace, const struct plan *plan, struct cursor *cursor);
-    /* Draw the points of the batch, with their bins, Jacobians and weights. */
-    void (*stratified)(struct workspace *workspace, const struct plan *plan,
-                       struct generator *generator);
-    void (*sobol)(struct workspace *workspace, const struct plan *plan,
-                  const struct sobol_axis *axes, uint64_t first);
-};
-
-/* Rows have LANES readable doubles past their padding. */
-struct summing_kernel {
-    /* Multiplies a row of values by the Jacobians, clears its padding, and sums its magnitudes. */
-    double (*transform)(const struct workspace *workspace, double *row);
-    /* Turns that into contributions to the integral, times `factor`. Returns their sum. */
-    double (*weigh)(const struct workspace *workspace, double *row, double factor);
-    /* Adds the first component's contributions to the tail, the counts and the training sums. */
-    void (*watch)(struct workspace *workspace, const struct plan *plan, const double *row,
-                  struct sums *sums);
-    /* Fills the workspace's means and deviations. */
-    void (*measure)(struct workspace *workspace, const double *row);
+    /* Fills the means and deviations. */
+    void (*measure)(struct workspace *workspace);
     /* Sums the measured segments from `first` to `end`, which are whole hypercubes, and turns their
      * deviations into variances. */
     void (*close)(struct workspace *workspace, size_t first, size_t end, double *total,
                   double *variance);
+    /* Writes spreads[first] up to spreads[end], of those closed hypercubes. */
+    void (*spreads)(const struct workspace *workspace, size_t first, size_t end, int32_t scale,
+                    uint16_t *spreads);
+};
+
+/* Draw the points of a batch that is laid out, with their bins and Jacobians. */
+struct points_kernel {
+    void (*stratified)(struct workspace *workspace, const struct plan *plan,
+                       struct generator *generator);
+    void (*sobol)(struct workspace *workspace, const struct plan *plan,
+                  const struct sobol_axis *axes, uint64_t first);
+    /* Then fills their weights. */
+    void (*weigh)(struct workspace *workspace);
+};
+
+/* Sums over one component in a batch. */
+struct weighing {
+    double magnitude; /* of values times Jacobians; the rest means nothing unless it is finite */
+    double total;     /* of the contributions */
+    struct tail tail; /* this and the next only if they were asked for */
+    uint64_t non_zero;
+};
+
+struct summing_kernel {
+    /* Fills the contributions: values, whose padding is 0, times Jacobians, `factor` and shares. */
+    struct weighing (*weigh)(struct workspace *workspace, const double *values,
+                             const double *jacobians, double factor, bool with_tail);
+    /* Adds the contributions to the training sums. */
+    void (*train)(struct workspace *workspace, const struct plan *plan, double *training);
+    /* The rows have LANES readable doubles past `count`. */
     double (*dot)(const double *a, const double *b, size_t count);
 };
 
 SIMD_DECLARE(struct generator_kernel, generator_kernel);
+SIMD_DECLARE(struct segments_kernel, segments_kernel);
 SIMD_DECLARE(struct points_kernel, points_kernel);
 SIMD_DECLARE(struct summing_kernel, summing_kernel);
 

@@ -10,7 +10,12 @@
 #include <immintrin.h>
 #endif
 
+/* For functions that are compiled anew for each constant argument. */
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
 #define PARTS (LANES / VECTOR_WIDTH)
+#define EACH_LANE(lane) \
+    _Pragma("GCC unroll 8") for (size_t lane = 0; (lane) < VECTOR_WIDTH; (lane)++)
 #define EACH_PART(part) _Pragma("GCC unroll 4") for (size_t part = 0; (part) < PARTS; (part)++)
 
 typedef int32_t vindex __attribute__((vector_size(4 * VECTOR_WIDTH)));
@@ -20,9 +25,41 @@ struct lanes {
     vdouble part[PARTS];
 };
 
-static inline vdouble vkeep(vdouble value, vword mask)
+/* A choice of lanes. */
+#if VECTOR_WIDTH == 8
+typedef __mmask8 vchoice;
+#else
+typedef vword vchoice;
+#endif
+
+static inline vchoice vbelow(vdouble a, vdouble b)
 {
-    return (vdouble)((vword)value & mask);
+#if VECTOR_WIDTH == 8
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+#else
+    return (vword)(a < b);
+#endif
+}
+
+/* The value in the chosen lanes, and 0 in the others. */
+static inline vdouble vkeep(vdouble value, vchoice choice)
+{
+#if VECTOR_WIDTH == 8
+    return _mm512_maskz_mov_pd(choice, value);
+#else
+    return (vdouble)((vword)value & choice);
+#endif
+}
+
+/* Adds 1 to the chosen lanes. */
+static inline vword vcount(vword counts, vchoice choice)
+{
+#if VECTOR_WIDTH == 8
+    return (vword)_mm512_mask_add_epi64((__m512i)counts, choice, (__m512i)counts,
+                                        _mm512_set1_epi64(1));
+#else
+    return counts - choice;
+#endif
 }
 
 static inline vdouble vmagnitude(vdouble value)
@@ -78,20 +115,61 @@ static inline vword vload_words(const uint64_t *from)
     return words;
 }
 
-/* Splits numbers from 0 to 2^31 into whole parts, which it writes, and fractions. */
-static inline vdouble vsplit(vdouble value, int32_t *whole)
+/* Writes the whole parts of numbers from 0 to 2^31. */
+static inline void vstore_wholes(int32_t *to, vdouble value)
 {
 #if VECTOR_WIDTH == 8
-    _mm256_storeu_si256((void *)whole, _mm512_cvttpd_epi32(value));
-    return _mm512_reduce_pd(value, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
+    _mm256_storeu_si256((void *)to, _mm512_cvttpd_epi32(value));
 #elif VECTOR_WIDTH == 4
-    __m128i index = _mm256_cvttpd_epi32(value);
-    _mm_storeu_si128((void *)whole, index);
-    return value - _mm256_cvtepi32_pd(index);
+    _mm_storeu_si128((void *)to, _mm256_cvttpd_epi32(value));
 #else
     vindex index = __builtin_convertvector(value, vindex);
-    memcpy(whole, &index, sizeof index);
-    return value - __builtin_convertvector(index, vdouble);
+    memcpy(to, &index, sizeof index);
+#endif
+}
+
+static inline vindex vload_indices(const void *from)
+{
+    vindex indices;
+    memcpy(&indices, from, sizeof indices);
+    return indices;
+}
+
+static inline vdouble vfrom_indices(vindex indices)
+{
+#if VECTOR_WIDTH == 8
+    return _mm512_cvtepi32_pd((__m256i)indices);
+#elif VECTOR_WIDTH == 4
+    return _mm256_cvtepi32_pd((__m128i)indices);
+#else
+    return __builtin_convertvector(indices, vdouble);
+#endif
+}
+
+/* What is left of those numbers. */
+static inline vdouble vfraction(vdouble value, const int32_t *wholes)
+{
+#if VECTOR_WIDTH == 8
+    (void)wholes;
+    return _mm512_reduce_pd(value, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
+#else
+    return value - vfrom_indices(vload_indices(wholes));
+#endif
+}
+
+/* Writes the low 16 bits of each word. */
+static inline void vstore_shorts(uint16_t *to, vword words)
+{
+#if VECTOR_WIDTH == 8
+    _mm_storeu_si128((void *)to, _mm512_cvtepi64_epi16((__m512i)words));
+#elif VECTOR_WIDTH == 4
+    __m256i low = (__m256i)(words & UINT16_MAX);
+    __m128i packed =
+        _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256(low, 1));
+    _mm_storel_epi64((void *)to, _mm_packus_epi32(packed, packed));
+#else
+    to[0] = (uint16_t)words[0];
+    to[1] = (uint16_t)words[1];
 #endif
 }
 
@@ -102,11 +180,24 @@ static inline vpair load_pair(const double *from)
     return pair;
 }
 
+/* One of some indices. Beside 512-bit vectors loads are scarcer than shifts, so two come in one. */
+static inline size_t index_at(const int32_t *indices, size_t i)
+{
+#if VECTOR_WIDTH == 8
+    uint64_t both;
+    memcpy(&both, indices + (i & ~(size_t)1), sizeof both);
+    __asm__("" : "+r"(both)); /* or the compiler would load the halves apart */
+    return i % 2 == 0 ? (uint32_t)both : both >> 32;
+#else
+    return (uint32_t)indices[i];
+#endif
+}
+
 /* Looks up table[index] and table[index + 1]. Plain loads beat the gather instructions. */
 static inline void vlook_up(const double *table, const int32_t *index, vdouble *first,
                             vdouble *second)
 {
-#define PAIR(lane) load_pair(table + (uint32_t)index[lane])
+#define PAIR(lane) load_pair(table + index_at(index, lane))
 #if VECTOR_WIDTH == 8
     __m512d even = _mm512_broadcast_f64x2(PAIR(0));
     __m512d odd = _mm512_broadcast_f64x2(PAIR(1));
@@ -148,15 +239,47 @@ static inline void vstore_pairs(double *to, vdouble a, vdouble b)
 #endif
 }
 
-/* A mask of the lanes before `count`, which may be past them all, for one part of them. */
-static inline vword first_lanes(size_t count, size_t part)
+/* The numbers of the lanes in one part. */
+static inline vdouble lane_numbers(size_t part)
 {
-    vword lane = {0};
-#pragma GCC unroll 8
-    for (size_t i = 0; i < VECTOR_WIDTH; i++)
-        lane[i] = part * VECTOR_WIDTH + i;
-    typedef int64_t vsigned __attribute__((vector_size(sizeof lane)));
-    return (vword)((vsigned)lane < (int64_t)count);
+    vdouble numbers = {0};
+    EACH_LANE (lane)
+        numbers[lane] = (double)(part * VECTOR_WIDTH + lane);
+    return numbers;
+}
+
+/* The lanes before `count`, which may be past them all, for one part of them. */
+static inline vchoice first_lanes(double count, size_t part)
+{
+    return vbelow(lane_numbers(part), vsplat(count));
+}
+
+#define EACH_BYTE UINT64_C(0x0101010101010101)
+
+/* What vspread takes for the steps, each less than VECTOR_WIDTH, in the low bytes of a word. */
+static inline vword vpicks(uint64_t steps)
+{
+#if VECTOR_WIDTH == 8
+    return (vword)_mm512_cvtepu8_epi64(_mm_cvtsi64_si128((int64_t)steps));
+#elif VECTOR_WIDTH == 4
+    /* AVX2 moves 32-bit halves across a vector, but not doubles. */
+    __m128i low = _mm_cvtsi32_si128((int32_t)(2 * steps));
+    return (vword)_mm256_cvtepu8_epi32(_mm_unpacklo_epi8(low, low)) | UINT64_C(1) << 32;
+#else
+    return (vword){steps & UINT8_MAX, steps >> 8 & UINT8_MAX};
+#endif
+}
+
+/* In each lane, the table's entry at that lane's step. A whole vector of it must be readable. */
+static inline vdouble vspread(const double *table, vword picks)
+{
+#if VECTOR_WIDTH == 8
+    return _mm512_permutexvar_pd((__m512i)picks, vload(table));
+#elif VECTOR_WIDTH == 4
+    return (vdouble)_mm256_permutevar8x32_ps((__m256)vload(table), (__m256i)picks);
+#else
+    return (vdouble){table[picks[0]], table[picks[1]]};
+#endif
 }
 
 /* ((0 + 4) + (2 + 6)) + ((1 + 5) + (3 + 7)) */

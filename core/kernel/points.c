@@ -1,82 +1,32 @@
 /* Draws a batch of points: in their hypercubes or from a Sobol sequence, then through the map. */
-#include "core/kernel/kernel.h"
-#include "core/kernel/lanes.h"
+#include "core/kernel/feed.h"
 
 #include <float.h>
 
 #define BELOW_ONE (1 - 0x1p-53)
 
-/* Writes at least `count` copies: what spills over, the next segment overwrites. */
-static inline void fill_segment(struct workspace *workspace, size_t at, size_t count,
-                                double hypercube, double share)
-{
-    size_t i = 0;
-    do {
-        EACH_PART (part) {
-            vstore(workspace->hypercube + at + i + part * VECTOR_WIDTH, vsplat(hypercube));
-            vstore(workspace->share + at + i + part * VECTOR_WIDTH, vsplat(share));
-        }
-        i += LANES;
-    } while (i < count);
-}
-
-static void walk(struct workspace *workspace, const struct plan *plan, struct cursor *cursor)
-{
-    const uint64_t *starts = cursor->starts;
-    uint64_t begin = cursor->point;
-    uint64_t end = begin + workspace->count;
-    uint64_t start = starts ? starts[0] : cursor->hypercube * cursor->size;
-    /* Sobol sequences are not parts of the domain, but the mean over them divides in the same way.
-     */
-    double volume = 1 / (double)plan->hypercubes;
-    double hypercube = (double)cursor->hypercube;
-    size_t segment = 0;
-    size_t at = 0;
-    while (start < end) {
-        uint64_t stop = starts ? starts[segment + 1] : start + cursor->size;
-        size_t past = (stop < end ? stop : end) - begin;
-        double size = (double)(int64_t)(stop - start);
-        double inverse = 1 / size;
-        workspace->offsets[segment] = (uint32_t)at;
-        workspace->sizes[segment] = size;
-        workspace->inverses[segment++] = inverse;
-        fill_segment(workspace, at, past - at, hypercube, volume * inverse);
-        hypercube += 1;
-        at = past;
-        start = stop;
-    }
-    fill_segment(workspace, at, 1, 0, volume);
-    /* Empty segments pad the last vector of them. */
-    for (size_t i = 0; i <= LANES; i++)
-        workspace->offsets[segment + i] = (uint32_t)at;
-    workspace->inverses[0] = 1 / (double)workspace->offsets[1];
-    workspace->inverses[segment - 1] = 1 / (double)(at - workspace->offsets[segment - 1]);
-    workspace->segment_count = segment;
-    workspace->first_hypercube = cursor->hypercube;
-
-    size_t finished = start == end ? segment : segment - 1;
-    cursor->point = end;
-    cursor->hypercube += finished;
-    cursor->starts = starts ? starts + finished : NULL;
-}
+/* Above this first edge, no coordinate can come out below the normal numbers. */
+#define HARMLESS_EDGE 1e-280
 
 /* One axis of a batch, on its way from random words to the unit interval. */
 struct row {
-    const uint64_t *words;
     const double *edges;
+    const double *jacobian_so_far;
     double *unit, *jacobian;
     int32_t *bins;
     size_t count;
     double bin_count, bins_per_stratum;
 };
 
-static inline struct row row_of(struct workspace *workspace, const struct plan *plan, size_t axis)
+static inline struct row row_of(struct workspace *workspace, const struct plan *plan, size_t axis,
+                                bool is_first)
 {
     /* Only training reads the bins again, so otherwise all axes share a row, which stays cached. */
     size_t bin_row = plan->training == TRAINING_IMPORTANCE ? axis : 0;
     double bin_count = plan->map.bins;
     return (struct row){.edges = map_axis(&plan->map, axis),
                         .unit = workspace->unit + axis * workspace->stride,
+                        .jacobian_so_far = is_first ? workspace->ones : workspace->jacobian,
                         .jacobian = workspace->jacobian,
                         .bins = workspace->bins + bin_row * workspace->stride,
                         .count = padded(workspace->count),
@@ -85,98 +35,141 @@ static inline struct row row_of(struct workspace *workspace, const struct plan *
                         .bins_per_stratum = bin_count / plan->strata[axis] * (1 - 0x1p-51)};
 }
 
-/* Finds the bins of some points of a row, and leaves their places inside those in `unit`. */
-static inline void place(struct row row, size_t i, vdouble stratum)
+/* Where a row's points come from. A stratum's floor is its number less BELOW_ONE, as random numbers
+ * here run from 1 to 2. */
+struct source {
+    enum {
+        ONE_STRATUM,
+        SEVERAL_STRATA,
+        GIVEN_WORDS
+    } kind;
+    struct feed feed;
+    const uint64_t *words;
+    double floor;
+    const double *floors; /* of each segment */
+    const uint8_t *leads;
+    const uint64_t *picks;
+};
+
+/* The next points' positions, in bins. */
+static ALWAYS_INLINE vdouble place(const struct row *row, struct source *source, size_t i)
 {
-    vdouble position = vone_point(vload_words(row.words + i) >> 12) + (stratum - BELOW_ONE);
-    vstore(row.unit + i, vsplit(position * row.bins_per_stratum, row.bins + i));
+    vword words =
+        source->kind == GIVEN_WORDS ? vload_words(source->words + i) : feed_next(&source->feed);
+    vdouble floors = source->kind == SEVERAL_STRATA
+                         ? vspread(source->floors + source->leads[i / VECTOR_WIDTH],
+                                   vload_words(source->picks + i))
+                         : vsplat(source->floor);
+    return (vone_point(words >> 12) + floors) * row->bins_per_stratum;
 }
 
-static inline void place_in_stratum(struct row row, double stratum)
+static ALWAYS_INLINE void map_points(const struct row *row, size_t i, vdouble position, vdouble low,
+                                     vdouble high)
 {
-#pragma GCC unroll 2
-    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH)
-        place(row, i, vsplat(stratum));
+    vdouble width = high - low;
+    vdouble unit = low + vfraction(position, row->bins + i) * width;
+    vstore(row->unit + i, vleast(unit, vsplat(BELOW_ONE)));
+    vstore(row->jacobian + i, vload(row->jacobian_so_far + i) * (width * row->bin_count));
 }
 
-/* Each point's stratum is the last digit of its hypercube's index, which loses that digit. */
-static inline void place_in_strata(struct row row, double *indices, double strata)
+/* A vector of points takes some 60 cycles from its words to its coordinates, which is more than a
+ * CPU looks ahead. So DEPTH vectors are under way, and each turn takes every one a stage further.
+ */
+#define DEPTH 4
+#define EACH_TURN(turn) _Pragma("GCC unroll 4") for (size_t turn = 0; (turn) < DEPTH; (turn)++)
+
+struct pipeline {
+    vdouble positions[DEPTH];
+    vdouble low, high; /* the edges for the oldest */
+};
+
+/* The turns that place the vectors from point `first` on; after the last round, those that would.
+ */
+static ALWAYS_INLINE void take_turns(const struct row *row, struct source *source,
+                                     struct pipeline *line, size_t first, bool begins, bool ends)
 {
-    const double rounder = 0x1.8p52;
-    double inverse = 1 / strata;
-    double bias = 0.5 * inverse - 0.5;
-    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH) {
-        vdouble index = vload(indices + i);
-        vdouble quotient = (index * inverse + bias + rounder) - rounder;
-        vstore(indices + i, quotient);
-        place(row, i, index - quotient * strata);
+    EACH_TURN (turn) {
+        size_t i = first + turn * VECTOR_WIDTH;
+        if (!begins)
+            map_points(row, i - DEPTH * VECTOR_WIDTH, line->positions[turn], line->low, line->high);
+        if (turn == DEPTH - 1 ? !ends : !begins)
+            vlook_up(row->edges, row->bins + (i - (DEPTH - 1) * VECTOR_WIDTH), &line->low,
+                     &line->high);
+        if (turn == 0 ? !begins : !ends)
+            vstore_wholes(row->bins + (i - VECTOR_WIDTH),
+                          line->positions[(turn + DEPTH - 1) % DEPTH]);
+        if (!ends)
+            line->positions[turn] = place(row, source, i);
     }
 }
 
-/* All look-ups of LANES points come first, so that their waits overlap. */
-static inline void map_row(struct row row)
+static ALWAYS_INLINE void draw_row(struct row row, struct source source)
 {
-    for (size_t i = 0; i < row.count; i += LANES) {
-        vdouble low[PARTS];
-        vdouble high[PARTS];
-        EACH_PART (part)
-            vlook_up(row.edges, row.bins + i + part * VECTOR_WIDTH, &low[part], &high[part]);
-        EACH_PART (part) {
-            size_t at = i + part * VECTOR_WIDTH;
-            vdouble width = high[part] - low[part];
-            vdouble unit = low[part] + vload(row.unit + at) * width;
-            vstore(row.jacobian + at, vload(row.jacobian + at) * (width * row.bin_count));
-            vstore(row.unit + at, vmost(vleast(unit, vsplat(BELOW_ONE)), vsplat(DBL_MIN)));
-        }
+    const size_t round = DEPTH * VECTOR_WIDTH;
+    struct pipeline line;
+    size_t i = 0;
+    if (row.count >= round) {
+        take_turns(&row, &source, &line, 0, true, false);
+        for (i = round; i + round <= row.count; i += round)
+            take_turns(&row, &source, &line, i, false, false);
+        take_turns(&row, &source, &line, i, false, true);
     }
+    for (; i < row.count; i += VECTOR_WIDTH) {
+        vdouble position = place(&row, &source, i);
+        vstore_wholes(row.bins + i, position);
+        vlook_up(row.edges, row.bins + i, &line.low, &line.high);
+        map_points(&row, i, position, line.low, line.high);
+    }
+    for (i = 0; row.edges[1] < HARMLESS_EDGE && i < row.count; i += VECTOR_WIDTH)
+        vstore(row.unit + i, vmost(vload(row.unit + i), vsplat(DBL_MIN)));
 }
 
-static inline void begin_batch(struct workspace *workspace)
-{
-    for (size_t i = 0, end = padded(workspace->count); i < end; i += VECTOR_WIDTH)
-        vstore(workspace->jacobian + i, vsplat(1));
-}
-
-static inline void end_batch(struct workspace *workspace)
+static void fill_weights(struct workspace *workspace)
 {
     for (size_t i = 0, end = padded(workspace->count); i < end; i += VECTOR_WIDTH)
         vstore(workspace->weight + i, vload(workspace->jacobian + i) * vload(workspace->share + i));
 }
 
-/* Division of 32-bit words is several times faster, and nearly always enough. */
-static inline uint32_t take_digit(uint64_t *index, uint32_t base)
+/* The last digit of whole numbers below 2^50, which lose it. */
+static inline vdouble take_digits(vdouble *numbers, double base)
 {
-    uint64_t quotient = *index <= UINT32_MAX ? (uint32_t)*index / base : *index / base;
-    uint32_t digit = (uint32_t)(*index - quotient * base);
-    *index = quotient;
-    return digit;
+    const double rounder = 0x1.8p52;
+    double inverse = 1 / base;
+    vdouble quotients = (*numbers * inverse + (0.5 * inverse - 0.5) + rounder) - rounder;
+    vdouble digits = *numbers - quotients * base;
+    *numbers = quotients;
+    return digits;
 }
 
 static void stratified(struct workspace *workspace, const struct plan *plan,
                        struct generator *generator)
 {
-    /* The indices of the batch's first and last hypercube, less the digits of the axes done. */
-    uint64_t first = workspace->first_hypercube;
-    uint64_t last = first + workspace->segment_count - 1;
-    begin_batch(workspace);
+    /* Each segment's hypercube, less the digits of the axes done: the last digit is its stratum. */
+    _Alignas(64) double indices[SEGMENTS];
+    _Alignas(64) double floors[SEGMENTS];
+    size_t segments = workspace->segment_count;
+    vdouble numbers = lane_numbers(0) + (double)(int64_t)workspace->first_hypercube;
+    for (size_t i = 0; i <= segments; i += VECTOR_WIDTH, numbers += VECTOR_WIDTH)
+        vstore(indices + i, numbers);
+
+    bool differ = segments > 1;
     for (size_t axis = plan->shape.dims; axis-- > 0;) {
-        struct row row = row_of(workspace, plan, axis);
-        uint32_t strata = plan->strata[axis];
-        row.words =
-            VECTOR_NAME(generator_kernel).take(generator, row.count, workspace->spare.words);
-        if (strata == 1) {
-            place_in_stratum(row, 0);
-        } else if (first == last) {
-            place_in_stratum(row, (double)take_digit(&first, strata));
-            last = first;
-        } else {
-            place_in_strata(row, workspace->hypercube, strata);
-            take_digit(&first, strata);
-            take_digit(&last, strata);
+        struct row row = row_of(workspace, plan, axis, axis + 1 == plan->shape.dims);
+        double strata = plan->strata[axis];
+        bool several = differ && strata > 1;
+        for (size_t i = 0; i <= (several ? segments : 0); i += VECTOR_WIDTH) {
+            numbers = vload(indices + i);
+            vstore(floors + i, take_digits(&numbers, strata) - BELOW_ONE);
+            vstore(indices + i, numbers);
         }
-        map_row(row);
+        differ = differ && indices[0] != indices[segments - 1];
+        if (several)
+            draw_row(row, (struct source){SEVERAL_STRATA, feed_open(generator), .floors = floors,
+                                          .leads = workspace->leads, .picks = workspace->picks});
+        else
+            draw_row(row, (struct source){ONE_STRATUM, feed_open(generator), .floor = floors[0]});
+        feed_close(generator, row.count);
     }
-    end_batch(workspace);
 }
 
 /* Writes groups of LANES points of one axis. Groups come in Gray-code order, so that each differs
@@ -205,15 +198,12 @@ static void sobol(struct workspace *workspace, const struct plan *plan,
                   const struct sobol_axis *axes, uint64_t first)
 {
     size_t skipped = first % LANES;
-    begin_batch(workspace);
     for (size_t axis = 0; axis < plan->shape.dims; axis++) {
-        struct row row = row_of(workspace, plan, axis);
+        struct row row = row_of(workspace, plan, axis, axis == 0);
         sobol_groups(&axes[axis], first / LANES, skipped + row.count, workspace->spare.words);
-        row.words = workspace->spare.words + skipped;
-        place_in_stratum(row, 0);
-        map_row(row);
+        draw_row(row, (struct source){GIVEN_WORDS, .words = workspace->spare.words + skipped,
+                                      .floor = -BELOW_ONE});
     }
-    end_batch(workspace);
 }
 
-const struct points_kernel VECTOR_NAME(points_kernel) = {walk, stratified, sobol};
+const struct points_kernel VECTOR_NAME(points_kernel) = {stratified, sobol, fill_weights};

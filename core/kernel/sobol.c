@@ -51,8 +51,7 @@ void sobol_scramble(struct sobol_axis *axes, size_t dims, uint64_t points,
     /* A batch's padding runs past the last point. */
     size_t bits = fewer(SOBOL_BITS, (uint64_t)(64 - __builtin_clzll(points + LANES + LANES)));
     for (size_t axis = 0; axis < dims; axis++) {
-        uint64_t spare[(SOBOL_BITS / LANES + 1) * LANES];
-        const uint64_t *random = kernel->take(generator, sizeof spare / sizeof *spare, spare);
+        const uint64_t *random = kernel->take(generator, padded(SOBOL_BITS + 1));
         sobol_directions(axis, bits, axes[axis].directions);
         scramble_axis(&axes[axis], bits, random);
     }

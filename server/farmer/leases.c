@@ -6,14 +6,13 @@
 /* What a lease of unknown cost is charged to its job, until the answer tells. */
 #define UNKNOWN_LEASE_SECONDS 0.01
 
-static bool describe(const struct piece *piece, struct lease *lease, struct error *error)
+static struct lease describe(const struct piece *piece, uint64_t id)
 {
-    const struct plan *plan = piece->round->plan;
+    struct plan *plan = piece->round->plan;
     if (!piece->sliced)
-        return portion_cut(&lease->portion, plan, &plan->whole, piece->first, piece->count, error);
-    lease->slice_first = piece->first;
-    lease->slice_count = piece->count;
-    return portion_cut(&lease->portion, plan, &plan->whole, piece->sliced->fraction, 1, error);
+        return (struct lease){id, .portion = portion_of(plan, piece->first, piece->count)};
+    return (struct lease){id, portion_of(plan, piece->sliced->fraction, 1), piece->first,
+                          piece->count};
 }
 
 static void enter(struct open_lease *lease, struct piece *piece, struct assignment *assignment)
@@ -49,23 +48,23 @@ static void enter(struct open_lease *lease, struct piece *piece, struct assignme
 void lease_grant(struct piece *piece, struct farmer_worker *worker)
 {
     struct farmer_job *job = piece->round->job;
-    struct order order = {
-        .kind = ORDER_LEASE, .job_id = job->entry.id, .plan_id = piece->round->plan_id};
-    struct error error;
     struct assignment *assignment = assignment_get(job, worker);
     struct open_lease *lease = assignment ? malloc(sizeof *lease) : NULL;
-    if (!lease || !describe(piece, &order.lease, &error)) {
-        free(lease);
+    if (!lease) {
         if (piece->lease_count == 0)
             stock_put(piece);
+        struct error error;
         error_no_memory(&error);
         jobs_fail(job, &error);
         return;
     }
     assignment_send_plan(assignment, piece->round);
     enter(lease, piece, assignment);
-    order.lease.id = lease->entry.id;
-    outbox_order(job->farmer, worker, order);
+    outbox_order(job->farmer, worker,
+                 (struct order){.kind = ORDER_LEASE,
+                                .job_id = job->entry.id,
+                                .plan_id = piece->round->plan_id,
+                                .lease = describe(piece, lease->entry.id)});
 }
 
 /* Parts the lease from its piece. With the last lease, the piece leaves the leased ones. */

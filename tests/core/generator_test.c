@@ -17,7 +17,7 @@ static void words_follow_the_recurrence(void)
         const struct generator_kernel *kernel = SIMD_PICK((enum simd)simd, generator_kernel);
         kernel->seed(&generator, (struct generator_key){7, 8, 9});
         for (size_t at = 0; at < DRAWN; at += 200)
-            memmove(words + at, kernel->take(&generator, 200, words + at), 200 * sizeof *words);
+            memcpy(words + at, kernel->take(&generator, 200), 200 * sizeof *words);
         size_t wrong = 0;
         for (size_t k = 1279; k < DRAWN; k++)
             wrong += words[k] == 0 || words[k] != (words[k - 1279] ^ words[k - 1279 + 418]);
@@ -29,8 +29,7 @@ static void draw(struct generator_key key, double *numbers, size_t count)
 {
     generator_kernel_portable.seed(&generator, key);
     for (size_t at = 0; at < count; at += LANES) {
-        uint64_t spare[LANES];
-        const uint64_t *words = generator_kernel_portable.take(&generator, LANES, spare);
+        const uint64_t *words = generator_kernel_portable.take(&generator, LANES);
         for (size_t i = 0; i < LANES; i++)
             numbers[at + i] = (double)words[i] * 0x1p-64;
     }

@@ -30,9 +30,7 @@ static double *draw_numbers(const struct plan *plan)
              at += batch) {
             size_t count = end - at < batch ? end - at : batch;
             for (size_t axis = dims; axis-- > 0;) {
-                uint64_t spare[MAX_BATCH];
-                const uint64_t *words =
-                    generator_kernel_portable.take(&generator, padded(count), spare);
+                const uint64_t *words = generator_kernel_portable.take(&generator, padded(count));
                 for (size_t i = 0; i < count; i++)
                     numbers[(at + i) * dims + axis] = ((double)(words[i] >> 12) + 0.5) * 0x1p-52;
             }

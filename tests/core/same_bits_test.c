@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-typedef bool property(const struct plan *plan, struct problem *problem, struct sums *whole,
+typedef bool property(struct plan *plan, struct problem *problem, struct sums *whole,
                       uint64_t *random);
 
 static void check_on_random_jobs(property *holds)
@@ -30,7 +30,7 @@ static void check_on_random_jobs(property *holds)
     }
 }
 
-static bool every_path_agrees(const struct plan *plan, struct problem *problem, struct sums *whole,
+static bool every_path_agrees(struct plan *plan, struct problem *problem, struct sums *whole,
                               uint64_t *random)
 {
     (void)test_random(random);
@@ -65,7 +65,7 @@ static struct sums *sample_in_slices(struct sampler *sampler, struct sample samp
     return sums;
 }
 
-static bool any_leases_agree(const struct plan *plan, struct problem *problem, struct sums *whole,
+static bool any_leases_agree(struct plan *plan, struct problem *problem, struct sums *whole,
                              uint64_t *random)
 {
     struct error error = {0};
@@ -75,14 +75,14 @@ static bool any_leases_agree(const struct plan *plan, struct problem *problem, s
     size_t node_count = 0;
     for (uint64_t first = 0, count = 0; first < plan->fractions; first += count) {
         count = tree_node_size(plan->fractions, first, 1 + test_below(random, 6));
-        struct portion portion;
-        REQUIRE(portion_cut(&portion, plan, &plan->whole, first, count, &error));
+        struct portion portion = portion_of(plan, first, count);
+        struct plan remote = *plan; /* which has to check it */
         struct sample sample = {plan, &portion, first};
         struct sums *sums = count == 1 && test_below(random, 2)
                                 ? sample_in_slices(sampler, sample, &evaluator, random)
                                 : sample_node(sampler, sample, count, &evaluator, &error);
-        CHECK(portion_check(&portion, plan, &error) && sums && sums_check(plan, sums, &error), "%s",
-              error.message);
+        CHECK(portion_check(&portion, &remote, &error) && sums && sums_check(plan, sums, &error),
+              "%s", error.message);
         nodes[node_count++] = sums_copy(plan, sums);
         sums_free(sums);
         portion_free(&portion);
@@ -105,7 +105,7 @@ static bool any_leases_agree(const struct plan *plan, struct problem *problem, s
     return same;
 }
 
-static bool damage_is_refused(const struct plan *plan, struct problem *problem, struct sums *whole,
+static bool damage_is_refused(struct plan *plan, struct problem *problem, struct sums *whole,
                               uint64_t *random)
 {
     (void)problem;

@@ -52,12 +52,12 @@ static void every_kind_arrives_whole(void)
 }
 
 /* The sums of a node, from a worker that knows only what it was sent. */
-static struct sums *sample_remotely(const struct plan *plan, const struct plan *remote_plan,
+static struct sums *sample_remotely(struct plan *plan, const struct plan *remote_plan,
                                     uint64_t first, uint64_t count, struct problem *problem)
 {
     struct error error;
     struct message order = {MESSAGE_ORDER, .order = {.kind = ORDER_LEASE}};
-    REQUIRE(portion_cut(&order.order.lease.portion, plan, &plan->whole, first, count, &error));
+    order.order.lease.portion = portion_of(plan, first, count);
     struct message lease = carry(&order);
     const struct portion *portion = &lease.order.lease.portion;
     REQUIRE(portion_check(portion, remote_plan, &error));

@@ -71,8 +71,8 @@ static void visit_work(const struct snapshot *snapshot, visitor *visit, void *co
 {
     struct error error = {ERROR_INTEGRAND, "it crashed at x = 0.5"};
     struct plan *plan = run_plan(snapshot->run, 0, &error);
-    struct portion portion;
-    REQUIRE(plan && portion_cut(&portion, plan, &plan->whole, 1, 1, &error));
+    REQUIRE(plan != NULL);
+    struct portion portion = portion_of(plan, 1, 1);
     const struct order orders[] = {
         {ORDER_JOB, 7, .job = &snapshot->run->job},
         {ORDER_PLAN, 7, 9, .plan = plan},

@@ -76,10 +76,8 @@ static struct order plan_order(struct bench *bench)
 
 static struct order lease_order(struct bench *bench, uint64_t id, uint64_t first, uint64_t count)
 {
-    struct order order = {ORDER_LEASE, JOB, PLAN, .lease.id = id};
-    REQUIRE(portion_cut(&order.lease.portion, bench->plan, &bench->plan->whole, first, count,
-                        &bench->error));
-    return order;
+    return (struct order){ORDER_LEASE, JOB, PLAN,
+                          .lease = {id, .portion = portion_of(bench->plan, first, count)}};
 }
 
 static struct order whole_order(struct bench *bench, uint64_t id)
