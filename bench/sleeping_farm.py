@@ -98,13 +98,14 @@ class Farm:
         self, count: int, *, threads: int = 1, slowness: float = 1, port: int | None = None
     ) -> None:
         """Returns once they have joined."""
-        command = [f"{BUILD}/bin/vegasfarm-worker", "--allow-code", f"--threads={threads}"]
+        # Real workers have hosts of their own, so here they give way to the server and its clients.
+        command = ["chrt", "--idle", "0", f"{BUILD}/bin/vegasfarm-worker"]
+        command += ["--allow-code", f"--threads={threads}"]
         command.append(f"--server=127.0.0.1:{port or self.port}")
         environment = self._environment | {"SLEEPER_SLOWNESS": str(slowness)}
         for _ in range(count):
-            self.workers.append(
-                subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
-            )
+            worker = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+            self.workers.append(worker)
         wait_for(lambda: len(self.ask("workers")["workers"]) == len(self.workers))
 
     def ask(self, *arguments: str) -> Mapping[str, Any]:

@@ -7,6 +7,7 @@
 #include <jansson.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #define REPEATS 3
 
@@ -24,19 +25,21 @@ static bool evaluate_nothing(void *self, const struct batch *batch, struct error
     return true;
 }
 
-/* Asking for the last point of each fraction draws all the others too. */
+/* As slices, so that nothing is summed. Copying their values out counts as drawing. */
 static void draw(const struct engine *engine, const struct plan *plan)
 {
     const struct evaluator idle = {.evaluate = evaluate_nothing, .ignores_weights = true};
     struct error error;
-    double value;
+    double *values = malloc(plan->grain * sizeof *values);
+    require(values || error_no_memory(&error), &error);
     for (uint64_t fraction = 0; fraction < plan->fractions; fraction++) {
         uint64_t points = plan_fraction_start(plan, &plan->whole, fraction + 1) -
                           plan_fraction_start(plan, &plan->whole, fraction);
-        require(sample_slice(engine->sampler, (struct sample){plan, &plan->whole, fraction},
-                             points - 1, 1, &idle, &value, &error),
+        require(sample_slice(engine->sampler, (struct sample){plan, &plan->whole, fraction}, 0,
+                             points, &idle, values, &error),
                 &error);
     }
+    free(values);
 }
 
 static void sample_once(const struct engine *engine, const struct plan *plan)

@@ -29,6 +29,7 @@ struct sampler {
     const struct plan *plan;
     struct cursor cursor;
     uint64_t begin, end;
+    bool is_scrambled; /* whether `axes` are those of the cursor's Sobol sequence */
 };
 
 struct sampler *sampler_new(enum simd simd)
@@ -87,6 +88,18 @@ static bool fit(struct sampler *sampler, const struct shape *shape, struct error
     return true;
 }
 
+static void move_cursor(struct sampler *sampler, const struct portion *portion, uint64_t point)
+{
+    const struct plan *plan = sampler->plan;
+    uint64_t hypercube = plan_hypercube_at(plan, portion, point);
+    sampler->cursor = (struct cursor){
+        .point = point,
+        .hypercube = hypercube,
+        .size = plan->calls / plan->hypercubes,
+        .starts = plan->uneven ? portion->starts + (hypercube - portion->first_hypercube) : NULL};
+    sampler->is_scrambled = false;
+}
+
 static bool begin_fraction(struct sampler *sampler, struct sample sample, struct error *error)
 {
     const struct plan *plan = sample.plan;
@@ -96,12 +109,7 @@ static bool begin_fraction(struct sampler *sampler, struct sample sample, struct
     sampler->plan = plan;
     sampler->begin = plan_fraction_start(plan, portion, sample.first_fraction);
     sampler->end = plan_fraction_start(plan, portion, sample.first_fraction + 1);
-    uint64_t hypercube = plan_hypercube_at(plan, portion, sampler->begin);
-    sampler->cursor = (struct cursor){
-        .point = sampler->begin,
-        .hypercube = hypercube,
-        .size = plan->calls / plan->hypercubes,
-        .starts = plan->uneven ? portion->starts + (hypercube - portion->first_hypercube) : NULL};
+    move_cursor(sampler, portion, sampler->begin);
     if (plan->method != METHOD_SOBOL)
         sampler->random->seed(&sampler->generator, (struct generator_key){plan->seed, plan->stream,
                                                                           sample.first_fraction});
@@ -114,7 +122,8 @@ static void draw_sobol_batch(struct sampler *sampler)
     struct workspace *workspace = &sampler->workspace;
     struct cursor *cursor = &sampler->cursor;
     uint64_t taken = cursor->point - cursor->hypercube * cursor->size;
-    if (taken == 0 || cursor->point == sampler->begin) {
+    if (taken == 0 || !sampler->is_scrambled) {
+        sampler->is_scrambled = true;
         sampler->random->seed(&sampler->generator,
                               (struct generator_key){plan->seed, plan->stream, cursor->hypercube});
         sobol_scramble(sampler->axes, plan->shape.dims, plan->sequence_offset + cursor->size,
@@ -240,8 +249,15 @@ static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t 
     if (!begin_fraction(sampler, sample, error))
         return false;
     uint64_t points = sampler->end - sampler->begin;
-    return (count <= points && first <= points - count) ||
-           error_set(error, ERROR_PROTOCOL, "a slice reaches past the end of its fraction");
+    if (count > points || first > points - count)
+        return error_set(error, ERROR_PROTOCOL, "a slice reaches past the end of its fraction");
+    /* The batches before the slice are not drawn, but they use up their random words. */
+    size_t batch = sampler->workspace.stride;
+    uint64_t rows = sample.plan->method == METHOD_SOBOL ? 0 : first / batch * sampler->shape.dims;
+    for (; rows > 0; rows--)
+        sampler->random->take(&sampler->generator, batch);
+    move_cursor(sampler, sample.portion, sampler->begin + first / batch * batch);
+    return true;
 }
 
 bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first, uint64_t count,

@@ -6,10 +6,20 @@ set(schemas common work client message state)
 list(TRANSFORM schemas PREPEND ${CMAKE_CURRENT_BINARY_DIR}/ OUTPUT_VARIABLE stems)
 list(TRANSFORM stems APPEND .pb-c.c OUTPUT_VARIABLE generated_sources)
 list(TRANSFORM stems APPEND .pb-c.h OUTPUT_VARIABLE generated_headers)
-list(TRANSFORM schemas REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/\\0.proto")
+
+# On the wire, a packed list is a string of bytes. A lease's lists have up to half a million numbers,
+# so protobuf-c is told that they are bytes, and convert/work.c packs them several times faster.
+set(schema_root ${CMAKE_CURRENT_BINARY_DIR}/schemas)
+foreach(schema ${schemas})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${schema}.proto)
+  file(READ ${schema}.proto text)
+  string(REGEX REPLACE "repeated uint64 (starts|cuts) " "bytes \\1 " text "${text}")
+  file(CONFIGURE OUTPUT ${schema_root}/proto/${schema}.proto CONTENT "${text}" @ONLY)
+endforeach()
+list(TRANSFORM schemas REPLACE ".+" "${schema_root}/proto/\\0.proto")
 add_custom_command(
   OUTPUT ${generated_sources} ${generated_headers}
-  COMMAND ${PROTOC_C} --proto_path=${PROJECT_SOURCE_DIR} --c_out=${PROJECT_BINARY_DIR} ${schemas}
+  COMMAND ${PROTOC_C} --proto_path=${schema_root} --c_out=${PROJECT_BINARY_DIR} ${schemas}
   DEPENDS ${schemas}
   COMMENT "Compiling the .proto files"
   VERBATIM)

@@ -1,7 +1,6 @@
 #include "support/hash.h"
 
 #include <openssl/sha.h>
-#include <string.h>
 
 static const char digits[] = "0123456789abcdef";
 
@@ -16,9 +15,4 @@ bool hash_text(const void *bytes, size_t size, char hash[HASH_TEXT_BYTES], struc
     }
     hash[HASH_TEXT_BYTES - 1] = '\0';
     return true;
-}
-
-bool hash_is_valid(const char *text)
-{
-    return strspn(text, digits) == HASH_TEXT_BYTES - 1 && text[HASH_TEXT_BYTES - 1] == '\0';
 }

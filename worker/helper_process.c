@@ -94,7 +94,8 @@ static int make_page(struct helper_process *process)
     return descriptor;
 }
 
-/* Returns 0 or an errno. In a session of its own, the helper is not hit by a terminal's Ctrl-C. */
+/* Returns 0 or an errno. In a process group of its own, the helper is not hit by a terminal's
+ * Ctrl-C. A session of its own would also escape `nice`: Linux shares the CPU between sessions. */
 static int spawn(struct helper_process *process, char *path, enum simd simd, int socket)
 {
     int page = make_page(process);

@@ -13,17 +13,19 @@
 
 #define PROC_PATH_BYTES 64
 
-int family_spawn(pid_t *child, char *const arguments[], const int standard[3], bool new_session)
+int family_spawn(pid_t *child, char *const arguments[], const int standard[3], bool new_group)
 {
     sigset_t none, all;
     sigemptyset(&none);
     sigfillset(&all);
+    sigdelset(&all, SIGTTIN);
+    sigdelset(&all, SIGTTOU);
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setsigdefault(&attributes, &all);
     posix_spawnattr_setflags(&attributes, (short)(POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
-                                                  (new_session ? POSIX_SPAWN_SETSID : 0)));
+                                                  (new_group ? POSIX_SPAWN_SETPGROUP : 0)));
     posix_spawn_file_actions_t actions;
     int failure = posix_spawn_file_actions_init(&actions);
     for (int i = 0; i < 3 && failure == 0; i++)

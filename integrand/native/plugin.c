@@ -2,8 +2,6 @@
 
 #include "integrand/native/crash_site.h"
 #include "integrand/native/family.h"
-#include "support/file.h"
-#include "support/hash.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -32,22 +30,6 @@ static void trace_whole_batch(void)
     trace->has_whole_batch = true;
 }
 
-static bool check_content(const char *path, const char *expected, struct fault *fault)
-{
-    if (expected[0] == '\0')
-        return true;
-    struct error error;
-    size_t size;
-    char hash[HASH_TEXT_BYTES];
-    char *content = file_read(path, SIZE_MAX / 2, &size, &error);
-    bool hashed = content != NULL && hash_text(content, size, hash, &error);
-    free(content);
-    if (!hashed)
-        return fault_set(fault, ANSWER_UNABLE, "%s", error.message);
-    return strcmp(hash, expected) == 0 ||
-           fault_set(fault, ANSWER_UNABLE, "the plugin %s has changed since the job began", path);
-}
-
 /* C has no cast from an object pointer to a function pointer. */
 static void find_function(void *library, const char *name, void *function)
 {
@@ -64,8 +46,6 @@ static void *load(const struct job *job, struct fault *fault)
                   strerror(errno));
         return NULL;
     }
-    if (!check_content(path, job->plugin_hash, fault))
-        return NULL;
     void *library = dlopen(path, RTLD_NOW);
     if (library == NULL)
         fault_set(fault, ANSWER_UNABLE, "cannot load the plugin: %s", dlerror());

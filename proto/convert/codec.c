@@ -2,6 +2,7 @@
 
 #include "core/text.h"
 
+#include <endian.h>
 #include <stdlib.h>
 
 /* Unpacking may take this much: a little, and a multiple of the input that falls once it is large.
@@ -50,12 +51,17 @@ void codec_adopt(struct codec *codec, bool succeeded)
     codec->failed = true;
 }
 
+bool codec_charge(struct codec *codec, size_t bytes)
+{
+    codec->scratch_bytes += bytes;
+    bool affordable = codec->budget_bytes == 0 || codec->scratch_bytes <= codec->budget_bytes;
+    return codec_require(codec, affordable, "encoding: it needs too much memory for its size");
+}
+
 void *codec_scratch(struct codec *codec, size_t count, size_t size)
 {
     size_t bytes = sizeof(struct scratch) + count * size;
-    codec->scratch_bytes += bytes;
-    bool affordable = codec->budget_bytes == 0 || codec->scratch_bytes <= codec->budget_bytes;
-    if (!codec_require(codec, affordable, "encoding: it needs too much memory for its size"))
+    if (!codec_charge(codec, bytes))
         return NULL;
     struct scratch *scratch = malloc(bytes);
     if (!scratch)
@@ -128,14 +134,18 @@ char *text_to_wire(struct codec *codec, const char *text)
     return copy;
 }
 
+/* Spreads travel with their low byte first. */
+static void order_bytes(uint16_t *spreads, size_t count)
+{
+    for (size_t i = 0; BYTE_ORDER != LITTLE_ENDIAN && spreads && i < count; i++)
+        spreads[i] = htole16(spreads[i]);
+}
+
 ProtobufCBinaryData spreads_to_wire(struct codec *codec, const uint16_t *spreads, size_t count)
 {
-    uint8_t *data = codec_scratch(codec, count, 2);
-    for (size_t i = 0; data && i < count; i++) {
-        data[2 * i] = (uint8_t)spreads[i];
-        data[2 * i + 1] = (uint8_t)(spreads[i] >> 8);
-    }
-    return (ProtobufCBinaryData){2 * count, data};
+    uint16_t *copy = count > 0 ? codec_keep(codec, spreads, count * sizeof *spreads) : NULL;
+    order_bytes(copy, count);
+    return (ProtobufCBinaryData){count * sizeof *copy, (uint8_t *)copy};
 }
 
 void *codec_allocate(struct codec *codec, size_t count, size_t size)
@@ -163,10 +173,9 @@ struct bytes bytes_from_wire(struct codec *codec, ProtobufCBinaryData wire)
 uint16_t *spreads_from_wire(struct codec *codec, ProtobufCBinaryData wire, size_t *count)
 {
     codec_require(codec, wire.len % 2 == 0, "spreads");
-    uint16_t *spreads = codec_allocate(codec, wire.len / 2, sizeof *spreads);
+    uint16_t *spreads = array_from_wire(codec, wire.data, wire.len / 2, sizeof *spreads);
     *count = spreads ? wire.len / 2 : 0;
-    for (size_t i = 0; i < *count; i++)
-        spreads[i] = (uint16_t)(wire.data[2 * i] | wire.data[2 * i + 1] << 8);
+    order_bytes(spreads, *count);
     return spreads;
 }
 

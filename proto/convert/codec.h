@@ -36,6 +36,8 @@ void codec_adopt(struct codec *codec, bool succeeded);
 
 /* Memory that lasts until codec_finish. NULL on failure. */
 void *codec_scratch(struct codec *codec, size_t count, size_t size);
+/* Counts other memory against the budget of what is being unpacked. */
+bool codec_charge(struct codec *codec, size_t bytes);
 void *codec_keep(struct codec *codec, const void *value, size_t size);
 
 /* A protobuf-c message in scratch memory, from designated initialisers. NULL on failure. */

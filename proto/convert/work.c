@@ -2,6 +2,7 @@
 #include "proto/convert/convert.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 _Static_assert(ORDER_DROP_JOB == (int)VEGASFARM__ORDER__KIND__DROP_JOB, "the kinds must agree");
 _Static_assert(ANSWER_UNABLE == (int)VEGASFARM__ANSWER__KIND__UNABLE, "the kinds must agree");
@@ -50,36 +51,71 @@ static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *w
     return plan;
 }
 
-/* Differences are small, so most take one byte. */
-static uint64_t *boundaries_to_wire(struct codec *codec, const uint64_t *points, size_t count)
+/* A varint has seven bits a byte, the lowest first, and this bit in all bytes but the last. */
+#define VARINT_GOES_ON 0x80U
+#define MAX_VARINT_BYTES 10
+
+/* A packed list of differences, which are small, so that most take one byte. */
+static ProtobufCBinaryData boundaries_to_wire(struct codec *codec, const uint64_t *points,
+                                              uint64_t intervals)
 {
-    uint64_t *steps = codec_scratch(codec, count, sizeof *steps);
-    for (size_t i = 0; steps && i < count; i++)
-        steps[i] = i == 0 ? points[0] : points[i] - points[i - 1];
-    return steps;
+    uint8_t *data = points ? codec_scratch(codec, intervals + 1, MAX_VARINT_BYTES) : NULL;
+    if (!data)
+        return (ProtobufCBinaryData){0};
+    uint8_t *next = data;
+    for (uint64_t i = 0, before = 0; i <= intervals; i++) {
+        uint64_t step = points[i] - before;
+        before += step;
+        for (; __builtin_expect(step >= VARINT_GOES_ON, 0); step >>= 7)
+            *next++ = (uint8_t)(step | VARINT_GOES_ON);
+        *next++ = (uint8_t)step;
+    }
+    return (ProtobufCBinaryData){(size_t)(next - data), data};
 }
 
-static uint64_t *boundaries_from_wire(struct codec *codec, const uint64_t *steps, size_t count,
+/* Whether the bytes are exactly so many varints. */
+static bool read_boundaries(ProtobufCBinaryData wire, uint64_t *points, size_t count)
+{
+    const uint8_t *next = wire.data;
+    const uint8_t *end = next + wire.len;
+    if (end[-1] & VARINT_GOES_ON)
+        return false;
+    size_t i = 0;
+    for (uint64_t point = 0; i < count && next < end; points[i++] = point) {
+        unsigned shift = 0;
+        for (; __builtin_expect(*next & VARINT_GOES_ON, 0); shift += 7) {
+            if (shift == 7 * (MAX_VARINT_BYTES - 1))
+                return false;
+            point += (uint64_t)(*next++ - VARINT_GOES_ON) << shift;
+        }
+        point += (uint64_t)*next++ << shift;
+    }
+    return i == count && next == end;
+}
+
+static uint64_t *boundaries_from_wire(struct codec *codec, ProtobufCBinaryData wire,
                                       uint64_t intervals)
 {
-    codec_require(codec, count == 0 || count - 1 == intervals, "lease");
-    uint64_t *points = array_from_wire(codec, steps, count, sizeof *points);
-    for (size_t i = 1; points && i < count; i++)
-        points[i] += points[i - 1];
+    if (wire.len == 0 || !codec_require(codec, intervals < wire.len, "lease") ||
+        !codec_charge(codec, (intervals + 1) * sizeof(uint64_t)))
+        return NULL;
+    uint64_t *points = malloc((intervals + 1) * sizeof *points);
+    if (points)
+        codec_require(codec, read_boundaries(wire, points, intervals + 1), "lease");
+    else
+        codec_adopt(codec, error_no_memory(codec->error));
     return points;
 }
 
 static Vegasfarm__Lease *lease_to_wire(struct codec *codec, const struct lease *lease)
 {
     const struct portion *portion = &lease->portion;
-    size_t starts = portion->starts ? portion->hypercube_count + 1 : 0;
-    size_t cuts = portion->cuts ? portion->fraction_count + 1 : 0;
     return WIRE(codec, Lease, lease, .id = lease->id, .first_fraction = portion->first_fraction,
                 .fraction_count = portion->fraction_count, .slice_first = lease->slice_first,
                 .slice_count = lease->slice_count, .first_hypercube = portion->first_hypercube,
-                .hypercube_count = portion->hypercube_count, .n_starts = starts,
-                .starts = boundaries_to_wire(codec, portion->starts, starts), .n_cuts = cuts,
-                .cuts = boundaries_to_wire(codec, portion->cuts, cuts));
+                .hypercube_count = portion->hypercube_count,
+                .starts = boundaries_to_wire(codec, portion->starts, portion->hypercube_count),
+                .cuts = boundaries_to_wire(codec, portion->cuts, portion->fraction_count));
 }
 
 static void lease_from_wire(struct codec *codec, const Vegasfarm__Lease *wire, struct lease *lease)
@@ -94,8 +130,8 @@ static void lease_from_wire(struct codec *codec, const Vegasfarm__Lease *wire, s
         .fraction_count = wire->fraction_count,
         .first_hypercube = wire->first_hypercube,
         .hypercube_count = wire->hypercube_count,
-        .starts = boundaries_from_wire(codec, wire->starts, wire->n_starts, wire->hypercube_count),
-        .cuts = boundaries_from_wire(codec, wire->cuts, wire->n_cuts, wire->fraction_count),
+        .starts = boundaries_from_wire(codec, wire->starts, wire->hypercube_count),
+        .cuts = boundaries_from_wire(codec, wire->cuts, wire->fraction_count),
     };
 }
 

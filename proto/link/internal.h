@@ -51,8 +51,9 @@ struct link {
 
     STAILQ_HEAD(, queued_frame) queue;
     size_t queued_bytes, first_frame_sent;
-    bool blocked; /* writing goes on when the socket is writable */
-    bool busy;    /* the queue has passed BUSY_QUEUE_BYTES since it was last empty */
+    bool blocked;   /* writing goes on when the socket is writable */
+    bool gathering; /* see link_gather */
+    bool busy;      /* the queue has passed BUSY_QUEUE_BYTES since it was last empty */
 
     uv_timer_t timer; /* the deadline to open, and then a tick for each heartbeat */
     uint64_t tick_ms, patience_ticks, silent_ticks, stuck_ticks;

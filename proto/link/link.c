@@ -96,7 +96,8 @@ static bool write_some(struct link *link)
     struct error error;
     size_t count = 0;
     enum tls_status status = tls_write(&link->tls, first->frame->data + link->first_frame_sent,
-                                       first->frame->size - link->first_frame_sent, &count, &error);
+                                       first->frame->size - link->first_frame_sent,
+                                       STAILQ_NEXT(first, entry) != NULL, &count, &error);
     if (!heed(link, status, &error))
         return false;
     link->stuck_ticks = 0;
@@ -140,7 +141,19 @@ void link_send_frame(struct link *link, struct frame *frame)
     last->frame = frame_retain(frame);
     STAILQ_INSERT_TAIL(&link->queue, last, entry);
     link->queued_bytes += frame->size;
-    if (!link->blocked)
+    if (!link->gathering)
+        link_send_gathered(link);
+}
+
+void link_gather(struct link *link)
+{
+    link->gathering = true;
+}
+
+void link_send_gathered(struct link *link)
+{
+    link->gathering = false;
+    if (!link->blocked && link->state != LINK_CLOSED)
         flush(link);
     link->busy = link->busy || link->queued_bytes > BUSY_QUEUE_BYTES;
     watch(link);

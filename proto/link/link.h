@@ -52,6 +52,10 @@ const char *link_peer(const struct link *link);
  * they fail, the link closes with the reason. A frame serves to encode once for many links. */
 void link_send(struct link *link, const struct message *message);
 void link_send_frame(struct link *link, struct frame *frame);
+/* Messages between these two calls, in one callback of the loop, leave in as few packets as can be.
+ */
+void link_gather(struct link *link);
+void link_send_gathered(struct link *link);
 
 /* Whether more than BUSY_QUEUE_BYTES wait, or did and some still do. Then skip updates. The
  * server's end of a client's link takes no more requests until it has drained. */

@@ -29,7 +29,8 @@ static int socket_write(BIO *bio, const char *data, int size)
 {
     struct tls *tls = BIO_get_data(bio);
     BIO_clear_retry_flags(bio);
-    ssize_t count = send(tls->socket, data, (size_t)size, MSG_NOSIGNAL);
+    ssize_t count =
+        send(tls->socket, data, (size_t)size, MSG_NOSIGNAL | (tls->more_follows ? MSG_MORE : 0));
     if (count < 0)
         return socket_failed(bio, BIO_FLAGS_WRITE);
     tls->sent += (size_t)count;
@@ -278,11 +279,15 @@ enum tls_status tls_read(struct tls *tls, void *data, size_t size, size_t *count
     return status_of(tls, SSL_read_ex(tls->ssl, data, size, count), error);
 }
 
-enum tls_status tls_write(struct tls *tls, const void *data, size_t size, size_t *count,
-                          struct error *error)
+enum tls_status tls_write(struct tls *tls, const void *data, size_t size, bool more_follows,
+                          size_t *count, struct error *error)
 {
+    /* One call writes one record. */
+    tls->more_follows = more_follows || size > SSL3_RT_MAX_PLAIN_LENGTH;
     ERR_clear_error();
-    return status_of(tls, SSL_write_ex(tls->ssl, data, size, count), error);
+    int result = SSL_write_ex(tls->ssl, data, size, count);
+    tls->more_follows = false;
+    return status_of(tls, result, error);
 }
 
 void tls_end_writing(struct tls *tls)

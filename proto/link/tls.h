@@ -18,6 +18,7 @@ struct tls {
     /* The owner sets this. It is used up by reading, and when the socket is found empty. */
     size_t read_allowance;
     uint64_t sent, received; /* bytes on the socket */
+    bool more_follows;       /* during tls_write */
     int socket_errno;
 };
 
@@ -41,8 +42,9 @@ enum tls_status tls_handshake(struct tls *tls, struct error *error);
 /* Each may move fewer bytes than `size`. Repeat a write that was not done with the same bytes. */
 enum tls_status tls_read(struct tls *tls, void *data, size_t size, size_t *count,
                          struct error *error);
-enum tls_status tls_write(struct tls *tls, const void *data, size_t size, size_t *count,
-                          struct error *error);
+/* With `more_follows` the kernel waits for the next write, to wake the peer once for both. */
+enum tls_status tls_write(struct tls *tls, const void *data, size_t size, bool more_follows,
+                          size_t *count, struct error *error);
 /* Tells the peer that nothing more will be written. */
 void tls_end_writing(struct tls *tls);
 

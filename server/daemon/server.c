@@ -16,6 +16,7 @@
 #define TICK_MS 200            /* between updates to a client that watches a job */
 #define TICKS_PER_REMINDER 5   /* when that job does not move */
 #define SAVE_INTERVAL_MS 2000  /* at which work is saved, and the house is kept */
+#define ACTING_SECONDS 0.004   /* for the farmer's actions, before clients get their turn again */
 #define MAX_LOGGED_REFUSALS 20 /* in one such interval, so that strangers cannot fill the log */
 
 /* ---- The farmer's actions ---- */
@@ -85,13 +86,42 @@ static void on_farmer_timer(uv_timer_t *timer)
     farmer_tick(server->farmer, clock_seconds());
 }
 
+/* Returns false if time ran out first. Orders for one worker tend to come together, such as a plan
+ * and its first lease. */
+static bool carry_out_all(struct server *server)
+{
+    double deadline = clock_seconds() + ACTING_SECONDS;
+    struct link *gathering = NULL;
+    bool in_time = true;
+    for (struct action action; in_time && farmer_next(server->farmer, &action);) {
+        struct link *link = action.kind == ACTION_ORDER ? ((struct peer *)action.peer)->link : NULL;
+        if (gathering && link != gathering)
+            link_send_gathered(gathering);
+        gathering = link;
+        if (gathering)
+            link_gather(gathering);
+        carry_out(server, &action);
+        in_time = clock_seconds() < deadline;
+    }
+    if (gathering)
+        link_send_gathered(gathering);
+    return in_time;
+}
+
+/* While this is started, the loop goes round without waiting. */
+static void keep_turning(uv_idle_t *idle)
+{
+    (void)idle;
+}
+
 /* Runs once for all the events of a turn of the loop. */
 static void before_poll(uv_prepare_t *prepare)
 {
     struct server *server = prepare->loop->data;
-    struct action action;
-    while (farmer_next(server->farmer, &action))
-        carry_out(server, &action);
+    if (carry_out_all(server))
+        uv_idle_stop(&server->behind);
+    else
+        uv_idle_start(&server->behind, keep_turning);
     saver_start(server);
 
     double wait_ms = ceil(1e3 * (farmer_deadline(server->farmer) - clock_seconds()));
@@ -202,7 +232,7 @@ static void close_handle(uv_handle_t *handle, void *context)
         uv_close(handle, NULL);
 }
 
-/* None of these keeps the loop alive: only the listener, links and busy lanes do. */
+/* None of these keeps the loop alive: only the listener, links, busy lanes and `behind` do. */
 static bool start_handles(struct server *server, struct error *error)
 {
     uv_loop_t *loop = &server->loop;
@@ -216,6 +246,7 @@ static bool start_handles(struct server *server, struct error *error)
                   uv_signal_init(loop, &server->interrupt) ||
                   uv_signal_start(&server->interrupt, on_signal, SIGINT);
     uv_walk(loop, unreference, NULL);
+    uv_idle_init(loop, &server->behind);
     return !failed || error_set(error, ERROR_RESOURCES, "cannot set up the event loop");
 }
 
@@ -298,6 +329,7 @@ static bool serve(struct server *server, struct error *error)
 static void tear_down(struct server *server)
 {
     uv_prepare_stop(&server->before_poll);
+    uv_idle_stop(&server->behind);
     stop_serving(server);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     watch_update(server, false);

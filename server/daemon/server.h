@@ -20,6 +20,7 @@ struct server_options {
 struct server {
     uv_loop_t loop;
     uv_prepare_t before_poll;
+    uv_idle_t behind; /* active while the farmer has actions left */
     uv_timer_t farmer_timer, tick_timer;
     uv_signal_t terminate, interrupt;
     uint64_t ticks;

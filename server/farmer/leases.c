@@ -22,15 +22,15 @@ static void enter(struct open_lease *lease, struct piece *piece, struct assignme
     struct farmer *farmer = job->farmer;
     double cost = pace_cost(job, worker);
     uint64_t points = piece_points(piece);
-    *lease = (struct open_lease){.entry.id = ++farmer->last_lease_id,
-                                 .worker = worker,
-                                 .assignment = assignment,
-                                 .piece = piece,
-                                 .points = points,
-                                 .granted_at = farmer->now,
-                                 .expected_seconds =
-                                     cost > 0 ? cost * (double)points : UNKNOWN_LEASE_SECONDS,
-                                 .queued = !has_free_thread(worker)};
+    *lease = (struct open_lease){
+        .entry.id = ++farmer->last_lease_id,
+        .worker = worker,
+        .assignment = assignment,
+        .piece = piece,
+        .points = points,
+        .granted_at = farmer->now,
+        .expected_seconds = cost > 0 ? cost * (double)points : UNKNOWN_LEASE_SECONDS,
+        .held_up = !has_free_thread(worker) || (job->needs_code && assignment->points == 0)};
     id_table_add(&farmer->leases, &lease->entry);
     list_append(&worker->leases, &lease->link);
     list_append(&assignment->leases, &lease->assignment_link);

@@ -55,14 +55,14 @@ bool pace_has_room(const struct farmer *farmer, const struct farmer_worker *work
 }
 
 /* Any answer bounds the round trip from above. A rise is believed slowly, since it may be only a
- * plan on its way or an integrand starting up. */
+ * plan on its way, and not at all from a lease that had to start the integrand. */
 void pace_note_round_trip(const struct open_lease *lease, double now, double thread_seconds)
 {
     double *estimate = &lease->worker->round_trip_seconds;
     double seen = fmin(fmax(now - lease->granted_at - thread_seconds, 0), MAX_ROUND_TRIP_SECONDS);
     if (seen < *estimate)
         *estimate = seen;
-    else if (!lease->queued)
+    else if (!lease->held_up)
         *estimate = *estimate > 0 ? fmin(seen, *estimate * (1 + ROUND_TRIP_RISE)) : seen;
 }
 

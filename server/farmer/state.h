@@ -99,7 +99,7 @@ struct open_lease {
     struct piece *piece; /* NULL once the lease is revoked */
     uint64_t points;
     double granted_at, expected_seconds;
-    bool queued; /* behind others, so its answer says little about the round trip */
+    bool held_up; /* by others, or by a start-up, so its answer says little about the round trip */
 };
 
 struct assignment {

@@ -176,7 +176,7 @@ void raw_write(struct tls *tls, const void *data, size_t size)
 {
     struct error error;
     size_t count = 0;
-    REQUIRE(tls_write(tls, data, size, &count, &error) == TLS_DONE && count == size);
+    REQUIRE(tls_write(tls, data, size, false, &count, &error) == TLS_DONE && count == size);
 }
 
 void raw_send(struct tls *tls, const struct message *message)

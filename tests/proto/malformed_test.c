@@ -52,6 +52,20 @@ static void spoil_plan(const Vegasfarm__Message *wire, Vegasfarm__Plan *plan)
     SPOIL(plan->calls, 0, "plan");
 }
 
+/* The samples' leases are of one fraction, so a list of cuts has two numbers. */
+static void spoil_cuts(const Vegasfarm__Message *wire, Vegasfarm__Lease *lease)
+{
+    static uint8_t too_few[] = {0x81, 1}, too_many[] = {1, 1, 1}, cut_off[] = {1, 1, 0x81};
+    static uint8_t too_long[] = {1, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 1};
+    const ProtobufCBinaryData lists[] = {{1, too_many},
+                                         {sizeof too_few, too_few},
+                                         {sizeof too_many, too_many},
+                                         {sizeof cut_off, cut_off},
+                                         {sizeof too_long, too_long}};
+    for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+        SPOIL(lease->cuts, lists[i], "lease");
+}
+
 static void spoil_order(const Vegasfarm__Message *wire, Vegasfarm__Order *order)
 {
     SPOIL(order->kind, 6, "kind of order");
@@ -65,7 +79,7 @@ static void spoil_order(const Vegasfarm__Message *wire, Vegasfarm__Order *order)
         SPOIL(order->plan, NULL, "plan");
     } else if (order->kind == VEGASFARM__ORDER__KIND__LEASE) {
         SPOIL(order->lease->hypercube_count, UINT64_MAX, "lease");
-        SPOIL(order->lease->n_cuts, 1, "lease");
+        spoil_cuts(wire, order->lease);
         SPOIL(order->lease, NULL, "lease");
     }
 }

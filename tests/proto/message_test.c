@@ -51,6 +51,23 @@ static void every_kind_arrives_whole(void)
         CHECK(seen[kind], "no sample of %s", message_name((enum message_kind)kind));
 }
 
+/* The lists are packed by hand, and must be what `repeated uint64 starts = 8` gives elsewhere. */
+static void a_lease_holds_a_packed_list_of_differences(void)
+{
+    uint64_t starts[] = {300, 302, 429, 557, 557 + (UINT64_C(1) << 35)};
+    const uint8_t field[] = {8 << 3 | 2, 12, 0xac, 2, 2, 127, 128, 1, 128, 128, 128, 128, 128, 1};
+    struct message message = {MESSAGE_ORDER, .order = {.kind = ORDER_LEASE}};
+    message.order.lease.portion = (struct portion){.hypercube_count = 4, .starts = starts};
+    struct error error;
+    struct bytes bytes;
+    REQUIRE(message_encode(&message, &bytes, &error));
+    CU_ASSERT_PTR_NOT_NULL(memmem(bytes.data, bytes.size, field, sizeof field));
+    struct message copy = carry(&message);
+    CU_ASSERT(memcmp(copy.order.lease.portion.starts, starts, sizeof starts) == 0);
+    message_free(&copy);
+    free(bytes.data);
+}
+
 /* The sums of a node, from a worker that knows only what it was sent. */
 static struct sums *sample_remotely(struct plan *plan, const struct plan *remote_plan,
                                     uint64_t first, uint64_t count, struct problem *problem)
@@ -260,7 +277,7 @@ static void a_summary_cuts_a_long_formula_between_characters(void)
     CU_ASSERT(isnan(summary.value));
 }
 
-TEST_MAIN(TEST(every_kind_arrives_whole),
+TEST_MAIN(TEST(every_kind_arrives_whole), TEST(a_lease_holds_a_packed_list_of_differences),
           TEST(a_run_over_the_wire_and_through_checkpoints_keeps_its_bits),
           TEST(zero_keeps_its_sign_and_nan_stays_nan),
           TEST(an_error_that_is_not_utf8_still_arrives), TEST(a_page_of_jobs_is_bounded),

@@ -3,6 +3,7 @@
 #include "worker/helper/guard.h"
 
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -104,6 +105,9 @@ int main(int argc, char **argv)
                     asked ? stdout : stderr);
         return asked ? EXIT_SUCCESS : EXIT_USAGE;
     }
+    /* To a terminal we are a background job, which it would stop for reading or writing. */
+    (void)signal(SIGTTIN, SIG_IGN);
+    (void)signal(SIGTTOU, SIG_IGN);
     struct error error;
     if (run(service, argv[1], argv[2], &error))
         return EXIT_SUCCESS;
