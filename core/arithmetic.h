@@ -67,4 +67,10 @@ static inline uint64_t power_of_two_in(uint64_t n)
     return UINT64_C(1) << (63 - __builtin_clzll(n | 1));
 }
 
+/* The smallest power of two that is at least `n`, up to 2^63. */
+static inline uint64_t power_of_two_from(uint64_t n)
+{
+    return n > 1 ? 2 * power_of_two_in(n - 1) : 1;
+}
+
 #endif

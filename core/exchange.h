@@ -11,7 +11,7 @@
 enum order_kind {
     ORDER_JOB,       /* `job`: before a job's first plan */
     ORDER_PLAN,      /* `plan`: before a plan's first lease */
-    ORDER_LEASE,     /* `lease`: work, for one thread */
+    ORDER_LEASE,     /* `lease`: work */
     ORDER_REVOKE,    /* lease.id: no longer wanted. It is still answered, as returned or as done */
     ORDER_DROP_PLAN, /* no more leases of it will come */
     ORDER_DROP_JOB   /* likewise, and its open leases are revoked and its processes ended */
@@ -22,7 +22,13 @@ struct lease {
     uint64_t id;
     struct portion portion;
     uint64_t slice_first, slice_count; /* points of the portion's one fraction; 0 for a node */
+    uint32_t width; /* the most threads that share it, for a pool that splits leases; 0 means 1 */
 };
+
+/* The parts of a lease, one for each thread: smaller nodes of one size, or even slices. */
+uint32_t lease_part_count(const struct lease *lease);
+/* One of those, of a lease that has been checked. It borrows from the lease. */
+struct lease lease_part(struct plan *plan, const struct lease *lease, uint32_t index);
 
 /* Owns what its kind uses: the job, a reference to the plan, the portion. The rest is zeroed. */
 struct order {
@@ -46,7 +52,7 @@ enum answer_kind {
 struct answer {
     enum answer_kind kind;
     uint64_t lease_id;
-    double seconds; /* that the thread spent on it, less any start-up of the integrand */
+    double seconds; /* that its threads spent on it, less any start-up of the integrand */
     struct sums *sums;
     size_t value_count;
     double *values;

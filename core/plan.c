@@ -181,18 +181,18 @@ uint64_t plan_hypercube_start(const struct plan *plan, const struct portion *por
                         : hypercube * (plan->calls / plan->hypercubes);
 }
 
-struct portion portion_of(struct plan *plan, uint64_t first_fraction, uint64_t fraction_count)
+struct portion portion_of(struct plan *plan, const struct portion *from, uint64_t first_fraction,
+                          uint64_t fraction_count)
 {
     struct portion part = {.first_fraction = first_fraction, .fraction_count = fraction_count};
     if (!plan->uneven)
         return part;
-    const struct portion *whole = &plan->whole;
-    uint64_t begin = plan_fraction_start(plan, whole, first_fraction);
-    uint64_t end = plan_fraction_start(plan, whole, first_fraction + fraction_count);
-    part.first_hypercube = plan_hypercube_at(plan, whole, begin);
-    part.hypercube_count = plan_hypercube_at(plan, whole, end - 1) + 1 - part.first_hypercube;
-    part.starts = whole->starts + part.first_hypercube;
-    part.cuts = has_cuts(plan) ? whole->cuts + first_fraction : NULL;
+    uint64_t begin = plan_fraction_start(plan, from, first_fraction);
+    uint64_t end = plan_fraction_start(plan, from, first_fraction + fraction_count);
+    part.first_hypercube = plan_hypercube_at(plan, from, begin);
+    part.hypercube_count = plan_hypercube_at(plan, from, end - 1) + 1 - part.first_hypercube;
+    part.starts = from->starts + (part.first_hypercube - from->first_hypercube);
+    part.cuts = has_cuts(plan) ? from->cuts + (first_fraction - from->first_fraction) : NULL;
     part.lender = plan_retain(plan);
     return part;
 }

@@ -25,7 +25,7 @@ struct portion {
     uint64_t first_hypercube, hypercube_count; /* those that the run touches */
     uint64_t *starts;    /* [hypercube_count + 1]: each one's first point in the iteration */
     uint64_t *cuts;      /* [fraction_count + 1]: each fraction's, under parallel_dims only */
-    struct plan *lender; /* a reference to the plan in which both lie; NULL if they are owned */
+    struct plan *lender; /* a reference to their plan if both are borrowed; NULL if owned */
 };
 
 /* Points are numbered hypercube by hypercube, the last axis fastest. Under sobol each sequence
@@ -74,9 +74,10 @@ uint64_t plan_hypercube_start(const struct plan *plan, const struct portion *por
  * and completes it. */
 bool plan_cut(struct plan *plan, struct error *error);
 
-/* A run of the fractions of the farmer's own plan. It borrows, since a copy would take as long as
- * the planning did. */
-struct portion portion_of(struct plan *plan, uint64_t first_fraction, uint64_t fraction_count);
+/* A run of the fractions of plan->whole, or of a checked portion that will outlive it. It borrows,
+ * since a copy would take as long as the planning did. */
+struct portion portion_of(struct plan *plan, const struct portion *from, uint64_t first_fraction,
+                          uint64_t fraction_count);
 /* Checks a portion from outside, whose arrays are NULL or as long as its counts say. */
 bool portion_check(const struct portion *portion, const struct plan *plan, struct error *error);
 void portion_free(struct portion *portion);

@@ -65,9 +65,10 @@ bool sums_resize_spreads(struct sums *sums, size_t count, struct error *error);
 struct sums *sums_copy(const struct plan *plan, const struct sums *sums);
 void sums_free(struct sums *sums); /* takes NULL */
 
-/* Checks sums from outside against the farmer's plan: that they are a node of the tree, with the
+/* Checks sums from outside, of fractions in the portion: that they are a node of the tree, with the
  * counts and open hypercubes that it must have, and numbers in range. Fails with ERROR_PROTOCOL. */
-bool sums_check(const struct plan *plan, const struct sums *sums, struct error *error);
+bool sums_check(const struct plan *plan, const struct portion *portion, const struct sums *sums,
+                struct error *error);
 
 /* Makes them empty again. */
 void sums_clear(struct sums *sums);

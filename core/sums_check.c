@@ -51,11 +51,12 @@ static bool numbers_are_in_range(const struct plan *plan, const struct sums *sum
 }
 
 /* Whether the node lists the hypercube next if the points from `begin` to `end` leave it open. */
-static bool open_matches(const struct plan *plan, const struct sums *sums, size_t *listed,
-                         uint64_t hypercube, uint64_t begin, uint64_t end)
+static bool open_matches(const struct plan *plan, const struct portion *portion,
+                         const struct sums *sums, size_t *listed, uint64_t hypercube,
+                         uint64_t begin, uint64_t end)
 {
-    uint64_t start = plan_hypercube_start(plan, &plan->whole, hypercube);
-    uint64_t stop = plan_hypercube_start(plan, &plan->whole, hypercube + 1);
+    uint64_t start = plan_hypercube_start(plan, portion, hypercube);
+    uint64_t stop = plan_hypercube_start(plan, portion, hypercube + 1);
     uint64_t count = (stop < end ? stop : end) - (start > begin ? start : begin);
     if (count == stop - start)
         return true;
@@ -65,19 +66,19 @@ static bool open_matches(const struct plan *plan, const struct sums *sums, size_
     return open->index == hypercube && open->size == stop - start && open->count == count;
 }
 
-static bool hypercubes_match(const struct plan *plan, const struct sums *sums, uint64_t begin,
-                             uint64_t end)
+static bool hypercubes_match(const struct plan *plan, const struct portion *portion,
+                             const struct sums *sums, uint64_t begin, uint64_t end)
 {
     if (plan->method == METHOD_SOBOL)
         return sums->open_count == 0 && sums->spread_count == 0;
-    uint64_t first = plan_hypercube_at(plan, &plan->whole, begin);
-    uint64_t last = plan_hypercube_at(plan, &plan->whole, end - 1);
+    uint64_t first = plan_hypercube_at(plan, portion, begin);
+    uint64_t last = plan_hypercube_at(plan, portion, end - 1);
     if (plan->uneven ? sums->first_hypercube != first || sums->spread_count != last + 1 - first
                      : sums->spread_count != 0)
         return false;
     size_t listed = 0;
-    return sums->open_count <= 2 && open_matches(plan, sums, &listed, first, begin, end) &&
-           (last == first || open_matches(plan, sums, &listed, last, begin, end)) &&
+    return sums->open_count <= 2 && open_matches(plan, portion, sums, &listed, first, begin, end) &&
+           (last == first || open_matches(plan, portion, sums, &listed, last, begin, end)) &&
            listed == sums->open_count;
 }
 
@@ -90,19 +91,19 @@ static bool lengths_match(const struct plan *plan, const struct sums *sums)
            sums->deviation_count == counts.deviation_count;
 }
 
-bool sums_check(const struct plan *plan, const struct sums *sums, struct error *error)
+bool sums_check(const struct plan *plan, const struct portion *portion, const struct sums *sums,
+                struct error *error)
 {
     if (!lengths_match(plan, sums))
         return error_set(error, ERROR_PROTOCOL, "the sums' arrays do not have the plan's lengths");
     if (!tree_is_node(plan->fractions, sums->first_fraction, sums->fraction_count))
         return error_set(error, ERROR_PROTOCOL, "the sums' fractions are no node of the tree");
-    uint64_t begin = plan_fraction_start(plan, &plan->whole, sums->first_fraction);
-    uint64_t end =
-        plan_fraction_start(plan, &plan->whole, sums->first_fraction + sums->fraction_count);
+    uint64_t begin = plan_fraction_start(plan, portion, sums->first_fraction);
+    uint64_t end = plan_fraction_start(plan, portion, sums->first_fraction + sums->fraction_count);
     if (sums->calls != end - begin || sums->non_zero > sums->calls ||
         sums->non_finite > (plan->zero_non_finite ? sums->calls : 0))
         return error_set(error, ERROR_PROTOCOL, "the sums' counts do not match their fractions");
-    if (!hypercubes_match(plan, sums, begin, end))
+    if (!hypercubes_match(plan, portion, sums, begin, end))
         return error_set(error, ERROR_PROTOCOL,
                          "the sums' hypercubes do not match their fractions");
     if (!numbers_are_in_range(plan, sums))

@@ -29,7 +29,7 @@ struct hello {
     enum role role; /* of the side that connects */
     char name[MAX_NAME_BYTES + 1];
     uint32_t threads;
-    bool allow_code;
+    bool allow_code, splits_leases;
     uint32_t timeout_ms; /* from the server */
 };
 

@@ -1,5 +1,6 @@
 vf_room(pool
   SOURCES
+    assembly.c
     helper.c
     helper_process.c
     helper/channel.c

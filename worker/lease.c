@@ -12,9 +12,8 @@ struct answer lease_returned(uint64_t lease_id)
 struct answer lease_fault(uint64_t lease_id, enum answer_kind kind, const struct error *error)
 {
     struct error *copy = malloc(sizeof *copy);
-    if (copy == NULL)
-        return lease_returned(lease_id);
-    *copy = *error;
+    if (copy != NULL)
+        *copy = *error;
     return (struct answer){.kind = kind, .lease_id = lease_id, .error = copy};
 }
 
@@ -50,14 +49,19 @@ static bool slice_fits(const struct plan *plan, const struct lease *lease)
     return lease->slice_first < size && lease->slice_count <= size - lease->slice_first;
 }
 
+bool lease_check(const struct plan *plan, const struct lease *lease, struct error *error)
+{
+    return portion_check(&lease->portion, plan, error) &&
+           (lease->slice_count == 0 || slice_fits(plan, lease) ||
+            error_set(error, ERROR_PROTOCOL, "a slice lies outside its fraction"));
+}
+
 static bool check(const struct shape *shape, const struct plan *plan, const struct lease *lease,
                   struct error *error)
 {
     if (!shape_equal(shape, &plan->shape))
         return error_set(error, ERROR_PROTOCOL, "the plan does not fit its job's integrand");
-    return portion_check(&lease->portion, plan, error) &&
-           (lease->slice_count == 0 || slice_fits(plan, lease) ||
-            error_set(error, ERROR_PROTOCOL, "a slice lies outside its fraction"));
+    return lease_check(plan, lease, error);
 }
 
 static bool sample(struct sampling sampling, const struct plan *plan, const struct lease *lease,

@@ -13,11 +13,15 @@ struct sampling {
     const atomic_bool *revoked; /* looked at before each batch */
 };
 
+/* Whether a lease from outside lies inside its plan. Fails with ERROR_PROTOCOL. */
+bool lease_check(const struct plan *plan, const struct lease *lease, struct error *error);
+
 /* Checks the lease and does it. The thread must be in the standard floating-point mode. */
 struct answer lease_do(const struct sampling *sampling, const struct plan *plan,
                        const struct lease *lease);
 
-/* An answer of a kind that carries an error. Without memory for a copy, the lease is returned. */
+/* An answer of a kind that carries an error. Without memory for a copy it has none, and the farmer
+ * gives the pool up. */
 struct answer lease_fault(uint64_t lease_id, enum answer_kind kind, const struct error *error);
 /* The same, with the kind that suits the error's code. */
 struct answer lease_error(uint64_t lease_id, const struct error *error);

@@ -32,12 +32,18 @@ void pool_job_release(struct pool_job *job)
     free(job);
 }
 
-void pool_answer(struct pool *pool, struct task *task, struct answer answer)
+static void revoke_lease(struct pool *pool, uint64_t id);
+
+static void let_go(struct task *task)
 {
     pool_job_release(task->job);
     plan_release(task->plan);
     portion_free(&task->lease.portion);
-    pool->unanswered_leases--;
+}
+
+static void answer_lease(struct pool *pool, struct task *task, struct answer answer)
+{
+    let_go(task);
     if (task->forgotten) {
         answer_free(&answer);
         free(task);
@@ -51,6 +57,29 @@ void pool_answer(struct pool *pool, struct task *task, struct answer answer)
     pthread_cond_broadcast(&pool->answers_changed);
     if (pool->options.wake != NULL)
         pool->options.wake(pool->options.context);
+}
+
+static void answer_part(struct pool *pool, struct task *part, struct answer answer)
+{
+    struct split *split = part->split;
+    struct task *whole = split->whole;
+    whole->forgotten |= part->forgotten;
+    if (assembly_add(&split->assembly, &part->lease, answer) && !whole->forgotten)
+        revoke_lease(pool, whole->lease.id);
+    let_go(part);
+    if (--split->unanswered > 0)
+        return;
+    answer_lease(pool, whole, assembly_finish(&split->assembly));
+    free(split);
+}
+
+void pool_answer(struct pool *pool, struct task *task, struct answer answer)
+{
+    pool->unanswered_tasks--;
+    if (task->split != NULL)
+        answer_part(pool, task, answer);
+    else
+        answer_lease(pool, task, answer);
 }
 
 static void return_queued(struct pool *pool, struct task *task)
@@ -111,14 +140,51 @@ static bool add_plan(struct pool_job *job, struct order *order, struct error *er
 }
 
 /* A pool that cannot start another thread makes do with those it has. */
-static bool start_thread_if_needed(struct pool *pool, struct error *error)
+static bool start_threads_for(struct pool *pool, size_t new_tasks, struct error *error)
 {
-    if (pool->started_threads == pool->options.threads ||
-        pool->started_threads > pool->unanswered_leases)
-        return true;
-    if (pool_thread_start(&pool->threads[pool->started_threads], error))
+    while (pool->started_threads < pool->options.threads &&
+           pool->started_threads < pool->unanswered_tasks + new_tasks) {
+        if (!pool_thread_start(&pool->threads[pool->started_threads], error))
+            return pool->started_threads > 0;
         pool->started_threads++;
-    return pool->started_threads > 0;
+    }
+    return true;
+}
+
+static void begin_task(struct task *task, struct pool_job *job, const struct pool_plan *plan,
+                       struct lease lease)
+{
+    task->job = job;
+    job->references++;
+    task->plan_id = plan->id;
+    task->plan = plan_retain(plan->plan);
+    task->lease = lease;
+}
+
+static void enqueue(struct pool *pool, struct task *task)
+{
+    pool->unanswered_tasks++;
+    TAILQ_INSERT_TAIL(&pool->queued, task, link);
+    if (pool->stopped)
+        return_queued(pool, task);
+}
+
+/* Without memory for the parts, one thread does it all. */
+static bool enqueue_parts(struct pool *pool, struct task *whole, const struct pool_plan *plan,
+                          uint32_t count)
+{
+    struct split *split = calloc(1, sizeof *split + count * sizeof split->parts[0]);
+    if (split == NULL)
+        return false;
+    split->whole = whole;
+    split->assembly = (struct assembly){.plan = whole->plan, .lease = &whole->lease};
+    split->unanswered = count;
+    for (uint32_t i = 0; i < count; i++) {
+        split->parts[i].split = split;
+        begin_task(&split->parts[i], whole->job, plan, lease_part(plan->plan, &whole->lease, i));
+        enqueue(pool, &split->parts[i]);
+    }
+    return true;
 }
 
 static bool add_lease(struct pool *pool, struct pool_job *job, struct order *order,
@@ -127,32 +193,29 @@ static bool add_lease(struct pool *pool, struct pool_job *job, struct order *ord
     const struct pool_plan *plan = find_plan(job, order->plan_id);
     if (plan == NULL)
         return error_set(error, ERROR_PROTOCOL, "a lease came before its plan");
-    if (!start_thread_if_needed(pool, error))
+    /* The thread that gets a malformed one whole will say what is wrong. */
+    bool splits =
+        order->lease.width > 1 && !pool->stopped && lease_check(plan->plan, &order->lease, error);
+    uint32_t parts = splits ? lease_part_count(&order->lease) : 1;
+    if (!start_threads_for(pool, parts, error))
         return false;
     struct task *task = calloc(1, sizeof *task);
     if (task == NULL)
         return error_no_memory(error);
-    task->job = job;
-    job->references++;
-    task->plan_id = plan->id;
-    task->plan = plan_retain(plan->plan);
-    task->lease = order->lease;
+    begin_task(task, job, plan, order->lease);
     order->lease = (struct lease){0};
     pool->open_leases++;
-    pool->unanswered_leases++;
-    TAILQ_INSERT_TAIL(&pool->queued, task, link);
-    if (pool->stopped)
-        return_queued(pool, task);
+    if (parts == 1 || !enqueue_parts(pool, task, plan, parts))
+        enqueue(pool, task);
     return true;
 }
 
 static void revoke_lease(struct pool *pool, uint64_t id)
 {
-    for (struct task *task = TAILQ_FIRST(&pool->queued); task; task = TAILQ_NEXT(task, link)) {
-        if (task->lease.id == id) {
+    for (struct task *task = TAILQ_FIRST(&pool->queued), *next; task != NULL; task = next) {
+        next = TAILQ_NEXT(task, link);
+        if (task->lease.id == id)
             return_queued(pool, task);
-            return;
-        }
     }
     for (size_t i = 0; i < pool->thread_count; i++) {
         const struct task *task = pool->threads[i].task;
@@ -209,10 +272,13 @@ static bool obey(struct pool *pool, struct order *order, struct error *error)
 
 bool pool_give(struct pool *pool, struct order *order, struct error *error)
 {
+    bool is_wide = order->lease.width > 1;
     pthread_mutex_lock(&pool->lock);
     bool obeyed = obey(pool, order, error);
     pthread_mutex_unlock(&pool->lock);
-    if (order->kind == ORDER_LEASE)
+    if (is_wide)
+        pthread_cond_broadcast(&pool->work_changed);
+    else if (order->kind == ORDER_LEASE)
         pthread_cond_signal(&pool->work_changed);
     order_free(order);
     return obeyed;

@@ -5,6 +5,7 @@
 #define WORKER_POOL_STATE_H
 
 #include "integrand/float_mode.h"
+#include "worker/assembly.h"
 #include "worker/pool.h"
 
 #include <pthread.h>
@@ -39,6 +40,15 @@ struct task {
     atomic_bool revoked;
     bool forgotten;
     struct answer answer;
+    struct split *split; /* that it is a part of, and lies in; or NULL */
+};
+
+/* A wide lease. Its parts go through the queue and the threads in its place. */
+struct split {
+    struct task *whole;
+    struct assembly assembly;
+    uint32_t unanswered;
+    struct task parts[];
 };
 
 TAILQ_HEAD(tasks, task);
@@ -70,7 +80,7 @@ struct pool {
     pthread_cond_t work_changed, answers_changed;
     LIST_HEAD(, pool_job) jobs;
     struct tasks queued, answered;
-    size_t open_leases, unanswered_leases;
+    size_t open_leases, unanswered_tasks;
     bool stopped, closing;
     size_t started_threads, thread_count;
     struct pool_thread threads[];

@@ -106,6 +106,7 @@ bool pools_join(struct pools *pools, struct farmer *farmer, struct error *error)
             .threads = i == 0 ? pools->threads : pools->remotes.threads[i - 1],
             .allow_code = true,
             .peer = &pools->workers[i],
+            .splits_leases = true,
         };
         pools->workers[i] = farmer_join(farmer, pools->last_answer_time, &offer, error);
         if (pools->workers[i] == NULL)
@@ -137,7 +138,7 @@ void pools_replay(struct pools *pools, struct farmer *farmer, struct replay *rep
 static bool deliver(struct pools *pools, struct farmer *farmer, size_t index, struct answer *answer,
                     struct error *error)
 {
-    if (answer->kind == ANSWER_UNABLE) {
+    if (answer->kind == ANSWER_UNABLE && answer->error != NULL) {
         *error = *answer->error;
         answer_free(answer);
         return false;

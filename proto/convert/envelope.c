@@ -40,7 +40,7 @@ static Vegasfarm__Hello *hello_to_wire(struct codec *codec, const struct hello *
                 .version = text_to_wire(codec, hello->version),
                 .role = (Vegasfarm__Role)hello->role, .name = text_to_wire(codec, hello->name),
                 .threads = hello->threads, .allow_code = hello->allow_code,
-                .timeout_ms = hello->timeout_ms);
+                .splits_leases = hello->splits_leases, .timeout_ms = hello->timeout_ms);
 }
 
 static void hello_from_wire(struct codec *codec, const Vegasfarm__Hello *wire, struct hello *hello)
@@ -54,6 +54,7 @@ static void hello_from_wire(struct codec *codec, const Vegasfarm__Hello *wire, s
     text_from_wire(codec, wire->name, hello->name, sizeof hello->name);
     hello->threads = wire->threads;
     hello->allow_code = wire->allow_code;
+    hello->splits_leases = wire->splits_leases;
     hello->timeout_ms = wire->timeout_ms;
 }
 

@@ -1,5 +1,6 @@
 /* Orders and answers: work.proto. */
 #include "proto/convert/convert.h"
+#include "support/host.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -112,7 +113,8 @@ static Vegasfarm__Lease *lease_to_wire(struct codec *codec, const struct lease *
     const struct portion *portion = &lease->portion;
     return WIRE(codec, Lease, lease, .id = lease->id, .first_fraction = portion->first_fraction,
                 .fraction_count = portion->fraction_count, .slice_first = lease->slice_first,
-                .slice_count = lease->slice_count, .first_hypercube = portion->first_hypercube,
+                .slice_count = lease->slice_count, .width = lease->width,
+                .first_hypercube = portion->first_hypercube,
                 .hypercube_count = portion->hypercube_count,
                 .starts = boundaries_to_wire(codec, portion->starts, portion->hypercube_count),
                 .cuts = boundaries_to_wire(codec, portion->cuts, portion->fraction_count));
@@ -125,6 +127,8 @@ static void lease_from_wire(struct codec *codec, const Vegasfarm__Lease *wire, s
     lease->id = wire->id;
     lease->slice_first = wire->slice_first;
     lease->slice_count = wire->slice_count;
+    lease->width = wire->width;
+    codec_require(codec, wire->width <= MAX_THREADS, "lease");
     lease->portion = (struct portion){
         .first_fraction = wire->first_fraction,
         .fraction_count = wire->fraction_count,

@@ -14,6 +14,7 @@ void workers_join(struct peer *peer, const struct hello *hello)
         .threads = hello->threads,
         .allow_code = hello->allow_code,
         .peer = peer,
+        .splits_leases = hello->splits_leases,
     };
     struct error error;
     peer->worker = farmer_join(peer->server->farmer, clock_seconds(), &offer, &error);

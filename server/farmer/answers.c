@@ -22,7 +22,7 @@ static bool check_delivery(const struct piece *piece, const struct answer *answe
     if (answer->kind != ANSWER_SUMS || !sums || sums->first_fraction != piece->first ||
         sums->fraction_count != piece->count)
         return error_set(error, ERROR_PROTOCOL, "it lacks the sums of the leased fractions");
-    return sums_check(plan, sums, error);
+    return sums_check(plan, &plan->whole, sums, error);
 }
 
 static bool check(const struct open_lease *lease, const struct answer *answer, struct error *error)
@@ -75,9 +75,10 @@ static void deliver(struct open_lease *lease, struct answer *answer)
 static void note_time(struct farmer *farmer, struct open_lease *lease, const struct answer *answer)
 {
     /* A worker cannot have spent much more than has passed, so a wild figure does no harm. */
-    double seconds = fmin(answer->seconds, 2 * (farmer->now - lease->granted_at) + 1);
+    double seconds =
+        fmin(answer->seconds, lease->width * (2 * (farmer->now - lease->granted_at) + 1));
     if (is_delivery(answer))
-        pace_note_round_trip(lease, farmer->now, seconds);
+        pace_note_round_trip(lease, farmer->now, seconds / lease->width);
     if (!lease->assignment)
         return;
     lease->assignment->job->service += seconds;

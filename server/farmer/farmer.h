@@ -70,10 +70,11 @@ void replay_free(struct replay *replay); /* instead, when the farmer is about to
 /* ---- Workers ---- */
 
 struct worker_offer {
-    const char *name; /* copied, and cut to MAX_NAME_BYTES */
-    uint32_t threads; /* 1 to MAX_THREADS */
-    bool allow_code;  /* runs plugins and commands */
-    void *peer;       /* the driver's own handle */
+    const char *name;   /* copied, and cut to MAX_NAME_BYTES */
+    uint32_t threads;   /* 1 to MAX_THREADS */
+    bool allow_code;    /* runs plugins and commands */
+    void *peer;         /* the driver's own handle */
+    bool splits_leases; /* between its threads, so that one lease can be for many */
 };
 
 /* The result is valid until farmer_leave. */

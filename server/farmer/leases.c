@@ -1,4 +1,5 @@
 /* A piece in a worker's hands. */
+#include "core/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #include <stdlib.h>
@@ -6,16 +7,23 @@
 /* What a lease of unknown cost is charged to its job, until the answer tells. */
 #define UNKNOWN_LEASE_SECONDS 0.01
 
-static struct lease describe(const struct piece *piece, uint64_t id)
+static struct lease describe(const struct piece *piece, const struct farmer_worker *worker)
 {
     struct plan *plan = piece->round->plan;
-    if (!piece->sliced)
-        return (struct lease){id, .portion = portion_of(plan, piece->first, piece->count)};
-    return (struct lease){id, portion_of(plan, piece->sliced->fraction, 1), piece->first,
-                          piece->count};
+    struct lease lease = {.width = (uint32_t)fewer(piece->width, pace_widest(worker))};
+    if (piece->sliced) {
+        lease.portion = portion_of(plan, &plan->whole, piece->sliced->fraction, 1);
+        lease.slice_first = piece->first;
+        lease.slice_count = piece->count;
+    } else {
+        lease.portion = portion_of(plan, &plan->whole, piece->first, piece->count);
+    }
+    lease.width = lease_part_count(&lease) > 1 ? lease_part_count(&lease) : 0;
+    return lease;
 }
 
-static void enter(struct open_lease *lease, struct piece *piece, struct assignment *assignment)
+static void enter(struct open_lease *lease, struct piece *piece, struct assignment *assignment,
+                  uint32_t width)
 {
     struct farmer_job *job = assignment->job;
     struct farmer_worker *worker = assignment->worker;
@@ -28,8 +36,9 @@ static void enter(struct open_lease *lease, struct piece *piece, struct assignme
         .assignment = assignment,
         .piece = piece,
         .points = points,
+        .width = width,
         .granted_at = farmer->now,
-        .expected_seconds = cost > 0 ? cost * (double)points : UNKNOWN_LEASE_SECONDS,
+        .expected_seconds = cost > 0 ? cost * (double)points : UNKNOWN_LEASE_SECONDS * width,
         .held_up = !has_free_thread(worker) || (job->needs_code && assignment->points == 0)};
     id_table_add(&farmer->leases, &lease->entry);
     list_append(&worker->leases, &lease->link);
@@ -41,6 +50,7 @@ static void enter(struct open_lease *lease, struct piece *piece, struct assignme
     job->lease_count++;
     job->service += lease->expected_seconds;
     worker->lease_count++;
+    worker->load += width;
     worker->backlog_seconds += lease->expected_seconds;
     dispatch_file(farmer, worker);
 }
@@ -59,12 +69,13 @@ void lease_grant(struct piece *piece, struct farmer_worker *worker)
         return;
     }
     assignment_send_plan(assignment, piece->round);
-    enter(lease, piece, assignment);
-    outbox_order(job->farmer, worker,
-                 (struct order){.kind = ORDER_LEASE,
-                                .job_id = job->entry.id,
-                                .plan_id = piece->round->plan_id,
-                                .lease = describe(piece, lease->entry.id)});
+    struct order order = {.kind = ORDER_LEASE,
+                          .job_id = job->entry.id,
+                          .plan_id = piece->round->plan_id,
+                          .lease = describe(piece, worker)};
+    enter(lease, piece, assignment, lease_part_count(&order.lease));
+    order.lease.id = lease->entry.id;
+    outbox_order(job->farmer, worker, order);
 }
 
 /* Parts the lease from its piece. With the last lease, the piece leaves the leased ones. */
@@ -102,6 +113,7 @@ void lease_close(struct farmer *farmer, struct open_lease *lease)
     if (lease->assignment)
         lease->assignment->job->service -= lease->expected_seconds;
     worker->lease_count--;
+    worker->load -= lease->width;
     worker->backlog_seconds =
         worker->lease_count > 0 ? fmax(worker->backlog_seconds - lease->expected_seconds, 0) : 0;
     id_table_remove(&farmer->leases, &lease->entry);

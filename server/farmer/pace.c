@@ -1,4 +1,5 @@
 /* How large a lease is, and how many a worker holds. docs/scheduling.md gives the reasons. */
+#include "core/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #define LONGEST_LEASE_SECONDS 0.5 /* unless the farmer could not keep up */
@@ -49,8 +50,8 @@ bool pace_has_room(const struct farmer *farmer, const struct farmer_worker *work
 {
     if (farmer->options.whole_fractions)
         return has_free_thread(worker);
-    return worker->lease_count < 2 * worker->threads ||
-           (worker->lease_count < MAX_LEASES_PER_THREAD * worker->threads &&
+    return worker->load < 2 * worker->threads ||
+           (worker->load < MAX_LEASES_PER_THREAD * worker->threads &&
             pace_queue_seconds(worker) < ROUND_TRIPS_AHEAD * worker->round_trip_seconds);
 }
 
@@ -82,10 +83,15 @@ static double seconds_to_barrier(const struct round *round)
     return crew_seconds(job, points);
 }
 
-/* The farmer's time for one lease on every thread. */
-static double seconds_to_serve_all(const struct round *round)
+/* The farmer's time to give every thread work: in leases for one thread, and in the widest. */
+static double seconds_to_serve_each(const struct round *round)
 {
     return (double)round->job->farmer->takers[0].threads * round->seconds_a_lease;
+}
+
+static double seconds_to_serve_all(const struct round *round)
+{
+    return (double)round->job->farmer->widest_leases * round->seconds_a_lease;
 }
 
 /* Another job waits about one lease at each of its barriers, so that should be no longer than its
@@ -113,15 +119,35 @@ double pace_seconds_a_lease(const struct plan *plan)
     return SECONDS_A_LEASE + SECONDS_A_NUMBER * (double)numbers;
 }
 
-/* Shorter leases would swamp the farmer or the network. Work of W thread-seconds in leases of d
- * ends after about d + cost W / d, so for a small iteration the square root is the better bound. */
-static double shortest_lease(const struct round *round, const struct farmer_worker *worker)
+/* Shorter leases would swamp a farmer that needs `serving` seconds for one on every thread. Work of
+ * T seconds in leases of d ends after about d + serving T / d, so for a small iteration the square
+ * root is the better bound. */
+static double affordable_lease(const struct round *round, double serving)
 {
     const struct farmer_job *job = round->job;
-    double cost = round->seconds_a_lease;
     double work = (double)round->plan->calls * pace_typical_cost(job);
-    double keeping_up = seconds_to_serve_all(round) / BUSY_SHARE;
-    return fmax(fmin(keeping_up, sqrt(work * cost)), fmax(cost, worker->round_trip_seconds / 2));
+    double seconds = work / (double)job->farmer->takers[0].threads;
+    return fmin(serving / BUSY_SHARE, sqrt(seconds * serving));
+}
+
+static double shortest_lease(const struct round *round, const struct farmer_worker *worker)
+{
+    return fmax(affordable_lease(round, seconds_to_serve_all(round)),
+                fmax(round->seconds_a_lease, worker->round_trip_seconds / 2));
+}
+
+uint32_t pace_widest(const struct farmer_worker *worker)
+{
+    uint32_t room = has_free_thread(worker) ? worker->threads - worker->load : worker->threads;
+    return worker->splits_leases ? (uint32_t)power_of_two_in(room) : 1;
+}
+
+/* Leases are only as wide as it takes to keep the farmer at ease: narrow ones balance better. */
+static uint32_t lease_width(const struct round *round, const struct farmer_worker *worker,
+                            double seconds)
+{
+    double needed = fmin(seconds_to_serve_each(round) / (EASY_SHARE * seconds), MAX_THREADS);
+    return (uint32_t)fewer(power_of_two_from((uint64_t)ceil(needed)), pace_widest(worker));
 }
 
 static double lease_seconds(const struct round *round, const struct farmer_worker *worker)
@@ -163,20 +189,25 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
 {
     const struct farmer_job *job = round->job;
     appetite->points = 1;
+    appetite->width = 1;
     appetite->slice_above = UINT64_MAX;
     if (job->farmer->options.whole_fractions)
         return true;
 
     double cost = pace_cost(job, worker);
     double proven = GROWTH * (double)points_done(job, worker);
-    double wanted = cost > 0 ? lease_seconds(round, worker) / cost : INFINITY;
+    double seconds = cost > 0 ? lease_seconds(round, worker) : LONGEST_LEASE_SECONDS;
+    double wanted = cost > 0 ? seconds / cost : INFINITY;
     bool growing = proven < fmin(wanted, (double)round->stock.points);
     /* A lease that is still growing is better sized by the next answer. */
     if (!has_free_thread(worker) && (growing || !may_queue(round, worker)))
         return false;
 
     appetite->points = whole_points(fmin(wanted, proven));
-    double whole = cost > 0 ? fmax(wanted, SLICE_ABOVE_SECONDS / cost) : INFINITY;
+    appetite->width = lease_width(round, worker, seconds);
+    /* A sliced fraction costs the farmer at least a lease, however wide. */
+    double affordable = affordable_lease(round, seconds_to_serve_each(round));
+    double whole = cost > 0 ? fmax(wanted, fmax(SLICE_ABOVE_SECONDS, affordable) / cost) : INFINITY;
     appetite->slice_above =
         whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
     return true;

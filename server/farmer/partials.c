@@ -103,7 +103,8 @@ static bool restore_node(struct walk *walk, struct sums **node, struct error *er
     struct round *round = walk->round;
     struct sums *sums = *node;
     struct error misfit;
-    if (sums->first_fraction < walk->fraction || !sums_check(round->plan, sums, &misfit))
+    if (sums->first_fraction < walk->fraction ||
+        !sums_check(round->plan, &round->plan->whole, sums, &misfit))
         return true;
     if (!walk_to(walk, sums->first_fraction, error))
         return false;

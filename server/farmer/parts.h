@@ -83,7 +83,8 @@ bool dispatch_allows(const struct farmer_job *job, const struct farmer_worker *w
 /* ---- pace.c: how much of it ---- */
 
 struct appetite {
-    uint64_t points;        /* the most in a lease, unless one fraction is more */
+    uint64_t points;        /* the most for each thread, unless one fraction is more */
+    uint32_t width;         /* the most threads: a power of two */
     uint64_t slice_above;   /* a fraction with more points is sliced */
     uint64_t shunned_crash; /* no piece that last crashed on the worker with this id */
     bool in_order;          /* rather than the best fit */
@@ -100,6 +101,8 @@ bool pace_has_room(const struct farmer *farmer, const struct farmer_worker *work
 /* Sets the appetite's sizes. False if the worker should first get on with what it has. */
 bool pace_size(const struct round *round, const struct farmer_worker *worker,
                struct appetite *appetite);
+/* The most threads of the worker that one lease could take now: a power of two. */
+uint32_t pace_widest(const struct farmer_worker *worker);
 void pace_note_round_trip(const struct open_lease *lease, double now, double thread_seconds);
 
 /* ---- stock.c: which piece ---- */
@@ -111,7 +114,8 @@ uint64_t piece_points(const struct piece *piece);
 bool stock_add(struct round *round, struct replay *sliced, uint64_t first, uint64_t count);
 void stock_put(struct piece *piece);
 bool stock_has_piece(const struct stock *stock, uint64_t shunned_crash);
-/* Cuts a piece to the appetite, once stock_has_piece has said yes. NULL if memory ran out. */
+/* Cuts a piece to the appetite and sets its width, once stock_has_piece has said yes. NULL if
+ * memory ran out. */
 struct piece *stock_take(struct round *round, struct appetite appetite);
 
 /* ---- leases.c: a piece in a worker's hands ---- */

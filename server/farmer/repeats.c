@@ -1,5 +1,6 @@
 /* Pieces that are overdue. When a thread has nothing else to do, it repeats one, and the first
  * answer counts. A piece that has taken many times too long is recut for several threads. */
+#include "core/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>
@@ -23,7 +24,7 @@ void repeats_watch(const struct open_lease *lease, double queue_seconds)
     struct farmer *farmer = job->farmer;
     if (farmer->options.each_point_once)
         return;
-    double own = queue_seconds + lease->expected_seconds;
+    double own = queue_seconds + lease->expected_seconds / lease->width;
     double travel = 2 * lease->worker->round_trip_seconds;
     if (piece->lease_count == 1) {
         piece->leased_at = farmer->now;
@@ -51,7 +52,7 @@ static bool suits(const struct piece *piece, const struct farmer_worker *worker)
         if (piece->leases[i]->worker == worker)
             return false;
     }
-    double cost = pace_cost(job, worker);
+    double cost = pace_cost(job, worker) / fmin(piece->leases[0]->width, pace_widest(worker));
     return dispatch_allows(job, worker) && worker->id != piece->crashed_on &&
            cost * (double)piece->leases[0]->points <= job->farmer->now - piece->leased_at;
 }
@@ -90,7 +91,8 @@ static bool should_recut(const struct piece *piece)
 static void recut(struct piece *piece)
 {
     log_overdue(piece, "cut into smaller leases", "");
-    piece->most_points = (piece->leases[0]->points + RECUT_PARTS - 1) / RECUT_PARTS;
+    piece->most_points =
+        divide_up(piece->leases[0]->points, (uint64_t)RECUT_PARTS * piece->leases[0]->width);
     piece->recuts++;
     piece_recall(piece, NULL);
     stock_put(piece);

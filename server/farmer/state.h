@@ -44,6 +44,7 @@ struct piece {
     /* While it is leased. */
     struct open_lease *leases[MAX_COPIES];
     uint32_t lease_count;
+    uint32_t width; /* of the first of them */
     double leased_at, recut_at;
     struct alarm overdue;
 };
@@ -98,7 +99,8 @@ struct open_lease {
     struct link assignment_link;
     struct piece *piece; /* NULL once the lease is revoked */
     uint64_t points;
-    double granted_at, expected_seconds;
+    uint32_t width;                      /* the threads that share it */
+    double granted_at, expected_seconds; /* of those together */
     bool held_up; /* by others, or by a start-up, so its answer says little about the round trip */
 };
 
@@ -169,7 +171,7 @@ struct farmer_worker {
     uint64_t id;
     char name[MAX_NAME_BYTES + 1];
     uint32_t threads;
-    bool allow_code;
+    bool allow_code, splits_leases;
     void *peer;
     enum worker_state state;
     struct letter dismissal;
@@ -179,6 +181,7 @@ struct farmer_worker {
     struct assignment *assignments[MAX_ACTIVE_JOBS]; /* by the job's slot */
     struct link leases;
     uint32_t lease_count;
+    uint32_t load;             /* their widths together */
     double backlog_seconds;    /* expected of all its leases together */
     double round_trip_seconds; /* 0 until it is measured */
     uint64_t calls;
@@ -207,6 +210,7 @@ struct farmer {
     struct link workers;
     size_t worker_count;
     struct headcount takers[2]; /* all of them, and those that allow code */
+    int64_t widest_leases;      /* so many, as wide as can be, give each of their threads one */
     struct worker_queues asking;
     struct worker_queues passed; /* over, since none of the present work suits them */
     struct link idle;            /* those with a free thread, to repeat leases */
@@ -222,7 +226,7 @@ static inline bool farmer_job_has_ended(const struct farmer_job *job)
 
 static inline bool has_free_thread(const struct farmer_worker *worker)
 {
-    return worker->lease_count < worker->threads;
+    return worker->load < worker->threads;
 }
 
 /* The workers that could take the job's leases now. */

@@ -1,5 +1,6 @@
 /* The pieces of a round that nobody holds. Nodes are halved on demand and kept by size, as in a
  * buddy allocator, so a slow worker's small lease never spoils the alignment of a large one. */
+#include "core/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #include <stdlib.h>
@@ -183,16 +184,37 @@ static bool cut(struct piece *piece, struct appetite appetite)
     return piece->count <= most || shorten(piece, most);
 }
 
+/* The points for all the threads of a lease. No slice reaches beyond its fraction. */
+static uint64_t points_of_all(const struct round *round, struct appetite appetite)
+{
+    uint64_t fraction_points = divide_up(round->plan->calls, round->plan->fractions);
+    if (appetite.width == 1)
+        return appetite.points;
+    if (fraction_points > appetite.slice_above && slices_fit(round, fraction_points))
+        return fewer(appetite.points * appetite.width, fraction_points);
+    return more(appetite.points, more(fraction_points, round->plan->grain)) * appetite.width;
+}
+
 struct piece *stock_take(struct round *round, struct appetite appetite)
 {
+    uint64_t thread_points = appetite.points;
+    appetite.points = points_of_all(round, appetite);
     struct piece *piece = choose(round, appetite);
+    /* One thread takes a troubled piece, so that the trouble is narrowed down. */
+    if (is_troubled(piece)) {
+        appetite.points = thread_points;
+        appetite.width = 1;
+    }
     if (piece->recuts > 0 && piece->most_points < appetite.points)
         appetite.points = piece->most_points;
     if (piece->recuts > 0 && piece->most_points < appetite.slice_above)
         appetite.slice_above = piece->most_points;
     take_out(piece);
-    if (cut(piece, appetite))
-        return piece;
-    stock_put(piece);
-    return NULL;
+    if (!cut(piece, appetite)) {
+        stock_put(piece);
+        return NULL;
+    }
+    uint64_t threads = power_of_two_from(divide_up(piece_points(piece), thread_points));
+    piece->width = (uint32_t)fewer(threads, appetite.width);
+    return piece;
 }

@@ -6,12 +6,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* With fewer, wide leases would save the farmer little. */
+#define FEWEST_THREADS_TO_SPLIT 4
+
 static void count_taker(struct farmer *farmer, const struct farmer_worker *worker, int sign)
 {
     for (int code = 0; code <= (int)worker->allow_code; code++) {
         farmer->takers[code].workers += sign;
         farmer->takers[code].threads += sign * (int64_t)worker->threads;
     }
+    int leases = worker->splits_leases ? __builtin_popcount(worker->threads) : (int)worker->threads;
+    farmer->widest_leases += sign * leases;
 }
 
 static void copy_name(struct farmer_worker *worker, const char *name)
@@ -40,6 +45,7 @@ struct farmer_worker *farmer_join(struct farmer *farmer, double now,
     copy_name(worker, offer->name ? offer->name : "");
     worker->threads = offer->threads;
     worker->allow_code = offer->allow_code;
+    worker->splits_leases = offer->splits_leases && offer->threads >= FEWEST_THREADS_TO_SPLIT;
     worker->peer = offer->peer;
     worker->joined_at = farmer->now;
     worker->meter = meter_start(farmer->now);

@@ -97,7 +97,7 @@ struct sums *sample_whole(const struct plan *plan, struct problem *problem, enum
     struct sums *sums = sample_node(sampler, (struct sample){plan, &plan->whole, 0},
                                     plan->fractions, &evaluator, &error);
     sampler_free(sampler);
-    CHECK(sums && sums_check(plan, sums, &error), "%s", error.message);
+    CHECK(sums && sums_check(plan, &plan->whole, sums, &error), "%s", error.message);
     REQUIRE(sums != NULL);
     return sums;
 }

@@ -75,13 +75,14 @@ static bool any_leases_agree(struct plan *plan, struct problem *problem, struct 
     size_t node_count = 0;
     for (uint64_t first = 0, count = 0; first < plan->fractions; first += count) {
         count = tree_node_size(plan->fractions, first, 1 + test_below(random, 6));
-        struct portion portion = portion_of(plan, first, count);
+        struct portion portion = portion_of(plan, &plan->whole, first, count);
         struct plan remote = *plan; /* which has to check it */
         struct sample sample = {plan, &portion, first};
         struct sums *sums = count == 1 && test_below(random, 2)
                                 ? sample_in_slices(sampler, sample, &evaluator, random)
                                 : sample_node(sampler, sample, count, &evaluator, &error);
-        CHECK(portion_check(&portion, &remote, &error) && sums && sums_check(plan, sums, &error),
+        CHECK(portion_check(&portion, &remote, &error) && sums &&
+                  sums_check(plan, &plan->whole, sums, &error),
               "%s", error.message);
         nodes[node_count++] = sums_copy(plan, sums);
         sums_free(sums);
@@ -123,7 +124,7 @@ static bool damage_is_refused(struct plan *plan, struct problem *problem, struct
         sums->scales[0] += kind == 6;
         sums->tail.squares = kind == 7 ? -1 : sums->tail.squares;
         *any_total = kind == 8 ? NAN : kind == 9 ? -1e300 : *any_total;
-        refused &= !sums_check(plan, sums, &error) && error.code == ERROR_PROTOCOL;
+        refused &= !sums_check(plan, &plan->whole, sums, &error) && error.code == ERROR_PROTOCOL;
         sums_free(sums);
     }
     return refused;

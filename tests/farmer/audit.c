@@ -149,6 +149,11 @@ const char *audit(const struct world *world)
         leases += worker->lease_count;
         if (worker->lease_count > MAX_LEASES_PER_THREAD * worker->threads)
             return "a worker holds too many leases";
+        uint32_t load = 0;
+        LIST_EACH (held, &worker->leases)
+            load += OWNER(held, struct open_lease, link)->width;
+        if (load != worker->load)
+            return "a worker's load is miscounted";
         if (is_kept_waiting(farmer, worker))
             return "a thread is idle while there is work";
     }

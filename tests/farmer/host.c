@@ -26,35 +26,62 @@ static uint64_t calls_of(const struct order *order, uint64_t *first)
            begin;
 }
 
+/* All the threads of a wide lease start together and wait for the slowest, which is a little worse
+ * than a real pool does. */
+static void time_lease(const struct task *task, struct event *event, double *longest)
+{
+    struct order part = event->order;
+    event->seconds = *longest = 0;
+    for (uint32_t i = 0; i < lease_part_count(&event->order.lease); i++) {
+        part.lease = lease_part(part.plan, &event->order.lease, i);
+        uint64_t first = 0;
+        double calls = (double)calls_of(&part, &first);
+        portion_free(&part.lease.portion);
+        double light = calls;
+        if (task->heavy_seconds > 0)
+            light = fmin(light, fmax((double)task->heavy_from - (double)first, 0));
+        double seconds = (light * task->point_seconds + (calls - light) * task->heavy_seconds) *
+                         event->host->spec.slowness;
+        event->seconds += seconds;
+        *longest = fmax(*longest, seconds);
+    }
+}
+
+static uint32_t threads_of(const struct event *event)
+{
+    return lease_part_count(&event->order.lease);
+}
+
 static void start(struct world *world, struct event *event)
 {
     struct host *host = event->host;
     const struct task *task = &world->tasks[event->order.job_id];
     uint64_t first = 0;
     uint64_t calls = calls_of(&event->order, &first);
-    double light = (double)calls;
-    if (task->heavy_seconds > 0)
-        light = fmin(light, fmax((double)task->heavy_from - (double)first, 0));
-    event->seconds = (light * task->point_seconds + ((double)calls - light) * task->heavy_seconds) *
-                     host->spec.slowness;
+    double seconds = 0;
+    time_lease(task, event, &seconds);
     event->outcome = event->order.lease.slice_count > 0 ? ANSWER_VALUES : ANSWER_SUMS;
     if (task->crashes && task->crash_at >= first && task->crash_at < first + calls)
         event->outcome = ANSWER_CRASHED;
     if (host->spec.fault != ANSWER_SUMS) {
         event->outcome = host->spec.fault;
-        event->seconds = 1e-3;
+        event->seconds = seconds = 1e-3;
     }
     event->started_at = world->now;
-    world->longest_lease_seconds = fmax(world->longest_lease_seconds, event->seconds);
-    host->running_count++;
+    world->longest_lease_seconds = fmax(world->longest_lease_seconds, seconds);
+    host->busy_threads += threads_of(event);
     list_append(&host->running, &event->link);
-    event_schedule(world, event, EVENT_FINISH, world->now + event->seconds);
+    event_schedule(world, event, EVENT_FINISH, world->now + seconds);
 }
 
 static void start_queued(struct world *world, struct host *host)
 {
-    while (host->running_count < host->spec.threads && !list_is_empty(&host->queued))
-        start(world, OWNER(host->queued.next, struct event, link));
+    LIST_EACH (at, &host->queued) {
+        struct event *event = OWNER(at, struct event, link);
+        if (host->busy_threads + threads_of(event) > host->spec.threads)
+            break;
+        start(world, event);
+    }
 }
 
 void host_finish(struct world *world, struct event *event)
@@ -64,7 +91,7 @@ void host_finish(struct world *world, struct event *event)
     if (event->outcome <= ANSWER_VALUES)
         world->tasks[event->order.job_id].evaluated += calls_of(&event->order, &first);
     list_remove(&event->link);
-    host->running_count--;
+    host->busy_threads -= threads_of(event);
     event_send(world, event, EVENT_ANSWER);
     start_queued(world, host);
 }
@@ -103,10 +130,11 @@ static void revoke(struct world *world, struct host *host, const struct order *o
             if (end >= event->alarm.time)
                 continue;
             event->outcome = ANSWER_RETURNED;
-            event->seconds = end - event->started_at;
+            event->seconds = (end - event->started_at) * threads_of(event);
             event_schedule(world, event, EVENT_FINISH, end);
         }
     }
+    start_queued(world, host);
 }
 
 static struct held_plan *find_plan(const struct host *host, const struct order *order)
@@ -141,6 +169,8 @@ static void take_lease(struct world *world, struct event *event)
     struct error error;
     bool valid = held && portion_check(&order->lease.portion, held->plan, &error);
     expect(world, valid, "a lease without its plan, or outside it", order);
+    expect(world, order->lease.width <= (host->spec.never_splits ? 1 : host->spec.threads),
+           "a lease is too wide for its host", order);
     if (!valid) {
         event_free(world, event);
         return;

@@ -133,6 +133,36 @@ static void no_thread_waits_on_a_slow_network(void)
     }
 }
 
+/* The farmer takes a tenth of a millisecond for each answer, and no other time. */
+static double stopped_clock(void)
+{
+    return 0;
+}
+
+static void wide_leases_keep_a_large_farm_busy(void)
+{
+    const struct {
+        const char *settings;
+        double point_seconds;
+        uint32_t threads;
+    } cases[] = {{PLUS "calls=1e10 iterations=2 formula=1", 1e-5, 64},
+                 {PLUS "calls=1e10 iterations=2", 1e-5, 48},
+                 {PLUS "calls=1e7 iterations=2", 1e-2, 64}};
+    for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
+        struct world *world = farm_of(150, (struct host_spec){.threads = cases[i].threads});
+        add_hosts(world, 2, (struct host_spec){.threads = 16, .never_splits = true});
+        world->cpu_clock = stopped_clock;
+        world->message_seconds = 1e-4;
+        add_job(world, 1, cases[i].settings, cases[i].point_seconds);
+        double found = efficiency(world);
+        CHECK(found >= 0.95 && !world->violation[0], "case %zu: %.3f %s", i, found,
+              world->violation);
+        CHECK(world->farmer_seconds < 0.2 * world->now, "case %zu: busy for %.2f of %.2f seconds",
+              i, world->farmer_seconds, world->now);
+        world_free(world);
+    }
+}
+
 static void a_frozen_grid_needs_no_barrier(void)
 {
     struct world *world = farm_of(4, (struct host_spec){.threads = 1, .delay_seconds = 0.05});
@@ -301,8 +331,9 @@ static void lost_workers_are_not_blamed_on_the_job(void)
 TEST_MAIN(TEST(any_number_of_workers_is_kept_busy), TEST(whole_fractions_give_the_sawtooth),
           TEST(unequal_workers_are_kept_busy), TEST(a_far_slower_worker_holds_nothing_up),
           TEST(a_frozen_worker_holds_nothing_up), TEST(few_slow_calls_fill_many_threads),
-          TEST(no_thread_waits_on_a_slow_network), TEST(a_frozen_grid_needs_no_barrier),
-          TEST(a_small_job_takes_few_leases), TEST(a_crash_of_the_server_would_lose_little),
+          TEST(no_thread_waits_on_a_slow_network), TEST(wide_leases_keep_a_large_farm_busy),
+          TEST(a_frozen_grid_needs_no_barrier), TEST(a_small_job_takes_few_leases),
+          TEST(a_crash_of_the_server_would_lose_little),
           TEST(a_lease_that_turns_out_slow_is_shared_out), TEST(a_callback_sees_each_point_once),
           TEST(jobs_share_the_time_whatever_their_points_cost),
           TEST(a_small_job_passes_a_large_one), TEST(jobs_beyond_the_limit_get_turns),

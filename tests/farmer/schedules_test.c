@@ -27,7 +27,8 @@ struct schedule {
 
 /* How often each part of the farmer was reached, over all schedules. */
 static struct {
-    uint64_t slices, replays, repeats, recuts, turns, set_aside, dismissals, restored_calls;
+    uint64_t wide_leases, slices, replays, repeats, recuts, turns, set_aside, dismissals,
+        restored_calls;
 } reached;
 
 static void note_decision(struct world *world, const char *line)
@@ -80,10 +81,11 @@ static void add_job(struct schedule *schedule, uint64_t id)
 
 static void join(struct schedule *schedule)
 {
-    struct host_spec spec = {.threads = 1 + (uint32_t)below(schedule, 4),
+    struct host_spec spec = {.threads = 1 + (uint32_t)below(schedule, 6),
                              .slowness = below(schedule, 3) ? 1 : between(schedule, 0.3, 100),
                              .delay_seconds = between(schedule, 1e-5, 0.1),
-                             .refuses_code = below(schedule, 5) == 0};
+                             .refuses_code = below(schedule, 5) == 0,
+                             .never_splits = below(schedule, 4) == 0};
     if (below(schedule, 12) == 0) {
         spec.fault = below(schedule, 2) ? ANSWER_UNABLE : ANSWER_CRASHED;
         schedule->may_fail = true;
@@ -261,6 +263,7 @@ static bool run_schedule(uint64_t seed)
 
     const char *broken = play(&schedule);
     CHECK(!broken, "%s. Replay with FIRST_SCHEDULE=%" PRIu64 " SCHEDULES=1", broken, seed);
+    reached.wide_leases += world->wide_leases;
     reached.slices += world->slices;
     reached.replays += world->replays;
     reached.dismissals += world->dismissals;
@@ -290,7 +293,7 @@ static void no_schedule_changes_a_bit(void)
         return;
     CU_ASSERT(reached.slices > 0 && reached.replays > 0 && reached.restored_calls > 0);
     CU_ASSERT(reached.repeats > 0 && reached.recuts > 0 && reached.turns > 0);
-    CU_ASSERT(reached.set_aside > 0 && reached.dismissals > 0);
+    CU_ASSERT(reached.set_aside > 0 && reached.dismissals > 0 && reached.wide_leases > 0);
 }
 
 TEST_MAIN(TEST(no_schedule_changes_a_bit))

@@ -122,7 +122,7 @@ struct host *world_join(struct world *world, struct host_spec spec)
 
     char name[32];
     (void)snprintf(name, sizeof name, "host%zu", world->host_count);
-    struct worker_offer offer = {name, spec.threads, !spec.refuses_code, host};
+    struct worker_offer offer = {name, spec.threads, !spec.refuses_code, host, !spec.never_splits};
     struct error error;
     host->worker = must(farmer_join(world->farmer, world->now, &offer, &error));
     return host;
@@ -183,6 +183,7 @@ static void send_order(struct world *world, const struct action *action)
 {
     const struct order *order = &action->order;
     world->leases += order->kind == ORDER_LEASE;
+    world->wide_leases += order->lease.width > 1;
     world->slices += order->lease.slice_count > 0;
     world->revokes += order->kind == ORDER_REVOKE;
     world->plans_sent += order->kind == ORDER_PLAN;

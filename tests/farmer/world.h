@@ -32,7 +32,7 @@ struct host_spec {
     uint32_t threads;
     double slowness;      /* the factor on every point's time; 0 means 1 */
     double delay_seconds; /* each way */
-    bool refuses_code;
+    bool refuses_code, never_splits;
     enum answer_kind fault; /* ANSWER_CRASHED or ANSWER_UNABLE, as its answer to everything */
 };
 
@@ -57,7 +57,7 @@ struct host {
     bool frozen, stopping;
     double timeout_at;
     struct link queued, running, held_up; /* events */
-    uint32_t running_count;
+    uint32_t busy_threads;
     double last_order_at, last_answer_at;
     uint64_t jobs; /* a bit for each that it holds */
     struct held_plan *plans;
@@ -84,7 +84,7 @@ struct world {
 
     /* What has happened. */
     char violation[NOTE_BYTES]; /* the first order that broke core/exchange.h */
-    uint64_t leases, slices, revokes, plans_sent, replays, dismissals;
+    uint64_t leases, wide_leases, slices, revokes, plans_sent, replays, dismissals;
     double longest_lease_seconds, farmer_seconds;
     void (*log)(struct world *world, const char *line);
 };

@@ -44,7 +44,8 @@ static void take_sums(struct peer *peer, struct answer *answer)
 {
     struct error error;
     const struct plan *plan = peer->farmers_plan;
-    if (!plan || peer->run->iteration_count > 0 || !sums_check(plan, answer->sums, &error))
+    if (!plan || peer->run->iteration_count > 0 ||
+        !sums_check(plan, &plan->whole, answer->sums, &error))
         return;
     tree_add(&peer->tree, plan, answer->sums, &error);
     answer->sums = NULL;

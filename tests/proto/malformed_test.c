@@ -79,6 +79,7 @@ static void spoil_order(const Vegasfarm__Message *wire, Vegasfarm__Order *order)
         SPOIL(order->plan, NULL, "plan");
     } else if (order->kind == VEGASFARM__ORDER__KIND__LEASE) {
         SPOIL(order->lease->hypercube_count, UINT64_MAX, "lease");
+        SPOIL(order->lease->width, UINT32_MAX, "lease");
         spoil_cuts(wire, order->lease);
         SPOIL(order->lease, NULL, "lease");
     }

@@ -74,7 +74,7 @@ static struct sums *sample_remotely(struct plan *plan, const struct plan *remote
 {
     struct error error;
     struct message order = {MESSAGE_ORDER, .order = {.kind = ORDER_LEASE}};
-    order.order.lease.portion = portion_of(plan, first, count);
+    order.order.lease.portion = portion_of(plan, &plan->whole, first, count);
     struct message lease = carry(&order);
     const struct portion *portion = &lease.order.lease.portion;
     REQUIRE(portion_check(portion, remote_plan, &error));
@@ -105,7 +105,8 @@ static void iterate_remotely(struct run *run, struct problem *problem, uint64_t 
     for (uint64_t first = 0; first < plan->fractions;) {
         uint64_t count = tree_node_size(plan->fractions, first, 1 + test_below(random, 40));
         struct sums *sums = sample_remotely(plan, remote.order.plan, first, count, problem);
-        REQUIRE(sums_check(plan, sums, &error) && tree_add(&tree, plan, sums, &error));
+        REQUIRE(sums_check(plan, &plan->whole, sums, &error) &&
+                tree_add(&tree, plan, sums, &error));
         first += count;
     }
     struct sums *root = tree_take(&tree, 0, plan->fractions);

@@ -72,12 +72,12 @@ static void visit_work(const struct snapshot *snapshot, visitor *visit, void *co
     struct error error = {ERROR_INTEGRAND, "it crashed at x = 0.5"};
     struct plan *plan = run_plan(snapshot->run, 0, &error);
     REQUIRE(plan != NULL);
-    struct portion portion = portion_of(plan, 1, 1);
+    struct portion portion = portion_of(plan, &plan->whole, 1, 1);
     const struct order orders[] = {
         {ORDER_JOB, 7, .job = &snapshot->run->job},
         {ORDER_PLAN, 7, 9, .plan = plan},
         {ORDER_LEASE, 7, 9, .lease = {.id = 1, .portion = portion}},
-        {ORDER_LEASE, 7, 9, .lease = {.id = 2, .portion = portion, 1, SLICE_POINTS}},
+        {ORDER_LEASE, 7, 9, .lease = {.id = 2, .portion = portion, 1, SLICE_POINTS, 2}},
         {ORDER_REVOKE, 7, 9, .lease = {.id = 2}},
         {ORDER_DROP_PLAN, 7, .plan_id = 9},
         {ORDER_DROP_JOB, .job_id = 7},

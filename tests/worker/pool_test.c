@@ -76,8 +76,9 @@ static struct order plan_order(struct bench *bench)
 
 static struct order lease_order(struct bench *bench, uint64_t id, uint64_t first, uint64_t count)
 {
-    return (struct order){ORDER_LEASE, JOB, PLAN,
-                          .lease = {id, .portion = portion_of(bench->plan, first, count)}};
+    return (struct order){
+        ORDER_LEASE, JOB, PLAN,
+        .lease = {id, .portion = portion_of(bench->plan, &bench->plan->whole, first, count)}};
 }
 
 static struct order whole_order(struct bench *bench, uint64_t id)
@@ -183,6 +184,106 @@ static void gives_the_same_bits_however_it_evaluates(void)
         check_fraction_by_fraction(NULL, NULL, threads);
         check_fraction_by_fraction("command", "while read x y; do echo $x; done", threads);
     }
+}
+
+static struct order wide_order(struct bench *bench, uint64_t id, uint32_t width)
+{
+    struct order order = whole_order(bench, id);
+    order.lease.width = width;
+    return order;
+}
+
+static void check_wide_leases(const char *key, const char *value)
+{
+    struct bench bench;
+    prepare(&bench, key, value);
+    start(&bench, (struct pool_options){.threads = MOST_THREADS, .allow_code = true});
+    struct answer narrow = {0};
+    for (uint32_t width = 1; width <= 9; width++) {
+        give(&bench, wide_order(&bench, 1, width));
+        struct answer node = next_answer(&bench);
+        CU_ASSERT(node.kind == ANSWER_SUMS && node.lease_id == 1 && node.seconds > 0);
+        check_bits(&bench, node.sums);
+        answer_free(&node);
+
+        struct order slice = lease_order(&bench, 2, 3, 1);
+        slice.lease = (struct lease){2, slice.lease.portion, 250, 8, width};
+        give(&bench, slice);
+        struct answer values = next_answer(&bench);
+        REQUIRE(values.kind == ANSWER_VALUES && values.value_count == 8);
+        if (width == 1)
+            narrow = values;
+        for (size_t i = 0; i < 8; i++)
+            CU_ASSERT(values.values[i] == narrow.values[i]);
+        if (width > 1)
+            answer_free(&values);
+    }
+    CU_ASSERT_EQUAL(pool_open_leases(bench.pool), 0);
+    answer_free(&narrow);
+    finish(&bench);
+}
+
+static void a_wide_lease_has_the_bits_of_a_narrow_one(void)
+{
+    check_wide_leases("formula", "x[1]");
+    check_wide_leases("command", "while read x y; do echo $x; done");
+}
+
+/* Returns once every thread is inside a part of lease 1, with more parts queued. */
+static void hold_wide_lease(struct bench *bench)
+{
+    prepare(bench, NULL, NULL);
+    bench->probe.gated = true;
+    start(bench, (struct pool_options){.threads = MOST_THREADS});
+    give(bench, wide_order(bench, 1, 8));
+    for (size_t i = 0; i < MOST_THREADS; i++)
+        sem_wait(&bench->probe.entered);
+}
+
+static void release_threads(struct bench *bench)
+{
+    for (size_t i = 0; i < MOST_THREADS; i++)
+        sem_post(&bench->probe.gate);
+}
+
+static void a_wide_lease_is_revoked_or_forgotten_as_one(void)
+{
+    struct bench bench;
+    hold_wide_lease(&bench);
+    give(&bench, (struct order){ORDER_REVOKE, .lease.id = 1});
+    CU_ASSERT_FALSE(pool_wait(bench.pool, 0));
+    release_threads(&bench);
+    expect(&bench, 1, ANSWER_RETURNED, "");
+    CU_ASSERT(bench.probe.batches == MOST_THREADS && pool_open_leases(bench.pool) == 0);
+    finish(&bench);
+
+    hold_wide_lease(&bench);
+    pool_reset(bench.pool);
+    give(&bench, job_order(&bench));
+    give(&bench, plan_order(&bench));
+    struct order slice = lease_order(&bench, 2, 0, 1);
+    slice.lease.slice_count = 1;
+    give(&bench, slice);
+    release_threads(&bench);
+    sem_post(&bench.probe.gate);
+    expect(&bench, 2, ANSWER_VALUES, "");
+    CU_ASSERT_EQUAL(pool_open_leases(bench.pool), 0);
+    finish(&bench);
+}
+
+static void a_wide_lease_fails_with_any_of_its_parts(void)
+{
+    struct bench bench;
+    prepare(&bench, "formula", "sqrt(abs(x[1]-1.5)-0.1)");
+    start(&bench, (struct pool_options){.threads = 2});
+    give(&bench, wide_order(&bench, 1, 8));
+    expect(&bench, 1, ANSWER_FAILED, "NaN");
+    struct order outside = lease_order(&bench, 2, 0, 1);
+    outside.lease = (struct lease){2, outside.lease.portion, 1, UINT64_MAX, 4};
+    give(&bench, outside);
+    expect(&bench, 2, ANSWER_UNABLE, "outside");
+    CU_ASSERT_EQUAL(pool_open_leases(bench.pool), 0);
+    finish(&bench);
 }
 
 static void slices_replay_to_the_bits_of_a_node(void)
@@ -374,6 +475,9 @@ static void a_long_evaluation_that_is_revoked_is_ended(void)
 }
 
 TEST_MAIN(TEST(gives_the_same_bits_however_it_evaluates), TEST(slices_replay_to_the_bits_of_a_node),
+          TEST(a_wide_lease_has_the_bits_of_a_narrow_one),
+          TEST(a_wide_lease_is_revoked_or_forgotten_as_one),
+          TEST(a_wide_lease_fails_with_any_of_its_parts),
           TEST(keeps_each_sides_floating_point_mode_and_signals),
           TEST(revoking_returns_a_lease_after_its_batch),
           TEST(a_dropped_job_returns_its_leases_and_may_come_again),

@@ -205,6 +205,7 @@ static void connect_to_server(uv_timer_t *retry)
     (void)snprintf(hello.name, sizeof hello.name, "%s", options->name);
     hello.threads = options->threads;
     hello.allow_code = options->allow_code;
+    hello.splits_leases = true;
 
     struct route route;
     struct key key;
