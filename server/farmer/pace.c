@@ -5,9 +5,12 @@
 #define LONGEST_LEASE_SECONDS 0.5 /* unless the farmer could not keep up */
 #define SHARED_LEASE_SECONDS 0.01 /* the longest while a quick job wants the same threads */
 #define GROWTH 8.0                /* a lease, over the points that its worker has done before */
-#define LEASES_TO_BARRIER 2.5     /* a lease takes this part of the time that is left */
+#define LEASES_TO_BARRIER 2.0     /* a lease takes this part of the time that is left */
 #define TAIL_SHARE 0.01           /* of an iteration's time: leases shrink no further */
-#define SLICE_ABOVE_SECONDS 0.01  /* a quicker fraction is not worth summing twice */
+/* Over a network a lease takes a few tenths of a millisecond in all, so they stop sooner. */
+#define REMOTE_TAIL_SECONDS 0.005
+#define REMOTE_TAIL_SHARE 0.04
+#define SLICE_ABOVE_SECONDS 0.01 /* a quicker fraction is not worth summing twice */
 
 /* What a lease is taken to cost the farmer and its driver, and how busy that may make them. */
 #define SECONDS_A_LEASE 30e-6
@@ -150,13 +153,21 @@ static uint32_t lease_width(const struct round *round, const struct farmer_worke
     return (uint32_t)fewer(power_of_two_from((uint64_t)ceil(needed)), pace_widest(worker));
 }
 
+static double tail_seconds(const struct round *round)
+{
+    double iteration = crew_seconds(round->job, round->plan->calls);
+    double remote = fmin(REMOTE_TAIL_SECONDS, REMOTE_TAIL_SHARE * iteration);
+    return fmax(TAIL_SHARE * iteration,
+                round->job->farmer->options.workers_come_and_go ? remote : 0);
+}
+
 static double lease_seconds(const struct round *round, const struct farmer_worker *worker)
 {
     const struct farmer_job *job = round->job;
     double seconds = longest_lease(round);
     if (usable_workers(job).threads > 1)
-        seconds = fmin(seconds, fmax(seconds_to_barrier(round) / LEASES_TO_BARRIER,
-                                     crew_seconds(job, round->plan->calls) * TAIL_SHARE));
+        seconds =
+            fmin(seconds, fmax(seconds_to_barrier(round) / LEASES_TO_BARRIER, tail_seconds(round)));
     return fmax(seconds, shortest_lease(round, worker));
 }
 
