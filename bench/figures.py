@@ -17,6 +17,16 @@ def interleave(
     return measured
 
 
+def interleave_means(
+    contenders: Mapping[str, Callable[[], float]], rounds: int, repeats: int
+) -> dict[str, list[float]]:
+    """The same for what is short or noisy: each round is the mean of so many turns."""
+    return {
+        name: [statistics.fmean(each[i * repeats : (i + 1) * repeats]) for i in range(rounds)]
+        for name, each in interleave(contenders, rounds * repeats).items()
+    }
+
+
 def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:
     return [a / b for a, b in zip(above, below, strict=True)]
 

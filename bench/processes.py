@@ -17,6 +17,7 @@ from rivals import BUILD
 CASE = BY_NAME["gauss-4d"]
 PATIENCE_SECONDS = 30
 STARTS_A_ROUND = 40
+JOBS_A_ROUND = 6  # short ones, since a shared machine's speed changes within seconds
 
 
 def command(program: str, *arguments: str) -> list[str]:
@@ -78,7 +79,7 @@ def farm(workers: int) -> Iterator[str]:
 
 
 def parallel(rounds: int) -> None:
-    work = job("1e7", 5, 10)
+    work = job("1e7", 2, 4)
     alone = command("vegasfarm", "run", *work, "--threads=1")
     with farm(workers=2) as state:
         contenders = {
@@ -90,13 +91,13 @@ def parallel(rounds: int) -> None:
                 seconds_side_by_side, command("vegasfarm", "submit", "--wait", state, *work)
             ),
         }
-        measured = figures.interleave(contenders, rounds)
+        measured = figures.interleave_means(contenders, rounds, JOBS_A_ROUND)
     seconds_a_job = [seconds / 2 for seconds in measured.pop("apart")]
     rows = [
         [name, figures.with_spread(figures.ratios(seconds_a_job, each), 3)]
         for name, each in measured.items()
     ]
-    title = f"Against two one-thread runs side by side: {CASE.name}, 15 iterations of 1e7 calls"
+    title = f"Against two one-thread runs side by side: {CASE.name}, 6 iterations of 1e7 calls"
     figures.print_table(title, ["", "share of their throughput"], rows)
 
 
@@ -112,11 +113,8 @@ def start_up(rounds: int) -> None:
             "run": partial(seconds_side_by_side, small),
             "empty": partial(seconds_side_by_side, [empty]),
         }
-        measured = figures.interleave(contenders, rounds * STARTS_A_ROUND)
-    run, bare = (
-        [1e3 * sum(each[i::rounds]) / STARTS_A_ROUND for i in range(rounds)]
-        for each in measured.values()
-    )
+        measured = figures.interleave_means(contenders, rounds, STARTS_A_ROUND)
+    run, bare = ([1e3 * seconds for seconds in each] for each in measured.values())
     rows = [
         ["run, ms", figures.with_spread(run)],
         ["an empty program with the same libraries, ms", figures.with_spread(bare)],

@@ -20,6 +20,8 @@ struct batch {
     /* Out, [column * stride + i]: each component times the Jacobian of the limits, then each
      * histogram's coordinate. They may be NaN or infinite. */
     double *values;
+    /* The columns that are wanted now. Unless the evaluator works in stages, they are all. */
+    size_t first_column, end_column;
 };
 
 /* Used by one thread at a time. It leaves the floating-point environment as it found it. */
@@ -29,6 +31,9 @@ struct evaluator {
     /* Writes the point unit[axis * stride] in the user's terms, as in "x = 0.25, y = 3". */
     void (*describe)(void *self, const double *unit, size_t stride, char *out, size_t size);
     bool ignores_weights; /* so batches may come without them */
+    /* It can give a batch's columns a few at a time, in order, so that they are summed while they
+     * are in the cache. Earlier columns are left as it wrote them, but for their padding. */
+    bool works_in_stages;
 };
 
 #endif

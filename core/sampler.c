@@ -10,6 +10,8 @@
 #define ALIGNMENT 64
 /* Deeper than any merge tree. */
 #define MAX_DEPTH 64
+/* A few times so many rows of values fit a second-level cache. */
+#define STAGE_COMPONENTS 128
 
 struct sampler {
     struct generator generator;
@@ -152,11 +154,11 @@ static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *eval
 }
 
 static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
-                     struct error *error)
+                     size_t first_column, size_t end_column, struct error *error)
 {
     const struct workspace *workspace = &sampler->workspace;
     struct batch batch = {workspace->count, workspace->stride, workspace->unit, workspace->weight,
-                          sampler->values};
+                          sampler->values,  first_column,      end_column};
     return evaluator->evaluate(evaluator->self, &batch, error);
 }
 
@@ -171,6 +173,25 @@ static bool fail_at(const struct sampler *sampler, const struct evaluator *evalu
                      "the integrand is NaN or infinite at %s. Mend it there, or set non_finite to "
                      "zero to count such values as 0",
                      place);
+}
+
+static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator, struct sums *sums,
+                      struct error *error)
+{
+    const struct shape *shape = &sampler->shape;
+    /* Histograms need the last columns along with the first. */
+    bool in_stages = evaluator->works_in_stages && shape->histogram_count == 0;
+    size_t step = in_stages ? STAGE_COMPONENTS : shape->components;
+    for (struct stage stage = {0}; stage.end < shape->components;) {
+        stage = (struct stage){stage.end, fewer(stage.end + step, shape->components)};
+        size_t point = 0;
+        if (!evaluate(sampler, evaluator, stage.first, stage.end + shape->histogram_count, error))
+            return false;
+        if (!accumulate(&sampler->accumulator, &sampler->workspace, sampler->plan, sampler->values,
+                        stage, sums, &point))
+            return fail_at(sampler, evaluator, point, error);
+    }
+    return true;
 }
 
 static bool sum_fraction(struct sampler *sampler, struct sample sample,
@@ -188,13 +209,9 @@ static bool sum_fraction(struct sampler *sampler, struct sample sample,
             return false;
     }
     while (sampler->cursor.point < sampler->end) {
-        size_t point = 0;
         draw_batch(sampler, evaluator);
-        if (!evaluate(sampler, evaluator, error))
+        if (!sum_batch(sampler, evaluator, sums, error))
             return false;
-        if (!accumulate(&sampler->accumulator, &sampler->workspace, plan, sampler->values, sums,
-                        &point))
-            return fail_at(sampler, evaluator, point, error);
     }
     return true;
 }
@@ -270,7 +287,7 @@ bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first,
         return false;
     for (uint64_t done = 0; done < count; done += workspace->count) {
         draw_from(sampler, evaluator, first + done, count - done);
-        if (!evaluate(sampler, evaluator, error))
+        if (!evaluate(sampler, evaluator, 0, columns, error))
             return false;
         for (size_t i = 0; i < workspace->count; i++) {
             for (size_t column = 0; column < columns; column++) {

@@ -257,6 +257,8 @@ bool sums_merge(const struct plan *plan, struct sums *left, struct sums *right, 
     if (!append_spreads(left, right, error))
         return false;
     for (size_t i = 0; i < plan->shape.components; i++) {
+        if (left->scales[i] == right->scales[i])
+            continue;
         sums_rescale(plan, left, i, right->scales[i]);
         sums_rescale(plan, right, i, left->scales[i]);
     }

@@ -19,8 +19,8 @@ static bool evaluate_formula(void *self, const struct batch *batch, struct error
 {
     (void)error;
     const struct instance *instance = self;
-    machine_run(&instance->machine, batch->count, batch->unit, batch->stride, batch->values,
-                batch->stride);
+    machine_run_part(&instance->machine, batch->count, batch->unit, batch->stride, batch->values,
+                     batch->first_column, batch->end_column);
     return true;
 }
 
@@ -162,7 +162,7 @@ bool integrand_open(const struct integrand *integrand, enum simd simd, const str
 {
     struct instance *instance = calloc(1, sizeof *instance);
     *evaluator = (struct evaluator){instance, native ? evaluate_native : evaluate_formula, describe,
-                                    .ignores_weights = !native};
+                                    .ignores_weights = !native, .works_in_stages = !native};
     if (!instance)
         return error_no_memory(error);
     instance->integrand = integrand;

@@ -67,8 +67,10 @@ static bool check(const struct shape *shape, const struct plan *plan, const stru
 static bool sample(struct sampling sampling, const struct plan *plan, const struct lease *lease,
                    struct answer *answer, struct error *error)
 {
-    const struct evaluator evaluator = {&sampling, evaluate_unless_revoked, describe,
-                                        sampling.evaluator.ignores_weights};
+    struct evaluator evaluator = sampling.evaluator;
+    evaluator.self = &sampling;
+    evaluator.evaluate = evaluate_unless_revoked;
+    evaluator.describe = describe;
     const struct sample where = {plan, &lease->portion, lease->portion.first_fraction};
     if (lease->slice_count == 0) {
         answer->kind = ANSWER_SUMS;

@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/* Magnitudes between this and its inverse have the scale 0. */
+#define ORDINARY ((double)(UINT64_C(1) << (SCALE_STEP / 2 - 1)))
+
 /* A batch on its way into the sums. Segments from `first` to `end` are whole hypercubes. */
 struct pass {
     struct accumulator *accumulator;
@@ -12,8 +15,7 @@ struct pass {
     const struct plan *plan;
     struct sums *sums;
     size_t outputs, first, end;
-    double *total;                       /* of the iteration, or of the batch's Sobol sequence */
-    uint64_t non_finite[MAX_BATCH / 64]; /* a bit for each point */
+    double *total; /* of the iteration, or of the batch's Sobol sequence */
 };
 
 size_t accumulator_size(const struct shape *shape)
@@ -74,18 +76,20 @@ static int32_t scale_for(double magnitude)
     return scale > MAX_SCALE ? MAX_SCALE : scale < -MAX_SCALE ? -MAX_SCALE : scale;
 }
 
-/* Multiplies by the Jacobians, zeroes what is not finite and marks its points. Returns the sum of
- * the remaining magnitudes. */
-static double clear_non_finite(struct pass *pass, double *row)
+/* Fills the contributions with values times Jacobians. It zeroes what is not finite, and marks its
+ * points. Returns the sum of the remaining magnitudes. */
+static double clear_non_finite(const struct pass *pass, const double *row)
 {
+    struct workspace *workspace = pass->workspace;
     double magnitude = 0;
-    for (size_t i = 0; i < pass->workspace->count; i++) {
-        row[i] *= pass->workspace->jacobian[i];
-        if (!isfinite(row[i])) {
-            row[i] = 0;
-            pass->non_finite[i / 64] |= UINT64_C(1) << i % 64;
+    for (size_t i = 0; i < padded(workspace->count); i++) {
+        double value = i < workspace->count ? row[i] * workspace->jacobian[i] : 0;
+        if (!isfinite(value)) {
+            value = 0;
+            pass->accumulator->non_finite[i / 64] |= UINT64_C(1) << i % 64;
         }
-        magnitude += fabs(row[i]);
+        workspace->contributions[i] = value;
+        magnitude += fabs(value);
     }
     return magnitude;
 }
@@ -95,9 +99,9 @@ static size_t count_non_finite(const struct pass *pass, size_t *first_point)
 {
     size_t count = 0;
     for (size_t word = MAX_BATCH / 64; word-- > 0;) {
-        if (pass->non_finite[word] != 0) {
-            *first_point = 64 * word + (size_t)__builtin_ctzll(pass->non_finite[word]);
-            count += (size_t)__builtin_popcountll(pass->non_finite[word]);
+        if (pass->accumulator->non_finite[word] != 0) {
+            *first_point = 64 * word + (size_t)__builtin_ctzll(pass->accumulator->non_finite[word]);
+            count += (size_t)__builtin_popcountll(pass->accumulator->non_finite[word]);
         }
     }
     return count;
@@ -110,25 +114,30 @@ static double factor_of(int32_t scale)
 
 /* Turns a component's values into contributions under a scale that fits. The scale so far nearly
  * always does, so it is tried first. */
-static struct weighing weigh(struct pass *pass, size_t component, double *row)
+static struct weighing weigh(const struct pass *pass, size_t component, double *row)
 {
     const struct summing_kernel *kernel = pass->accumulator->kernel;
     struct workspace *workspace = pass->workspace;
     for (size_t i = workspace->count; i % LANES != 0; i++)
         row[i] = 0;
-    const int32_t *scale = &pass->sums->scales[component];
+    int32_t *scale = &pass->sums->scales[component];
     double factor = factor_of(*scale);
-    struct weighing tried =
-        kernel->weigh(workspace, row, workspace->jacobian, factor, component == 0);
-    if (*scale == 0 && tried.magnitude < (double)(UINT64_C(1) << (SCALE_STEP / 2 - 1)))
+    bool is_first = component == 0;
+    struct weighing tried = kernel->weigh(workspace, row, workspace->jacobian, factor, is_first);
+    if (tried.magnitude < ORDINARY &&
+        (*scale == 0 || (*scale == SCALE_OF_ZERO && tried.magnitude > 1 / ORDINARY))) {
+        *scale = 0;
         return tried;
-    bool finite = isfinite(tried.magnitude);
-    sums_rescale(pass->plan, pass->sums, component,
-                 scale_for(finite ? tried.magnitude : clear_non_finite(pass, row)));
-    if (finite && factor_of(*scale) == factor)
-        return tried;
-    return kernel->weigh(workspace, row, finite ? workspace->jacobian : workspace->ones,
-                         factor_of(*scale), component == 0);
+    }
+    if (!isfinite(tried.magnitude)) {
+        sums_rescale(pass->plan, pass->sums, component, scale_for(clear_non_finite(pass, row)));
+        return kernel->weigh(workspace, workspace->contributions, workspace->ones,
+                             factor_of(*scale), is_first);
+    }
+    sums_rescale(pass->plan, pass->sums, component, scale_for(tried.magnitude));
+    return factor_of(*scale) == factor
+               ? tried
+               : kernel->weigh(workspace, row, workspace->jacobian, factor_of(*scale), is_first);
 }
 
 /* Keeps the differences from the hypercubes' means, scaled so that products are covariances. */
@@ -299,7 +308,8 @@ static void add_parts(const struct pass *pass)
 }
 
 bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
-                const struct plan *plan, double *values, struct sums *sums, size_t *point)
+                const struct plan *plan, double *values, struct stage stage, struct sums *sums,
+                size_t *point)
 {
     const struct shape *shape = &plan->shape;
     bool sobol = plan->method == METHOD_SOBOL;
@@ -310,7 +320,13 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
     if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
         pass.end--;
 
-    for (size_t component = 0; component < shape->components; component++) {
+    if (stage.first == 0)
+        memset(accumulator->non_finite, 0, sizeof accumulator->non_finite);
+    for (size_t component = stage.first; component < stage.end; component++) {
+        /* The row that the next stage will write, which can come from memory meanwhile. */
+        size_t later = component + (stage.end - stage.first);
+        for (size_t i = 0; later < shape->components && i < workspace->count; i += LANES)
+            __builtin_prefetch(values + later * workspace->stride + i, 1, 2);
         struct weighing weighing = weigh(&pass, component, values + component * workspace->stride);
         if (sobol)
             pass.total[component] += weighing.total;
@@ -319,6 +335,8 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         if (component == 0)
             add_first_component(&pass, &weighing, values);
     }
+    if (stage.end < shape->components)
+        return true;
     size_t non_finite = count_non_finite(&pass, point);
     if (non_finite > 0 && !plan->zero_non_finite)
         return false;

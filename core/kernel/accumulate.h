@@ -8,18 +8,25 @@
 struct accumulator {
     const struct summing_kernel *kernel;
     const struct segments_kernel *segments;
-    double *differences;            /* [correlated components][ROW] */
-    struct open_hypercube parts[2]; /* for the first and the last segment */
-    double *bins;                   /* [3 * the bins of all histograms], zero between uses */
+    double *differences;                 /* [correlated components][ROW] */
+    struct open_hypercube parts[2];      /* for the first and the last segment */
+    double *bins;                        /* [3 * the bins of all histograms], zero between uses */
+    uint64_t non_finite[MAX_BATCH / 64]; /* a bit for each point of the batch */
 };
 
 /* The doubles that an accumulator needs, and laying it out in that many zeroed ones. */
 size_t accumulator_size(const struct shape *shape);
 void accumulator_place(struct accumulator *accumulator, const struct shape *shape, double *memory);
 
-/* Overwrites `values`. Under the plan's `fail` policy, a value that is not finite makes it return
- * false, with its place in the batch in `point`. */
+/* Some of a batch's components. All of them must come, in order. */
+struct stage {
+    size_t first, end;
+};
+
+/* Overwrites the padding of `values`. Under the plan's `fail` policy, a value that is not finite
+ * makes the last stage return false, with its place in the batch in `point`. */
 bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
-                const struct plan *plan, double *values, struct sums *sums, size_t *point);
+                const struct plan *plan, double *values, struct stage stage, struct sums *sums,
+                size_t *point);
 
 #endif

@@ -48,10 +48,13 @@ static inline double *address(const struct banks *banks, struct row row)
     return banks->first[row.bank] + row.index * banks->stride[row.bank];
 }
 
-static void run_tile(const struct machine *machine, const struct banks *banks, size_t count)
+static void run_tile(const struct machine *machine, const struct banks *banks, size_t count,
+                     size_t first_output, size_t end_output)
 {
-    const struct instruction *next = machine->program->instructions;
-    for (const struct instruction *end = next + machine->program->count; next < end; next++)
+    const struct program *program = machine->program;
+    const struct instruction *next = program->instructions + program->needed[first_output];
+    const struct instruction *end = program->instructions + program->needed[end_output];
+    for (; next < end; next++)
         machine->kernels->of[next->operation](
             address(banks, next->result), address(banks, next->operands[0]),
             address(banks, next->operands[1]), address(banks, next->operands[2]), next->scalars,
@@ -65,6 +68,20 @@ void machine_run(const struct machine *machine, size_t count, const double *unit
         /* No instruction's result is in the unit bank. */
         struct banks banks = {{(double *)unit + done, machine->scratch, outputs + done},
                               {unit_stride, machine->tile, output_stride}};
-        run_tile(machine, &banks, count - done < machine->tile ? count - done : machine->tile);
+        run_tile(machine, &banks, count - done < machine->tile ? count - done : machine->tile, 0,
+                 machine->program->output_count);
+    }
+}
+
+void machine_run_part(const struct machine *machine, size_t count, const double *unit,
+                      size_t stride, double *outputs, size_t first, size_t end)
+{
+    /* Scratch rows hold one tile, so more points than that are done all at once. */
+    if (count <= machine->tile) {
+        struct banks banks = {{(double *)unit, machine->scratch, outputs},
+                              {stride, machine->tile, stride}};
+        run_tile(machine, &banks, count, first, end);
+    } else if (first == 0) {
+        machine_run(machine, count, unit, stride, outputs, stride);
     }
 }

@@ -208,6 +208,21 @@ static bool emit(struct compiler *compiler, const node_id *outputs, size_t outpu
     return true;
 }
 
+static bool list_needs(struct program *program, size_t output_count)
+{
+    size_t *needed = calloc(output_count + 1, sizeof *needed);
+    if (!needed)
+        return false;
+    for (size_t i = 0; i < program->count; i++)
+        if (program->instructions[i].result.bank == BANK_OUTPUT)
+            needed[program->instructions[i].result.index + 1] = i + 1;
+    for (size_t i = 1; i <= output_count; i++)
+        needed[i] = needed[i] > needed[i - 1] ? needed[i] : needed[i - 1];
+    program->output_count = output_count;
+    program->needed = needed;
+    return true;
+}
+
 bool program_compile(struct program *program, const struct graph *graph, const node_id *outputs,
                      size_t output_count, struct error *error)
 {
@@ -221,7 +236,7 @@ bool program_compile(struct program *program, const struct graph *graph, const n
     if (ok) {
         count_uses(&compiler, outputs, output_count);
         choose_operations(&compiler);
-        ok = emit(&compiler, outputs, output_count);
+        ok = emit(&compiler, outputs, output_count) && list_needs(program, output_count);
     }
     free(compiler.tasks);
     free(compiler.free_rows);
@@ -231,5 +246,6 @@ bool program_compile(struct program *program, const struct graph *graph, const n
 void program_free(struct program *program)
 {
     free(program->instructions);
+    free(program->needed);
     *program = (struct program){0};
 }

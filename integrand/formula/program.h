@@ -27,6 +27,8 @@ struct program {
     struct instruction *instructions;
     size_t count, capacity;
     size_t scratch_rows;
+    size_t output_count;
+    size_t *needed; /* [output_count + 1]: the instructions that the first so many outputs need */
 };
 
 /* Fills a zeroed program whose output rows are those nodes. The caller frees it either way. */
@@ -50,5 +52,9 @@ void machine_close(struct machine *machine); /* takes a zeroed one */
  * to the next multiple of LANES past `count`. */
 void machine_run(const struct machine *machine, size_t count, const double *unit,
                  size_t unit_stride, double *outputs, size_t output_stride);
+/* Goes on from the outputs before `first`, for the same points, until those before `end` are done.
+ */
+void machine_run_part(const struct machine *machine, size_t count, const double *unit,
+                      size_t stride, double *outputs, size_t first, size_t end);
 
 #endif

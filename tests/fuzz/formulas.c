@@ -39,7 +39,8 @@ static double *evaluate(const struct integrand *integrand, enum simd simd)
     struct error error;
     struct evaluator evaluator;
     double *unit = new_rows(shape->dims);
-    struct batch batch = {POINTS, LANES, unit, unit, new_rows(shape_columns(shape))};
+    struct batch batch = {
+        POINTS, LANES, unit, unit, new_rows(shape_columns(shape)), 0, shape_columns(shape)};
     MUST(integrand_open(integrand, simd, NULL, &evaluator, &error));
     MUST(evaluator.evaluate(evaluator.self, &batch, &error));
     char place[100];

@@ -66,16 +66,22 @@ void evaluate(const struct integrand *integrand, const struct native *native, si
     for (enum simd simd = SIMD_PORTABLE; simd < SIMD_COUNT && simd_is_available(simd); simd++) {
         struct error error = {0};
         struct evaluator evaluator;
-        struct batch batch = {count, stride, points, weights, new_rows(columns * stride, -777)};
+        struct batch batch = {count, stride, points, weights, new_rows(columns * stride, -777),
+                              0,     0};
         REQUIRE(integrand_open(integrand, simd, native, &evaluator, &error));
-        CHECK(evaluator.evaluate(evaluator.self, &batch, &error), "%s", error.message);
-        for (size_t i = 0; i < columns * count; i++) {
-            double value = batch.values[i / count * stride + i % count];
-            if (simd == SIMD_PORTABLE)
-                values[i] = value;
-            else if (!same_number(value, values[i]))
-                CHECK(false, "value %zu is %a under %s, not %a", i, value, simd_name(simd),
-                      values[i]);
+        /* The first path gives the values all at once, and the others a column at a time. */
+        size_t step = evaluator.works_in_stages && simd != SIMD_PORTABLE ? 1 : columns;
+        for (; batch.end_column < columns; batch.first_column += step) {
+            batch.end_column += step;
+            CHECK(evaluator.evaluate(evaluator.self, &batch, &error), "%s", error.message);
+            for (size_t i = batch.first_column * count; i < batch.end_column * count; i++) {
+                double value = batch.values[i / count * stride + i % count];
+                if (simd == SIMD_PORTABLE)
+                    values[i] = value;
+                else if (!same_number(value, values[i]))
+                    CHECK(false, "value %zu is %a under %s, not %a", i, value, simd_name(simd),
+                          values[i]);
+            }
         }
         integrand_close(&evaluator);
         free(batch.values);
