@@ -5,8 +5,6 @@ worker is taken as that of the calls alone, so all overhead counts against the f
 """
 
 import argparse
-import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,7 +19,7 @@ CALLS = 2 * 21**4  # 21 strata an axis, so two parallel axes give the paper's 44
 # The plot, in pixels.
 WIDTH, HEIGHT = 720, 420
 LEFT, RIGHT, TOP, BOTTOM = 70, 700, 20, 360
-LOWEST_PERCENT = 86
+LOWEST_PERCENT = 80
 
 
 @dataclass
@@ -33,8 +31,7 @@ class Curve:
     efficiency: dict[int, float] = field(default_factory=dict)
 
 
-def measure(curve: Curve, counts: list[int], iterations: int, wait_seconds: float) -> None:
-    time.sleep(wait_seconds)
+def measure(curve: Curve, counts: list[int], iterations: int) -> None:
     cut = ["--parallel-dims=2"] if curve.whole_fractions else []
     speed = 0.0
     with Farm(whole_fractions=curve.whole_fractions) as farm:
@@ -101,8 +98,8 @@ def draw(curves: list[Curve]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench figure3", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only a few numbers of workers")
-    parser.add_argument("--iterations", type=int, default=3, help="for each point (3)")
+    parser.add_argument("--quick", action="store_true", help="seven points: 3 minutes, not 20")
+    parser.add_argument("--iterations", type=int, default=4, help="for each point (4)")
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw it there")
     options = parser.parse_args()
     counts = list(QUICK_WORKERS if options.quick else range(1, MOST_WORKERS + 1))
@@ -111,16 +108,8 @@ def main() -> None:
         Curve("default, half the workers 10 times slower", "#009e73", slowness=10),
         Curve("441 fractions, leased whole", "#d55e00", whole_fractions=True),
     ]
-    # They sleep, so the three farms can run side by side, out of step so that their jobs,
-    # whose start takes CPU time, do not begin together.
-    step = options.iterations * ITERATION_SECONDS / len(curves)
-    with ThreadPoolExecutor(len(curves)) as threads:
-        running = [
-            threads.submit(measure, curve, counts, options.iterations, i * step)
-            for i, curve in enumerate(curves)
-        ]
-    for each in running:
-        each.result()
+    for curve in curves:
+        measure(curve, counts, options.iterations)
 
     rows = [[str(p), *(f"{curve.efficiency[p]:.3f}" for curve in curves)] for p in counts]
     rows.append(["least", *(f"{min(curve.efficiency.values()):.3f}" for curve in curves)])

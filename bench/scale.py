@@ -84,6 +84,7 @@ def thousand(options: argparse.Namespace) -> None:
         ["server, cores", f"{cores:.2f}"],
         ["server, peak MB", f"{megabytes:.0f}"],
         ["status ID, median ms", f"{1e3 * statistics.median(status):.0f}"],
+        ["status ID, 99th percentile ms", f"{1e3 * statistics.quantiles(status, n=100)[-1]:.0f}"],
         ["status ID, slowest ms", f"{1e3 * max(status):.0f}"],
         ["kill -9 until all deliver again, s", f"{recovery:.1f}"],
     ]
@@ -93,7 +94,7 @@ def thousand(options: argparse.Namespace) -> None:
 def main() -> None:
     parts = {"delay": delay, "leases": leases, "thousand": thousand}
     parser = argparse.ArgumentParser(prog="scripts/bench scale", description=__doc__)
-    parser.add_argument("--iterations", type=int, default=3, help="of ten seconds each (3)")
+    parser.add_argument("--iterations", type=int, default=10, help="of ten seconds each (10)")
     parser.add_argument("--calls", type=int, default=1000000, help="an iteration (1000000)")
     parser.add_argument("--workers", type=int, default=1000, help="in the part thousand (1000)")
     options = figures.parse_with_parts(parser, list(parts))

@@ -92,9 +92,9 @@ int main(int argc, char **argv)
         simulate((size_t)hosts, seconds, message_seconds);
         return 0;
     }
-    simulate(10, 10, message_seconds);
     simulate(100, 10, message_seconds);
-    simulate(1000, 100, message_seconds);
-    simulate(10000, 1000, message_seconds);
+    simulate(1000, 10, message_seconds);
+    simulate(10000, 10, message_seconds);
+    simulate(10000, 100, message_seconds);
     return 0;
 }

@@ -35,4 +35,4 @@ vf_room(core
 vf_vector_sources(core kernel/generator.c kernel/points.c kernel/segments.c kernel/summing.c)
 
 # At -O2, GCC leaves loops of unknown length scalar. It never reorders sums, so the bits stay.
-target_compile_options(core PRIVATE $<$<C_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+target_compile_options(core PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -6,6 +6,7 @@ vf_room(pool
     helper/channel.c
     lease.c
     pool.c
+    pool_tasks.c
     pool_thread.c
   LIBS core support integrand native proto Threads::Threads)
 

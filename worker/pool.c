@@ -1,7 +1,5 @@
-/* The pool's orders and answers. */
+/* The pool as its driver sees it: orders in, and answers out. */
 #include "worker/pool_state.h"
-
-#include "worker/lease.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -30,62 +28,6 @@ void pool_job_release(struct pool_job *job)
     free(job->job);
     pthread_mutex_destroy(&job->compiling);
     free(job);
-}
-
-static void revoke_lease(struct pool *pool, uint64_t id);
-
-static void let_go(struct task *task)
-{
-    pool_job_release(task->job);
-    plan_release(task->plan);
-    portion_free(&task->lease.portion);
-}
-
-static void answer_lease(struct pool *pool, struct task *task, struct answer answer)
-{
-    let_go(task);
-    if (task->forgotten) {
-        answer_free(&answer);
-        free(task);
-        return;
-    }
-    task->answer = answer;
-    bool first = TAILQ_EMPTY(&pool->answered);
-    TAILQ_INSERT_TAIL(&pool->answered, task, link);
-    if (!first)
-        return;
-    pthread_cond_broadcast(&pool->answers_changed);
-    if (pool->options.wake != NULL)
-        pool->options.wake(pool->options.context);
-}
-
-static void answer_part(struct pool *pool, struct task *part, struct answer answer)
-{
-    struct split *split = part->split;
-    struct task *whole = split->whole;
-    whole->forgotten |= part->forgotten;
-    if (assembly_add(&split->assembly, &part->lease, answer) && !whole->forgotten)
-        revoke_lease(pool, whole->lease.id);
-    let_go(part);
-    if (--split->unanswered > 0)
-        return;
-    answer_lease(pool, whole, assembly_finish(&split->assembly));
-    free(split);
-}
-
-void pool_answer(struct pool *pool, struct task *task, struct answer answer)
-{
-    pool->unanswered_tasks--;
-    if (task->split != NULL)
-        answer_part(pool, task, answer);
-    else
-        answer_lease(pool, task, answer);
-}
-
-static void return_queued(struct pool *pool, struct task *task)
-{
-    TAILQ_REMOVE(&pool->queued, task, link);
-    pool_answer(pool, task, lease_returned(task->lease.id));
 }
 
 static struct pool_job *find_job(const struct pool *pool, uint64_t id)
@@ -139,105 +81,9 @@ static bool add_plan(struct pool_job *job, struct order *order, struct error *er
     return true;
 }
 
-/* A pool that cannot start another thread makes do with those it has. */
-static bool start_threads_for(struct pool *pool, size_t new_tasks, struct error *error)
-{
-    while (pool->started_threads < pool->options.threads &&
-           pool->started_threads < pool->unanswered_tasks + new_tasks) {
-        if (!pool_thread_start(&pool->threads[pool->started_threads], error))
-            return pool->started_threads > 0;
-        pool->started_threads++;
-    }
-    return true;
-}
-
-static void begin_task(struct task *task, struct pool_job *job, const struct pool_plan *plan,
-                       struct lease lease)
-{
-    task->job = job;
-    job->references++;
-    task->plan_id = plan->id;
-    task->plan = plan_retain(plan->plan);
-    task->lease = lease;
-}
-
-static void enqueue(struct pool *pool, struct task *task)
-{
-    pool->unanswered_tasks++;
-    TAILQ_INSERT_TAIL(&pool->queued, task, link);
-    if (pool->stopped)
-        return_queued(pool, task);
-}
-
-/* Without memory for the parts, one thread does it all. */
-static bool enqueue_parts(struct pool *pool, struct task *whole, const struct pool_plan *plan,
-                          uint32_t count)
-{
-    struct split *split = calloc(1, sizeof *split + count * sizeof split->parts[0]);
-    if (split == NULL)
-        return false;
-    split->whole = whole;
-    split->assembly = (struct assembly){.plan = whole->plan, .lease = &whole->lease};
-    split->unanswered = count;
-    for (uint32_t i = 0; i < count; i++) {
-        split->parts[i].split = split;
-        begin_task(&split->parts[i], whole->job, plan, lease_part(plan->plan, &whole->lease, i));
-        enqueue(pool, &split->parts[i]);
-    }
-    return true;
-}
-
-static bool add_lease(struct pool *pool, struct pool_job *job, struct order *order,
-                      struct error *error)
-{
-    const struct pool_plan *plan = find_plan(job, order->plan_id);
-    if (plan == NULL)
-        return error_set(error, ERROR_PROTOCOL, "a lease came before its plan");
-    /* The thread that gets a malformed one whole will say what is wrong. */
-    bool splits =
-        order->lease.width > 1 && !pool->stopped && lease_check(plan->plan, &order->lease, error);
-    uint32_t parts = splits ? lease_part_count(&order->lease) : 1;
-    if (!start_threads_for(pool, parts, error))
-        return false;
-    struct task *task = calloc(1, sizeof *task);
-    if (task == NULL)
-        return error_no_memory(error);
-    begin_task(task, job, plan, order->lease);
-    order->lease = (struct lease){0};
-    pool->open_leases++;
-    if (parts == 1 || !enqueue_parts(pool, task, plan, parts))
-        enqueue(pool, task);
-    return true;
-}
-
-static void revoke_lease(struct pool *pool, uint64_t id)
-{
-    for (struct task *task = TAILQ_FIRST(&pool->queued), *next; task != NULL; task = next) {
-        next = TAILQ_NEXT(task, link);
-        if (task->lease.id == id)
-            return_queued(pool, task);
-    }
-    for (size_t i = 0; i < pool->thread_count; i++) {
-        const struct task *task = pool->threads[i].task;
-        if (task != NULL && !task->forgotten && task->lease.id == id)
-            pool_thread_revoke(&pool->threads[i]);
-    }
-}
-
-static void stop_job(struct pool *pool, const struct pool_job *job)
-{
-    for (struct task *task = TAILQ_FIRST(&pool->queued), *next; task != NULL; task = next) {
-        next = TAILQ_NEXT(task, link);
-        if (task->job == job)
-            return_queued(pool, task);
-    }
-    for (size_t i = 0; i < pool->thread_count; i++)
-        pool_thread_dismiss(&pool->threads[i], job);
-}
-
 static void drop_job(struct pool *pool, struct pool_job *job)
 {
-    stop_job(pool, job);
+    pool_stop_job(pool, job);
     job->dropped = true;
     LIST_REMOVE(job, link);
     pool_job_release(job);
@@ -254,9 +100,9 @@ static bool obey(struct pool *pool, struct order *order, struct error *error)
     case ORDER_PLAN:
         return add_plan(job, order, error);
     case ORDER_LEASE:
-        return add_lease(pool, job, order, error);
+        return pool_add_lease(pool, job, plan, order, error);
     case ORDER_REVOKE:
-        revoke_lease(pool, order->lease.id);
+        pool_revoke_lease(pool, order->lease.id);
         break;
     case ORDER_DROP_PLAN:
         if (plan != NULL)
@@ -341,7 +187,7 @@ void pool_stop(struct pool *pool)
     pthread_mutex_lock(&pool->lock);
     pool->stopped = true;
     for (struct pool_job *job = LIST_FIRST(&pool->jobs); job; job = LIST_NEXT(job, link))
-        stop_job(pool, job);
+        pool_stop_job(pool, job);
     pthread_mutex_unlock(&pool->lock);
 }
 

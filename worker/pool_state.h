@@ -1,9 +1,10 @@
-/* The inside of a pool, which pool.c (orders and answers) and pool_thread.c (the work) share.
- * The pool's lock guards all of it, and is held for the functions here unless they say otherwise.
- */
+/* The inside of a pool, which pool.c (orders), pool_tasks.c (leases) and pool_thread.c (the work)
+ * share. The pool's lock guards all of it, and is held for the functions here unless they say
+ * otherwise. */
 #ifndef WORKER_POOL_STATE_H
 #define WORKER_POOL_STATE_H
 
+#include "core/sampler.h"
 #include "integrand/float_mode.h"
 #include "worker/assembly.h"
 #include "worker/pool.h"
@@ -87,6 +88,13 @@ struct pool {
 };
 
 void pool_job_release(struct pool_job *job);
+
+/* Takes the order's lease. `plan` is NULL if the pool has no such plan, which is an error. */
+bool pool_add_lease(struct pool *pool, struct pool_job *job, const struct pool_plan *plan,
+                    struct order *order, struct error *error);
+void pool_revoke_lease(struct pool *pool, uint64_t id);
+/* Revokes the job's leases, and ends its processes. */
+void pool_stop_job(struct pool *pool, const struct pool_job *job);
 /* Takes over a task that is in no list. */
 void pool_answer(struct pool *pool, struct task *task, struct answer answer);
 

@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* By engine number. To change the bits, raise ENGINE_NUMBER and add the digest that this prints. */
 static const uint64_t released_digests[] = {[1] = 0xcb8b170a41ceba78U};
@@ -16,18 +17,23 @@ static void mix_in(uint64_t *digest, const void *data, size_t bytes)
         *digest = (*digest ^ ((const uint8_t *)data)[i]) * 0x100000001b3U;
 }
 
+static void mix_in_number(uint64_t *digest, double number)
+{
+    uint8_t bytes[sizeof number];
+    memcpy(bytes, &number, sizeof bytes);
+    mix_in(digest, bytes, sizeof bytes);
+}
+
 static void mix_in_run(uint64_t *digest, struct run *run, struct problem *problem)
 {
     while (iterate(run, problem)) {
         const struct iteration *last = &run->iterations[run->iteration_count - 1];
-        const double figures[] = {last->value,
-                                  last->error,
-                                  last->magnitude,
-                                  last->largest_share,
-                                  last->effective_points,
-                                  (double)last->non_zero,
-                                  (double)last->non_finite};
-        mix_in(digest, figures, sizeof figures);
+        const double *figures[] = {&last->value, &last->error, &last->magnitude,
+                                   &last->largest_share, &last->effective_points};
+        for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+            mix_in_number(digest, *figures[i]);
+        mix_in_number(digest, (double)last->non_zero);
+        mix_in_number(digest, (double)last->non_finite);
     }
     const struct map *map = &run->grid.map;
     mix_in(digest, map->edges, (size_t)map->dims * (map->bins + 1) * sizeof *map->edges);

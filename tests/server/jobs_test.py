@@ -31,6 +31,17 @@ class JobsTest(ServerTest):
         delivered = sum(worker["calls"] for worker in self.workers())
         self.assertEqual(delivered, 2 * sum(result["calls"] for result in alone))
 
+    def test_wide_leases_give_the_bits_of_a_local_run(self):
+        # So many threads on jobs so short make the farmer give one lease to many of them.
+        self.start_worker(threads=64)
+        self.start_worker(threads=24)
+        self.wait_for_workers(2)
+        for settings in (("plus", "--parallel-dims", 1), ("plus",), ("sobol",), ("classic",)):
+            job = ("[x*y, exp(-x)]", "x=0:1", "y=0:x", "--calls", 200_000, "--grain", 300)
+            job += ("--iterations", 3, "--method", *settings)
+            self.assert_bits_of_run(self.client_json("submit", "--wait", *job), *job)
+        self.assertNotIn("dismissed", self.server.log())
+
     def test_a_small_job_passes_a_large_one_which_can_be_cancelled_and_removed(self):
         self.start_worker()
         large = self.submit(*ENDLESS)

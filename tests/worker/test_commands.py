@@ -18,6 +18,14 @@ class CommandTest(NativeTest):
             numbers(self.integrate("[y, x, m]", *job)),
         )
 
+    def test_it_shares_the_session_but_not_the_group_that_ctrl_c_hits(self):
+        command = f"cut -d' ' -f5,6 /proc/self/stat >ids; {ECHO_X}"
+        run = self.start("vegasfarm", "run", "--command", command, *SQUARE, *SMALL, "--threads", 1)
+        self.assertEqual(run.wait(), 0)
+        group, session = map(int, (self.folder / "ids").read_text().split())
+        self.assertEqual(session, run.pid)
+        self.assertNotEqual(group, run.pid)
+
     def test_numbers_as_other_languages_write_them(self):
         command = r"while read x; do printf '  1.5D+00\t+2.E-1 -3 \r\n'; done"
         result = self.integrate("--command", command, "--components", 3, "x=0:1", *SMALL)
