@@ -252,6 +252,8 @@ static void draw_from(struct sampler *sampler, const struct evaluator *evaluator
     while (start + workspace->count <= first);
     size_t skipped = first - start;
     workspace->count = fewer(workspace->count - skipped, most);
+    if (skipped == 0)
+        return;
     size_t bytes = workspace->count * sizeof(double);
     for (size_t axis = 0; axis < sampler->shape.dims; axis++) {
         double *row = workspace->unit + axis * workspace->stride;
@@ -277,26 +279,39 @@ static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t 
     return true;
 }
 
+/* Copies the batch's values out, point by point. Returns the first point with a component that is
+ * not finite, or else their count. */
+static size_t copy_values(const struct sampler *sampler, double *values)
+{
+    size_t columns = shape_columns(&sampler->shape);
+    size_t count = sampler->workspace.count;
+    size_t first_bad = count;
+    for (size_t column = 0; column < columns; column++) {
+        const double *row = sampler->values + column * sampler->workspace.stride;
+        for (size_t i = 0; i < count; i++)
+            values[i * columns + column] = row[i];
+        for (size_t i = 0; column < sampler->shape.components && i < first_bad; i++) {
+            if (!isfinite(row[i]))
+                first_bad = i;
+        }
+    }
+    return first_bad;
+}
+
 bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first, uint64_t count,
                   const struct evaluator *evaluator, double *values, struct error *error)
 {
     const struct workspace *workspace = &sampler->workspace;
-    const struct shape *shape = &sample.plan->shape;
-    size_t columns = shape_columns(shape);
+    size_t columns = shape_columns(&sample.plan->shape);
     if (!begin_slice(sampler, sample, first, count, error))
         return false;
     for (uint64_t done = 0; done < count; done += workspace->count) {
         draw_from(sampler, evaluator, first + done, count - done);
         if (!evaluate(sampler, evaluator, 0, columns, error))
             return false;
-        for (size_t i = 0; i < workspace->count; i++) {
-            for (size_t column = 0; column < columns; column++) {
-                double value = sampler->values[column * workspace->stride + i];
-                if (!isfinite(value) && column < shape->components && !sample.plan->zero_non_finite)
-                    return fail_at(sampler, evaluator, i, error);
-                *values++ = value;
-            }
-        }
+        size_t point = copy_values(sampler, values + done * columns);
+        if (point < workspace->count && !sample.plan->zero_non_finite)
+            return fail_at(sampler, evaluator, point, error);
     }
     return true;
 }
