@@ -2,11 +2,14 @@
 
 #include "support/file.h"
 
+#include <errno.h>
 #include <openssl/crypto.h>
 #include <openssl/rand.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #define KEY_DIGITS (2 * KEY_BYTES)
 #define MAX_KEY_FILE_BYTES 4096
@@ -30,6 +33,15 @@ static bool parse_key(const char *text, struct key *key)
     return text[strspn(text, SPACES)] == '\0';
 }
 
+/* As against a trouble that may pass, such as a network file system's or a lack of descriptors. */
+static bool can_never_be_read(const char *path)
+{
+    struct stat file;
+    if (stat(path, &file) != 0 || access(path, R_OK) != 0)
+        return errno == EACCES;
+    return !S_ISREG(file.st_mode) || file.st_size > MAX_KEY_FILE_BYTES;
+}
+
 bool key_read(const char *path, struct key *key, struct error *error)
 {
     if (!file_exists(path))
@@ -38,7 +50,7 @@ bool key_read(const char *path, struct key *key, struct error *error)
     char *text = file_read(path, MAX_KEY_FILE_BYTES, &size, error);
     if (!text) {
         if (error->code == ERROR_BAD_FILE)
-            error->code = ERROR_REFUSED;
+            error->code = can_never_be_read(path) ? ERROR_REFUSED : ERROR_UNREACHABLE;
         return false;
     }
     bool parsed = parse_key(text, key);

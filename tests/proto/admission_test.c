@@ -255,6 +255,14 @@ static void key_files_are_private_and_never_quoted(void)
     char *text = file_read(path, 100, NULL, &error);
     REQUIRE(text && file_write(path, text, 2 * KEY_BYTES, 0600, &error));
     CU_ASSERT(key_read(path, &read, &error) && memcmp(&made, &read, sizeof made) == 0);
+
+    struct rlimit descriptors;
+    REQUIRE(getrlimit(RLIMIT_NOFILE, &descriptors) == 0);
+    REQUIRE(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, descriptors.rlim_max}) == 0);
+    bool was_read = key_read(path, &read, &error);
+    REQUIRE(setrlimit(RLIMIT_NOFILE, &descriptors) == 0);
+    CU_ASSERT(!was_read && error.code == ERROR_UNREACHABLE);
+    CU_ASSERT(!key_read(".", &read, &error) && error.code == ERROR_REFUSED);
     REQUIRE(file_write(path, text, 2 * KEY_BYTES - 1, 0600, &error));
     CU_ASSERT(!key_read_or_create(path, &read, &error) && error.code == ERROR_REFUSED);
     text[16] = '\0';
