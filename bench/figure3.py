@@ -19,7 +19,8 @@ CALLS = 2 * 21**4  # 21 strata an axis, so two parallel axes give the paper's 44
 # The plot, in pixels.
 WIDTH, HEIGHT = 720, 420
 LEFT, RIGHT, TOP, BOTTOM = 70, 700, 20, 360
-LOWEST_PERCENT = 80
+LOWEST_PERCENT = 74
+LEGEND_LEFT = 360
 
 
 @dataclass
@@ -50,7 +51,8 @@ def x_of(workers: float) -> float:
 
 
 def y_of(percent: float) -> float:
-    return round(TOP + (BOTTOM - TOP) * (100 - percent) / (100 - LOWEST_PERCENT), 1)
+    """What lies below the axis is drawn on it."""
+    return round(TOP + (BOTTOM - TOP) * min((100 - percent) / (100 - LOWEST_PERCENT), 1), 1)
 
 
 def draw_axes() -> list[str]:
@@ -77,9 +79,9 @@ def draw_curve(curve: Curve, row: int) -> list[str]:
     y = BOTTOM - 60 + 20 * row
     return [
         f'<g fill="{curve.colour}" stroke="{curve.colour}" stroke-width="1.5">',
-        f'<polyline points="{line}" fill="none"/><path d="M{LEFT + 16} {y}h24"/>',
+        f'<polyline points="{line}" fill="none"/><path d="M{LEGEND_LEFT} {y}h24"/>',
         "".join(f'<circle cx="{x}" cy="{y}" r="2"/>' for x, y in points),
-        f'</g><text x="{LEFT + 48}" y="{y + 5}" text-anchor="start">{curve.name}</text>',
+        f'</g><text x="{LEGEND_LEFT + 32}" y="{y + 5}" text-anchor="start">{curve.name}</text>',
     ]
 
 

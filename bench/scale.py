@@ -3,6 +3,7 @@
 import argparse
 import statistics
 import time
+from collections.abc import Sequence
 
 import delay_proxy
 import figures
@@ -42,17 +43,20 @@ def leases(options: argparse.Namespace) -> None:
     figures.print_table(title, ["", "CPU microseconds a lease", "leases a second of CPU"], rows)
 
 
-def time_status_until(farm: Farm, job: str, iterations: int) -> list[float]:
+def time_status_until(farm: Farm, job: str, iterations: int) -> list[tuple[float, float]]:
     seconds = []
 
     def reached() -> bool:
-        start = time.monotonic()
-        farm.ask("status", job)
-        seconds.append(time.monotonic() - start)
+        seconds.append(farm.time_status(job))
         return len(farm.iteration_ends) >= iterations
 
     wait_for(reached, pause_seconds=0.25)
     return seconds
+
+
+def milliseconds(seconds: Sequence[float]) -> str:
+    picks = statistics.median(seconds), statistics.quantiles(seconds, n=100)[-1], max(seconds)
+    return ", ".join(f"{1e3 * each:.0f}" for each in picks)
 
 
 def seconds_to_recover(farm: Farm) -> float:
@@ -73,7 +77,7 @@ def thousand(options: argparse.Namespace) -> None:
         farm.add_workers(options.workers)
         start, cpu_before = time.monotonic(), farm.server_cpu_seconds()
         job = farm.ask("submit", *sleeping_job(point_seconds, options.calls, 100, *TRAINING))["id"]
-        status = time_status_until(farm, str(job), count)
+        status, waiting = zip(*time_status_until(farm, str(job), count), strict=True)
         cores = (farm.server_cpu_seconds() - cpu_before) / (time.monotonic() - start)
         first, last = farm.iteration_ends[0], farm.iteration_ends[count - 1]
         megabytes = farm.server_peak_megabytes()
@@ -83,9 +87,8 @@ def thousand(options: argparse.Namespace) -> None:
         ["after the first iteration", f"{ITERATION_SECONDS * (count - 1) / (last - first):.3f}"],
         ["server, cores", f"{cores:.2f}"],
         ["server, peak MB", f"{megabytes:.0f}"],
-        ["status ID, median ms", f"{1e3 * statistics.median(status):.0f}"],
-        ["status ID, 99th percentile ms", f"{1e3 * statistics.quantiles(status, n=100)[-1]:.0f}"],
-        ["status ID, slowest ms", f"{1e3 * max(status):.0f}"],
+        ["status ID: median, 99th percentile, slowest ms", milliseconds(status)],
+        ["of that, waiting for the server", milliseconds(waiting)],
         ["kill -9 until all deliver again, s", f"{recovery:.1f}"],
     ]
     figures.print_table(f"{options.workers} worker processes", ["", "measured"], rows)

@@ -117,6 +117,18 @@ class Farm:
         document: Mapping[str, Any] = json.loads(done.stdout)
         return document
 
+    def time_status(self, job: str) -> tuple[float, float]:
+        """The seconds of `vegasfarm status`, and those in which it neither had nor wanted a CPU."""
+        command = [f"{BUILD}/bin/vegasfarm", "status", job, "--json"]
+        start = time.monotonic()
+        with subprocess.Popen(command, env=self._environment, stdout=subprocess.DEVNULL) as client:
+            os.waitid(os.P_PID, client.pid, os.WEXITED | os.WNOWAIT)
+            seconds = time.monotonic() - start
+            running_ns, queued_ns, _ = Path(f"/proc/{client.pid}/schedstat").read_text().split()
+        if client.returncode:
+            raise RuntimeError(f"{command} failed")
+        return seconds, seconds - 1e-9 * (int(running_ns) + int(queued_ns))
+
     def efficiency(self, job: list[str], point_seconds: float, speed: float) -> float:
         """The time that the calls alone need on `speed` threads, over that from submit to exit."""
         start = time.monotonic()
