@@ -18,7 +18,8 @@ static struct lease describe(const struct piece *piece, const struct farmer_work
     } else {
         lease.portion = portion_of(plan, &plan->whole, piece->first, piece->count);
     }
-    lease.width = lease_part_count(&lease) > 1 ? lease_part_count(&lease) : 0;
+    uint32_t parts = lease_part_count(&lease);
+    lease.width = parts > 1 ? parts : 0; /* a worker that cannot split never sees the field */
     return lease;
 }
 

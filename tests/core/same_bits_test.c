@@ -76,12 +76,13 @@ static bool any_leases_agree(struct plan *plan, struct problem *problem, struct 
     for (uint64_t first = 0, count = 0; first < plan->fractions; first += count) {
         count = tree_node_size(plan->fractions, first, 1 + test_below(random, 6));
         struct portion portion = portion_of(plan, &plan->whole, first, count);
-        struct plan remote = *plan; /* which has to check it */
+        struct portion as_sent = portion;
+        as_sent.lender = NULL; /* or its hypercubes would be taken on trust */
         struct sample sample = {plan, &portion, first};
         struct sums *sums = count == 1 && test_below(random, 2)
                                 ? sample_in_slices(sampler, sample, &evaluator, random)
                                 : sample_node(sampler, sample, count, &evaluator, &error);
-        CHECK(portion_check(&portion, &remote, &error) && sums &&
+        CHECK(portion_check(&as_sent, plan, &error) && sums &&
                   sums_check(plan, &plan->whole, sums, &error),
               "%s", error.message);
         nodes[node_count++] = sums_copy(plan, sums);

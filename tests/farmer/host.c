@@ -167,7 +167,9 @@ static void take_lease(struct world *world, struct event *event)
     struct order *order = &event->order;
     const struct held_plan *held = find_plan(host, order);
     struct error error;
-    bool valid = held && portion_check(&order->lease.portion, held->plan, &error);
+    struct portion as_sent = order->lease.portion;
+    as_sent.lender = NULL; /* or its hypercubes would be taken on trust */
+    bool valid = held && portion_check(&as_sent, held->plan, &error);
     expect(world, valid, "a lease without its plan, or outside it", order);
     expect(world, order->lease.width <= (host->spec.never_splits ? 1 : host->spec.threads),
            "a lease is too wide for its host", order);
