@@ -88,7 +88,8 @@ class MpiTest(FarmTest):
         on_rank_2 = '[ "$OMPI_COMM_WORLD_RANK" = 2 ] && exec no-such-program; sleep 1000'
         for arguments, status, words in (
             (("x", "x=0:1", "--sead", 1), 2, "--seed"),
-            (("log(x-0.5)", "x=0:1"), 1, "x = 0."),
+            # Any rank's point may be named, and one near 0 would be printed with an exponent.
+            (("log(x-0.5)", "x=0.25:1"), 1, "x = 0."),
             (("--command", on_rank_2, "x=0:1", "--threads", 1), 1, "rank 2: "),
         ):
             done = self.mpi(3, *arguments, status=status)
