@@ -2,8 +2,8 @@
 #ifndef BENCH_ENGINE_H
 #define BENCH_ENGINE_H
 
-#include "core/run.h"
-#include "core/sampler.h"
+#include "core/run/run.h"
+#include "core/sample/sampler.h"
 #include "integrand/integrand.h"
 #include "support/flags.h"
 

@@ -1,7 +1,7 @@
 /* Table 1 of Kreckel's paper: the narrow peak by 16 replicas that share the calls, and by one grid.
  */
 #include "bench/engine.h"
-#include "core/number.h"
+#include "core/base/number.h"
 
 #include <inttypes.h>
 #include <math.h>

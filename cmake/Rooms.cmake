@@ -17,7 +17,7 @@ function(vf_program name)
   install(TARGETS ${name} RUNTIME)
 endfunction()
 
-# vf_vector_sources(ROOM file...): compiles the files once for each path of core/simd.h.
+# vf_vector_sources(ROOM file...): compiles the files once for each path of core/base/simd.h.
 function(vf_vector_sources room)
   set(paths portable)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -1,36 +1,36 @@
 vf_room(core
   SOURCES
-    error.c
-    exchange.c
-    grid.c
-    job.c
-    job_set.c
-    map.c
-    moments.c
-    number.c
-    options.c
-    plan.c
-    readable.c
-    refine.c
-    result.c
-    run.c
-    run_plan.c
-    sampler.c
-    schedule.c
-    shape.c
-    simd.c
-    smoothing.c
-    snapshot.c
-    statistics.c
-    strata.c
-    sums.c
-    sums_check.c
-    tally.c
-    text.c
-    tree.c
-    warnings.c
+    base/error.c
+    base/number.c
+    base/readable.c
+    base/simd.c
+    base/statistics.c
+    base/text.c
+    grid/grid.c
+    grid/map.c
+    grid/refine.c
+    grid/smoothing.c
+    grid/strata.c
+    job/job.c
+    job/job_set.c
+    job/options.c
+    job/shape.c
     kernel/accumulate.c
     kernel/sobol.c
+    run/result.c
+    run/run.c
+    run/run_plan.c
+    run/schedule.c
+    run/snapshot.c
+    run/tally.c
+    run/warnings.c
+    sample/exchange.c
+    sample/moments.c
+    sample/plan.c
+    sample/sampler.c
+    sample/sums.c
+    sample/sums_check.c
+    sample/tree.c
   LIBS PkgConfig::SLEEF m)
 vf_vector_sources(core kernel/generator.c kernel/points.c kernel/segments.c kernel/summing.c)
 

@@ -1,5 +1,5 @@
 /* One thread's evaluator: a formula's program, or the limits' program around native code. */
-#include "core/number.h"
+#include "core/base/number.h"
 #include "integrand/compiled.h"
 #include "integrand/float_mode.h"
 

@@ -2,10 +2,10 @@
 #ifndef INTEGRAND_INTEGRAND_H
 #define INTEGRAND_INTEGRAND_H
 
-#include "core/evaluator.h"
-#include "core/job.h"
-#include "core/shape.h"
-#include "core/simd.h"
+#include "core/base/simd.h"
+#include "core/job/job.h"
+#include "core/job/shape.h"
+#include "core/sample/evaluator.h"
 
 /* Read-only once made, so threads share it. It never loads or starts native code. */
 struct integrand;

@@ -1,6 +1,6 @@
 #include "mpi/post.h"
 
-#include "client/library/driver.h"
+#include "client/driver/driver.h"
 #include "proto/frame.h"
 #include "support/clock.h"
 
@@ -75,7 +75,7 @@ static void make_room(struct post *post)
     post->capacity = 2 * post->capacity + 2;
     post->requests = reallocarray(post->requests, post->capacity, sizeof(MPI_Request));
     post->frames = reallocarray(post->frames, post->capacity, sizeof *post->frames);
-    if (post->requests == NULL || post->frames == NULL)
+    if (!post->requests || !post->frames)
         give_up(post);
 }
 
@@ -92,7 +92,7 @@ static void send_frame(struct post *post, int rank, struct frame *frame)
 bool post_send(struct post *post, int rank, const struct message *message, struct error *error)
 {
     struct frame *frame = frame_new(message, error);
-    if (frame == NULL)
+    if (!frame)
         return false;
     send_frame(post, rank, frame);
     frame_release(frame);
@@ -102,7 +102,7 @@ bool post_send(struct post *post, int rank, const struct message *message, struc
 bool post_send_to_all(struct post *post, const struct message *message, struct error *error)
 {
     struct frame *frame = frame_new(message, error);
-    if (frame == NULL)
+    if (!frame)
         return false;
     for (int rank = 0; rank < post->size; rank++)
         if (rank != post->rank)
@@ -130,7 +130,7 @@ bool post_poll(struct post *post, int *rank, struct message *message)
         return false;
     MPI_Get_count(&status, MPI_BYTE, &size);
     uint8_t *data = malloc((size_t)size + 1);
-    if (data == NULL)
+    if (!data)
         give_up(post);
     MPI_Request request;
     MPI_Imrecv(data, size, MPI_BYTE, &handle, &request);

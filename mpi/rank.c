@@ -1,11 +1,11 @@
 #include "mpi/ranks.h"
 
-#include "client/library/callback.h"
-#include "client/library/driver.h"
+#include "client/driver/callback.h"
+#include "client/driver/driver.h"
 #include "proto/checkpoint.h"
 #include "support/clock.h"
 #include "support/host.h"
-#include "worker/pool.h"
+#include "worker/pool/pool.h"
 
 #include <stdlib.h>
 
@@ -26,7 +26,7 @@ bool rank_threads(const vf_job *job, uint32_t asked, uint32_t cpus, uint32_t *th
 {
     uint32_t given = job->has_threads ? job->threads : asked;
     const char *variable = getenv("VEGASFARM_THREADS");
-    bool by_cpus = given == 0 && (variable == NULL || variable[0] == '\0');
+    bool by_cpus = given == 0 && (!variable || variable[0] == '\0');
     return host_threads(by_cpus ? cpus : given, threads, error);
 }
 
@@ -41,24 +41,24 @@ static bool join(struct rank *rank, uint32_t asked, struct error *error)
     rank->callback.callback = rank->job->callback;
     if (callback_is_set(&rank->job->callback)) {
         options.callbacks = rank->natives = calloc(options.threads, sizeof *rank->natives);
-        if (rank->natives == NULL)
+        if (!rank->natives)
             return error_no_memory(error);
         for (size_t i = 0; i < options.threads; i++)
             rank->natives[i] = callback_native(&rank->callback);
     }
     rank->pool = pool_new(&options, error);
-    return rank->pool != NULL && post_send(rank->post, ROOT, &reply, error);
+    return rank->pool && post_send(rank->post, ROOT, &reply, error);
 }
 
 static bool check_callback(const struct rank *rank, const struct job *job, struct error *error)
 {
     const struct callback *callback = &rank->callback.callback;
-    if (job->formula != NULL || job->plugin != NULL || job->command != NULL)
+    if (job->formula || job->plugin || job->command)
         return true;
     if (!callback_is_set(callback))
         return error_set(error, ERROR_BAD_JOB,
                          "rank 0's job has a callback, and this one has none");
-    return callback->batch != NULL || job->components == 1 ||
+    return callback->batch || job->components == 1 ||
            error_set(error, ERROR_BAD_JOB, "rank 0's job has more components than a vf_function");
 }
 
@@ -81,7 +81,7 @@ static void end(struct rank *rank, struct message *message)
     }
     rank->result = result_wrap(message->result);
     message->result = NULL;
-    if (rank->result != NULL) {
+    if (rank->result) {
         rank->result->snapshot = rank->snapshot;
         rank->snapshot = (struct snapshot){0};
     }
@@ -93,7 +93,7 @@ static bool heed(struct rank *rank, struct message *message, struct error *error
     case MESSAGE_HELLO:
         return join(rank, message->hello.threads, error);
     case MESSAGE_ORDER:
-        return rank->pool == NULL || obey(rank, &message->order, error);
+        return !rank->pool || obey(rank, &message->order, error);
     case MESSAGE_CHECKPOINT:
         return snapshot_decode(message->checkpoint.data, message->checkpoint.size, &rank->snapshot,
                                error);
@@ -111,7 +111,7 @@ static bool pass_on(struct rank *rank, bool *active, struct error *error)
 {
     struct message answer = {.kind = MESSAGE_ANSWER}, message = {0};
     int sender;
-    bool has_answer = rank->pool != NULL && pool_take(rank->pool, &answer.answer);
+    bool has_answer = rank->pool && pool_take(rank->pool, &answer.answer);
     bool passed = !has_answer || post_send(rank->post, ROOT, &answer, error);
     bool has_message = passed && post_poll(rank->post, &sender, &message);
     if (has_message)
@@ -139,7 +139,7 @@ vf_result *rank_work(struct post *post, const vf_job *job, uint32_t cpus)
             leave_pool(&rank);
         } else if (active) {
             last_active = clock_seconds();
-        } else if (rank.pool != NULL) {
+        } else if (rank.pool) {
             (void)pool_wait(rank.pool, remotes_pause_seconds(clock_seconds() - last_active));
         } else {
             post_pause(last_active);

@@ -1,7 +1,7 @@
 #include "mpi/ranks.h"
 
-#include "client/library/callback.h"
-#include "client/library/driver.h"
+#include "client/driver/callback.h"
+#include "client/driver/driver.h"
 #include "proto/checkpoint.h"
 
 #include <stdlib.h>
@@ -68,7 +68,7 @@ static vf_result *integrate(struct post *post, const vf_job *job, uint32_t cpus)
     if (!job_is_sound(job, &error))
         return result_of_failure(&error);
     uint32_t *threads = calloc((size_t)post->size, sizeof *threads);
-    if (threads == NULL)
+    if (!threads)
         return NULL;
     const struct remotes remotes = {post, (size_t)post->size - 1, threads, send_order,
                                     receive_answer};
@@ -85,7 +85,7 @@ static vf_result *integrate(struct post *post, const vf_job *job, uint32_t cpus)
 static bool share_snapshot(struct post *post, const struct snapshot *snapshot, struct error *error)
 {
     struct message message = {.kind = MESSAGE_CHECKPOINT};
-    if (snapshot->run == NULL)
+    if (!snapshot->run)
         return true;
     if (!snapshot_encode(snapshot, &message.checkpoint, error))
         return false;
@@ -98,7 +98,7 @@ static void share_result(struct post *post, const vf_result *result)
 {
     struct message failure = {.kind = MESSAGE_FAILURE, .failure = result_unwrap(result)->failure};
     bool shared =
-        result != NULL && result->result->shape.components > 0 &&
+        result && result->result->shape.components > 0 &&
         share_snapshot(post, &result->snapshot, &failure.failure) &&
         post_send_to_all(post, &(struct message){.kind = MESSAGE_RESULT, .result = result->result},
                          &failure.failure);

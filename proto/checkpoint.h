@@ -4,7 +4,7 @@
 #ifndef PROTO_CHECKPOINT_H
 #define PROTO_CHECKPOINT_H
 
-#include "core/snapshot.h"
+#include "core/run/snapshot.h"
 #include "proto/bytes.h"
 
 /* Rises only with a change that an older program cannot ignore. */

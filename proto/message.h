@@ -3,7 +3,7 @@
 #ifndef PROTO_MESSAGE_H
 #define PROTO_MESSAGE_H
 
-#include "core/exchange.h"
+#include "core/sample/exchange.h"
 #include "proto/bytes.h"
 #include "proto/summary.h"
 

@@ -1,6 +1,6 @@
 #include "proto/summary.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <math.h>
 #include <stdlib.h>

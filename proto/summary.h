@@ -2,7 +2,7 @@
 #ifndef PROTO_SUMMARY_H
 #define PROTO_SUMMARY_H
 
-#include "core/result.h"
+#include "core/run/result.h"
 
 #define EXCERPT_BYTES 80
 

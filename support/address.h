@@ -2,7 +2,7 @@
 #ifndef SUPPORT_ADDRESS_H
 #define SUPPORT_ADDRESS_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 #include "support/file.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

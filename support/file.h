@@ -2,7 +2,7 @@
 #ifndef SUPPORT_FILE_H
 #define SUPPORT_FILE_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 #include <sys/types.h>

@@ -1,8 +1,8 @@
 #include "support/flags.h"
 
-#include "core/number.h"
-#include "core/run.h"
-#include "core/text.h"
+#include "core/base/number.h"
+#include "core/base/text.h"
+#include "core/run/run.h"
 #include "support/host.h"
 
 #include <ctype.h>

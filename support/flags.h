@@ -2,7 +2,7 @@
 #ifndef SUPPORT_FLAGS_H
 #define SUPPORT_FLAGS_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_HASH_H
 #define SUPPORT_HASH_H
 
-#include "core/job.h"
+#include "core/job/job.h"
 
 #include <string.h>
 

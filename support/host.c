@@ -1,6 +1,6 @@
 #include "support/host.h"
 
-#include "core/number.h"
+#include "core/base/number.h"
 #include "support/file.h"
 
 #include <fcntl.h>

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_HOST_H
 #define SUPPORT_HOST_H
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 #include <stdint.h>
 

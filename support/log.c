@@ -1,6 +1,6 @@
 #include "support/log.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <poll.h>
 #include <stdarg.h>

@@ -1,13 +1,13 @@
 vf_room(pool
   SOURCES
-    assembly.c
-    helper.c
-    helper_process.c
+    pool/assembly.c
+    pool/helper.c
+    pool/helper_process.c
     helper/channel.c
-    lease.c
-    pool.c
-    pool_tasks.c
-    pool_thread.c
+    pool/lease.c
+    pool/pool.c
+    pool/pool_tasks.c
+    pool/pool_thread.c
   LIBS core support integrand native proto Threads::Threads)
 
 # The pool looks for the helper from the program or library that it is part of, so that an
@@ -15,7 +15,7 @@ vf_room(pool
 set(helper_dir ${CMAKE_INSTALL_FULL_LIBEXECDIR}/vegasfarm)
 file(RELATIVE_PATH helper_from_bindir ${CMAKE_INSTALL_FULL_BINDIR} ${helper_dir})
 file(RELATIVE_PATH helper_from_libdir ${CMAKE_INSTALL_FULL_LIBDIR} ${helper_dir})
-set_source_files_properties(helper_process.c PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(pool/helper_process.c PROPERTIES COMPILE_DEFINITIONS
   "HELPER_INSTALL_DIR=\"${helper_dir}\";HELPER_FROM_BINDIR=\"${helper_from_bindir}\";\
 HELPER_FROM_LIBDIR=\"${helper_from_libdir}\"")
 

@@ -2,21 +2,21 @@
 vf_room(cli
   SOURCES
     assemble.c
-    follow.c
+    output/follow.c
     interrupt.c
-    outcome.c
-    report_file.c
+    output/outcome.c
+    output/report_file.c
     request.c
     run.c
-    show.c
-    terminal.c
+    output/show.c
+    output/terminal.c
   LIBS library pages json support)
 
 vf_program(vegasfarm
   SOURCES
     farm_commands.c
     help.c
-    lists.c
+    output/lists.c
     main.c
     page_commands.c
   LIBS cli)

@@ -1,14 +1,14 @@
 #include "client/cli/farm_commands.h"
 
 #include "client/cli/assemble.h"
-#include "client/cli/follow.h"
 #include "client/cli/interrupt.h"
-#include "client/cli/lists.h"
-#include "client/cli/outcome.h"
+#include "client/cli/output/follow.h"
+#include "client/cli/output/lists.h"
+#include "client/cli/output/outcome.h"
 #include "client/json/document.h"
 #include "client/json/farm_json.h"
 #include "client/library/farm.h"
-#include "core/text.h"
+#include "core/base/text.h"
 #include "proto/message.h"
 
 #include <inttypes.h>

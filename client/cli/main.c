@@ -2,10 +2,10 @@
 #include "client/cli/assemble.h"
 #include "client/cli/farm_commands.h"
 #include "client/cli/help.h"
-#include "client/cli/outcome.h"
+#include "client/cli/output/outcome.h"
 #include "client/cli/page_commands.h"
 #include "client/cli/run.h"
-#include "core/text.h"
+#include "core/base/text.h"
 #include "support/flags.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "client/cli/page_commands.h"
 
-#include "client/cli/outcome.h"
-#include "client/cli/report_file.h"
+#include "client/cli/output/outcome.h"
+#include "client/cli/output/report_file.h"
 #include "client/json/document.h"
 #include "client/library/objects.h"
 #include "client/pages/dashboard.h"

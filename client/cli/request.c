@@ -1,10 +1,10 @@
 #include "client/cli/request.h"
 
-#include "client/cli/outcome.h"
-#include "client/cli/report_file.h"
+#include "client/cli/output/outcome.h"
+#include "client/cli/output/report_file.h"
 #include "client/pages/dashboard.h"
-#include "core/number.h"
-#include "core/options.h"
+#include "core/base/number.h"
+#include "core/job/options.h"
 #include "support/flags.h"
 
 #include <string.h>

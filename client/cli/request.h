@@ -2,7 +2,7 @@
 #ifndef CLIENT_CLI_REQUEST_H
 #define CLIENT_CLI_REQUEST_H
 
-#include "core/job.h"
+#include "core/job/job.h"
 #include "support/route.h"
 
 /* The groups of flags and arguments that a command may take. */

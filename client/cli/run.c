@@ -1,9 +1,9 @@
 #include "client/cli/run.h"
 
 #include "client/cli/assemble.h"
-#include "client/cli/follow.h"
 #include "client/cli/interrupt.h"
-#include "client/cli/outcome.h"
+#include "client/cli/output/follow.h"
+#include "client/cli/output/outcome.h"
 #include "client/library/objects.h"
 #include "support/host.h"
 

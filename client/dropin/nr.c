@@ -1,6 +1,6 @@
 /* The vegas() of Numerical Recipes in C. Only its signature and its behaviour are theirs. */
 #include "client/dropin/routine.h"
-#include "core/limits.h"
+#include "core/base/limits.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -44,7 +44,7 @@ static int evaluate(size_t count, const double *x, const double *weight, double 
 /* Programs set idum to minus their seed. */
 static uint64_t program_seed(void)
 {
-    if (&idum == NULL)
+    if (!&idum)
         return 1;
     const uint64_t size = idum < 0 ? -(uint64_t)idum : (uint64_t)idum;
     return size % (MAX_SEED + 1);
@@ -53,7 +53,7 @@ static uint64_t program_seed(void)
 static bool threads_are_asked_for(void)
 {
     const char *threads = getenv("VEGASFARM_THREADS");
-    return threads != NULL && threads[0] != '\0';
+    return threads && threads[0] != '\0';
 }
 
 VF_API void vegas(float regn[], int ndim, float (*fxn)(float x[], float wgt), int init,

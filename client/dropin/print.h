@@ -3,7 +3,7 @@
 #define CLIENT_DROPIN_PRINT_H
 
 #include "client/dropin/routine.h"
-#include "core/result.h"
+#include "core/run/result.h"
 
 /* Each prints as much as call->printing asks for, of a result with at least one iteration. */
 void print_input(const struct call *call, const struct result *result);

@@ -18,7 +18,7 @@ static int evaluate(size_t count, const double *x, const double *weight, double 
     (void)weight;
     const struct old_integrand *old = data;
     double *point = calloc(old->dims + old->components + SPARE_COMPONENTS, sizeof *point);
-    if (point == NULL)
+    if (!point)
         return 1;
     double *values = point + old->dims;
     for (size_t i = 0; i < count; i++) {

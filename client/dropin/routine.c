@@ -13,13 +13,13 @@ static _Atomic(vf_result *) last_result;
 
 static const struct run *run_of(const vf_result *result)
 {
-    return result == NULL ? NULL : result->snapshot.run;
+    return !result ? NULL : result->snapshot.run;
 }
 
 /* As much as `init` asks for, if the last call left something that fits. */
 static vf_keep what_to_keep(const struct call *call, const struct run *last)
 {
-    if (call->init <= 0 || last == NULL || last->shape.dims != (uint32_t)call->dims)
+    if (call->init <= 0 || !last || last->shape.dims != (uint32_t)call->dims)
         return VF_KEEP_NOTHING;
     if (call->init == 1 || last->shape.components != (uint32_t)call->components)
         return VF_KEEP_GRID;
@@ -34,7 +34,7 @@ static uint64_t calls_of(const struct call *call)
 
 static void check_count(vf_job *job, const char *argument, int count, int most)
 {
-    if (job != NULL && job->error.code == ERROR_NONE && (count < 1 || count > most))
+    if (job && job->error.code == ERROR_NONE && (count < 1 || count > most))
         error_set(&job->error, ERROR_BAD_JOB, "%s must be from 1 to %d, not %d", argument, most,
                   count);
 }

@@ -1,7 +1,7 @@
 #include "client/json/document.h"
 
-#include "core/number.h"
-#include "core/text.h"
+#include "core/base/number.h"
+#include "core/base/text.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,9 +2,9 @@
 
 #include "client/json/syntax.h"
 #include "client/json/text_file.h"
-#include "core/number.h"
-#include "core/options.h"
-#include "core/text.h"
+#include "core/base/number.h"
+#include "core/base/text.h"
+#include "core/job/options.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
-/* Job files: one JSON object whose keys are those of core/options.h. */
+/* Job files: one JSON object whose keys are those of core/job/options.h. */
 #ifndef CLIENT_JSON_JOB_FILE_H
 #define CLIENT_JSON_JOB_FILE_H
 
-#include "core/job.h"
+#include "core/job/job.h"
 
 /* Sets the file's keys on `job`, as job_override does. The bytes may be in any encoding that
  * text_file_decode knows. Fails with ERROR_BAD_FILE if they are no JSON object, and with

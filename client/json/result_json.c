@@ -1,7 +1,7 @@
 #include "client/json/result_json.h"
 
 #include "client/json/document.h"
-#include "core/options.h"
+#include "core/job/options.h"
 
 #include <math.h>
 #include <stdlib.h>

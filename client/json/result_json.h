@@ -3,7 +3,7 @@
 #ifndef CLIENT_JSON_RESULT_JSON_H
 #define CLIENT_JSON_RESULT_JSON_H
 
-#include "core/result.h"
+#include "core/run/result.h"
 
 #include <jansson.h>
 

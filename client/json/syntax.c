@@ -1,8 +1,8 @@
 #include "client/json/syntax.h"
 
 #include "client/json/text_file.h"
-#include "core/plain_locale.h"
-#include "core/text.h"
+#include "core/base/plain_locale.h"
+#include "core/base/text.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef CLIENT_JSON_SYNTAX_H
 #define CLIENT_JSON_SYNTAX_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <jansson.h>
 

@@ -1,6 +1,6 @@
 #include "client/json/text_file.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 #include "support/file.h"
 
 #include <iconv.h>

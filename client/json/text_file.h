@@ -2,8 +2,8 @@
 #ifndef CLIENT_JSON_TEXT_FILE_H
 #define CLIENT_JSON_TEXT_FILE_H
 
-#include "core/error.h"
-#include "core/limits.h"
+#include "core/base/error.h"
+#include "core/base/limits.h"
 
 #include <stddef.h>
 

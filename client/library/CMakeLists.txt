@@ -1,19 +1,19 @@
 # The project's own programs link with the room. Users get the sealed libraries.
 vf_room(library
   SOURCES
-    callback.c
     compiled.c
     connection.c
-    driver.c
     farm.c
-    origin.c
-    pools.c
-    reporter.c
-    saver.c
     vf_farm.c
     vf_job.c
     vf_result.c
     watch.c
+    ../driver/callback.c
+    ../driver/checkpoint_file.c
+    ../driver/driver.c
+    ../driver/origin.c
+    ../driver/pools.c
+    ../driver/reporter.c
   LIBS json farmer pool proto_link proto integrand support core)
 target_include_directories(library PUBLIC ${PROJECT_SOURCE_DIR}/client/include)
 add_dependencies(library vegasfarm-helper)

@@ -1,6 +1,6 @@
 #include "client/library/compiled.h"
 
-#include "client/library/callback.h"
+#include "client/driver/callback.h"
 #include "proto/message.h"
 #include "support/file.h"
 #include "support/hash.h"
@@ -22,7 +22,7 @@ static bool check_integrand(const vf_job *job, enum destination destination, str
     if (destination == FOR_A_FARM)
         return error_set(error, ERROR_BAD_JOB,
                          "a callback cannot be sent to a farm: build it as a plugin");
-    if (job->callback.point != NULL && options->components != 1)
+    if (job->callback.point && options->components != 1)
         return error_set(error, ERROR_BAD_JOB,
                          "a vf_function gives one component: use a vf_batch_function for more");
     return true;
@@ -48,7 +48,7 @@ static bool read_plugin(struct compiled *compiled, enum destination destination,
     const size_t limit = destination == FOR_A_FARM ? MAX_PLUGIN_BYTES : SIZE_MAX;
     size_t size = 0;
     char *content = file_read(compiled->job.plugin, limit, &size, error);
-    if (content == NULL)
+    if (!content)
         return error_prefix(error, "plugin");
     const bool hashed = check_shared_library(compiled->job.plugin, content, size, error) &&
                         hash_text(content, size, compiled->job.plugin_hash, error);
@@ -68,8 +68,8 @@ bool compiled_init(struct compiled *compiled, const vf_job *job, enum destinatio
         !job_check(&job->job, error) || !job_copy(&compiled->job, &job->job, error))
         return false;
     compiled->integrand = integrand_new(&compiled->job, error);
-    return compiled->integrand != NULL &&
-           (compiled->job.plugin == NULL || read_plugin(compiled, destination, error));
+    return compiled->integrand &&
+           (!compiled->job.plugin || read_plugin(compiled, destination, error));
 }
 
 void compiled_free(struct compiled *compiled)

@@ -36,7 +36,7 @@ static void on_received(struct link *link, struct message *message)
 {
     struct connection *connection = link_context(link);
     struct letter *letter = malloc(sizeof *letter);
-    if (letter == NULL) {
+    if (!letter) {
         error_no_memory(&connection->failure);
         link_close(link);
         return;
@@ -85,7 +85,7 @@ struct connection *connection_new(const struct route_options *route, const struc
 {
     host_fill_standard_streams();
     struct connection *connection = calloc(1, sizeof *connection);
-    const int status = connection == NULL ? UV_ENOMEM : uv_loop_init(&connection->loop);
+    const int status = !connection ? UV_ENOMEM : uv_loop_init(&connection->loop);
     if (status != 0) {
         free(connection);
         error_set(error, ERROR_RESOURCES, "cannot start a connection: %s", uv_strerror(status));
@@ -104,11 +104,11 @@ struct connection *connection_new(const struct route_options *route, const struc
 static bool take_letter(struct connection *connection, struct message *message)
 {
     struct letter *letter = connection->first;
-    if (letter == NULL)
+    if (!letter)
         return false;
     *message = letter->message;
     connection->first = letter->next;
-    if (connection->first == NULL)
+    if (!connection->first)
         connection->end = &connection->first;
     free(letter);
     return true;
@@ -116,9 +116,9 @@ static bool take_letter(struct connection *connection, struct message *message)
 
 void connection_free(struct connection *connection)
 {
-    if (connection == NULL)
+    if (!connection)
         return;
-    if (connection->link != NULL)
+    if (connection->link)
         link_close(connection->link);
     uv_close((uv_handle_t *)&connection->timer, NULL);
     while (uv_loop_close(&connection->loop) == UV_EBUSY)
@@ -142,7 +142,7 @@ static void run_until(struct connection *connection, double deadline)
         const double timeout_ms = ceil(1000 * fmax(0, deadline - clock_seconds()));
         uv_timer_start(&connection->timer, on_timer, (uint64_t)timeout_ms, 0);
     }
-    while (connection->first == NULL && connection->link != NULL && !connection->timed_out)
+    while (!connection->first && connection->link && !connection->timed_out)
         uv_run(&connection->loop, UV_RUN_DEFAULT);
     uv_timer_stop(&connection->timer);
 }
@@ -158,7 +158,7 @@ enum arrival connection_receive(struct connection *connection, double deadline,
         message_free(reply);
         return ARRIVAL_FAILURE;
     }
-    if (connection->link != NULL)
+    if (connection->link)
         return ARRIVAL_NOTHING;
     *error = connection->failure;
     return ARRIVAL_FAILURE;

@@ -40,7 +40,7 @@ static bool ask_once(vf_farm *farm, const struct message *request, struct messag
                      bool *sent, struct error *error)
 {
     struct connection *connection = connection_new(&farm->route, request, error);
-    if (connection == NULL)
+    if (!connection)
         return false;
     const enum arrival arrival = connection_receive(connection, INFINITY, reply, error);
     if (connection_has_sent(connection))
@@ -75,7 +75,7 @@ bool farm_request(vf_farm *farm, const struct message *request, struct message *
                   struct error *error)
 {
     *reply = (struct message){.kind = MESSAGE_HEARTBEAT};
-    if (farm == NULL)
+    if (!farm)
         return error_no_memory(error);
     const double deadline = clock_seconds() + SERVER_START_SECONDS;
     bool sent = false;
@@ -94,7 +94,7 @@ bool farm_request(vf_farm *farm, const struct message *request, struct message *
 static bool append_page(struct job_page *all, const struct job_page *page, struct error *error)
 {
     struct summary *items = reallocarray(all->items, all->count + page->count, sizeof *items);
-    if (items == NULL)
+    if (!items)
         return error_no_memory(error);
     if (page->count > 0)
         memcpy(items + all->count, page->items, page->count * sizeof *items);

@@ -2,8 +2,8 @@
 #ifndef CLIENT_LIBRARY_OBJECTS_H
 #define CLIENT_LIBRARY_OBJECTS_H
 
-#include "core/result.h"
-#include "core/snapshot.h"
+#include "core/run/result.h"
+#include "core/run/snapshot.h"
 #include "integrand/integrand.h"
 
 #include <vegasfarm.h>

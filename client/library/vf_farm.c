@@ -1,5 +1,5 @@
 /* The public functions that talk to a farm. */
-#include "client/library/origin.h"
+#include "client/driver/origin.h"
 #include "client/library/watch.h"
 #include "proto/link/key.h"
 #include "support/file.h"
@@ -9,14 +9,14 @@
 
 static bool copy_string(const char **copy, const char *string)
 {
-    *copy = string == NULL ? NULL : strdup(string);
-    return string == NULL || *copy != NULL;
+    *copy = !string ? NULL : strdup(string);
+    return !string || *copy;
 }
 
 vf_farm *vf_farm_new(const char *state, const char *server, const char *key_file)
 {
     vf_farm *farm = calloc(1, sizeof *farm);
-    if (farm != NULL && copy_string(&farm->route.state, state) &&
+    if (farm && copy_string(&farm->route.state, state) &&
         copy_string(&farm->route.server, server) && copy_string(&farm->route.key, key_file))
         return farm;
     vf_farm_free(farm);
@@ -25,7 +25,7 @@ vf_farm *vf_farm_new(const char *state, const char *server, const char *key_file
 
 void vf_farm_free(vf_farm *farm)
 {
-    if (farm == NULL)
+    if (!farm)
         return;
     free((char *)farm->route.state);
     free((char *)farm->route.server);
@@ -35,13 +35,13 @@ void vf_farm_free(vf_farm *farm)
 
 const char *vf_farm_message(const vf_farm *farm)
 {
-    return farm == NULL ? vf_result_message(NULL) : farm->error.message;
+    return !farm ? vf_result_message(NULL) : farm->error.message;
 }
 
 /* Every request ends in one of these two, which keep its error for vf_farm_message. */
 static vf_status conclude(vf_farm *farm, bool succeeded, const struct error *error)
 {
-    if (farm != NULL)
+    if (farm)
         farm->error = succeeded ? (struct error){0} : *error;
     return succeeded ? VF_OK : (vf_status)error->code;
 }
@@ -49,7 +49,7 @@ static vf_status conclude(vf_farm *farm, bool succeeded, const struct error *err
 static vf_result *conclude_with(vf_farm *farm, struct result *result, const struct error *error)
 {
     conclude(farm, result != NULL, error);
-    return result != NULL ? result_wrap(result) : result_of_failure(error);
+    return result ? result_wrap(result) : result_of_failure(error);
 }
 
 static bool order(vf_farm *farm, const struct message *request, uint64_t *id, struct error *error)
@@ -71,7 +71,7 @@ static struct result *submit(vf_farm *farm, const vf_job *job, const struct comp
         return NULL;
     }
     struct run *run = origin_new_run(job, compiled, error);
-    struct result *result = run == NULL ? NULL : result_new(run, JOB_QUEUED, error);
+    struct result *result = !run ? NULL : result_new(run, JOB_QUEUED, error);
     run_free(run);
 
     struct message request = {.kind = MESSAGE_SUBMIT};
@@ -80,7 +80,7 @@ static struct result *submit(vf_farm *farm, const vf_job *job, const struct comp
         .plugin = compiled->plugin,
         .grid = job->keep == VF_KEEP_GRID ? &job->earlier.run->grid : NULL,
     };
-    if (result != NULL && random_bytes(request.submission.token, TOKEN_BYTES, error) &&
+    if (result && random_bytes(request.submission.token, TOKEN_BYTES, error) &&
         order(farm, &request, &result->id, error))
         return result;
     result_free(result);
@@ -123,14 +123,14 @@ vf_result *vf_farm_extend(vf_farm *farm, uint64_t id, const vf_job *changes)
     if (!order(farm, &request, &id, &error))
         return conclude_with(farm, NULL, &error);
     struct result *result = fetch_result(farm, id, &error);
-    if (result == NULL)
+    if (!result)
         error_prefix(&error, "the job was extended, but its state is not known");
     return conclude_with(farm, result, &error);
 }
 
 vf_result *vf_farm_wait(vf_farm *farm, uint64_t id, vf_progress_function *function, void *data)
 {
-    if (farm == NULL)
+    if (!farm)
         return NULL;
     const femode_t callers_mode = float_mode_standard();
     struct reporter reporter = reporter_new(function, data, callers_mode);
@@ -163,7 +163,7 @@ vf_status vf_farm_export(vf_farm *farm, uint64_t id, const char *path)
     struct message reply = {0};
     struct error error = {ERROR_BAD_FILE, "the checkpoint's path is NULL"};
     const bool written =
-        path != NULL && farm_request(farm, &request, &reply, &error) &&
+        path && farm_request(farm, &request, &reply, &error) &&
         file_write(path, reply.checkpoint.data, reply.checkpoint.size, 0666, &error);
     message_free(&reply);
     return conclude(farm, written, &error);

@@ -1,9 +1,9 @@
 /* The public functions that describe a job. */
+#include "client/driver/origin.h"
 #include "client/json/job_file.h"
 #include "client/library/objects.h"
-#include "client/library/origin.h"
-#include "core/number.h"
-#include "core/text.h"
+#include "core/base/number.h"
+#include "core/base/text.h"
 #include "support/host.h"
 
 #include <math.h>
@@ -13,14 +13,14 @@
 vf_job *vf_job_new(void)
 {
     vf_job *job = calloc(1, sizeof *job);
-    if (job != NULL)
+    if (job)
         job_init(&job->job);
     return job;
 }
 
 void vf_job_free(vf_job *job)
 {
-    if (job == NULL)
+    if (!job)
         return;
     job_free(&job->job);
     snapshot_free(&job->earlier);
@@ -30,12 +30,12 @@ void vf_job_free(vf_job *job)
 
 const char *vf_job_message(const vf_job *job)
 {
-    return job == NULL ? vf_result_message(NULL) : job->error.message;
+    return !job ? vf_result_message(NULL) : job->error.message;
 }
 
 bool job_is_sound(const vf_job *job, struct error *error)
 {
-    if (job == NULL)
+    if (!job)
         return error_no_memory(error);
     if (job->error.code != ERROR_NONE)
         *error = job->error;
@@ -44,7 +44,7 @@ bool job_is_sound(const vf_job *job, struct error *error)
 
 static vf_status status_of(const vf_job *job)
 {
-    return job == NULL ? VF_RESOURCES : (vf_status)job->error.code;
+    return !job ? VF_RESOURCES : (vf_status)job->error.code;
 }
 
 static bool may_change(const vf_job *job)
@@ -116,7 +116,7 @@ vf_status vf_job_add_variable(vf_job *job, const char *name, double low, double 
     char from[NUMBER_BYTES];
     char to[NUMBER_BYTES];
     struct text item = {0};
-    if (name == NULL)
+    if (!name)
         text_printf(&item, "x%zu", job->job.variables.count + 1);
     else
         text_append(&item, name);
@@ -157,7 +157,7 @@ static bool keep_earlier(vf_job *job, const vf_result *earlier, vf_keep keep)
 {
     if (keep != VF_KEEP_GRID && keep != VF_KEEP_RESULTS)
         return error_set(&job->error, ERROR_BAD_JOB, "%d is no value of vf_keep", (int)keep);
-    if (earlier != NULL && earlier->snapshot.run != NULL)
+    if (earlier && earlier->snapshot.run)
         return origin_copy(&job->earlier, &earlier->snapshot, keep, &job->error);
     if (vf_result_state(earlier) == VF_STATE_FAILED && vf_result_components(earlier) == 0) {
         job->error = result_unwrap(earlier)->failure;
@@ -205,10 +205,10 @@ vf_status vf_job_set_checkpoint(vf_job *job, const char *path)
     if (!may_change(job))
         return status_of(job);
     free(job->checkpoint);
-    job->checkpoint = path == NULL ? NULL : strdup(path);
-    if (path != NULL && job->checkpoint == NULL)
+    job->checkpoint = !path ? NULL : strdup(path);
+    if (path && !job->checkpoint)
         error_no_memory(&job->error);
-    else if (path != NULL && path[0] == '\0')
+    else if (path && path[0] == '\0')
         error_set(&job->error, ERROR_BAD_FILE, "the checkpoint's path is empty");
     return status_of(job);
 }

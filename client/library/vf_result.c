@@ -1,7 +1,7 @@
 /* The public functions that read a result. */
+#include "client/driver/checkpoint_file.h"
 #include "client/json/result_json.h"
 #include "client/library/objects.h"
-#include "client/library/saver.h"
 #include "integrand/float_mode.h"
 
 #include <math.h>
@@ -36,8 +36,8 @@ static const struct result out_of_memory = {
 
 vf_result *result_wrap(struct result *result)
 {
-    vf_result *wrapped = result == NULL ? NULL : calloc(1, sizeof *wrapped);
-    if (wrapped == NULL)
+    vf_result *wrapped = !result ? NULL : calloc(1, sizeof *wrapped);
+    if (!wrapped)
         result_free(result);
     else
         wrapped->result = result;
@@ -47,7 +47,7 @@ vf_result *result_wrap(struct result *result)
 vf_result *result_of_failure(const struct error *failure)
 {
     struct result *result = calloc(1, sizeof *result);
-    if (result != NULL) {
+    if (result) {
         result->state = JOB_FAILED;
         result->failure = *failure;
     }
@@ -56,22 +56,22 @@ vf_result *result_of_failure(const struct error *failure)
 
 const struct result *result_unwrap(const vf_result *result)
 {
-    return result == NULL ? &out_of_memory : result->result;
+    return !result ? &out_of_memory : result->result;
 }
 
 static vf_result *load(const char *path, struct error *error)
 {
     struct snapshot snapshot = {0};
-    if (!saver_read(path, &snapshot, error))
+    if (!checkpoint_file_read(path, &snapshot, error))
         return result_of_failure(error);
     const enum job_state state = run_is_finished(snapshot.run) ? JOB_DONE : JOB_RUNNING;
     struct result *data = result_new(snapshot.run, state, error);
-    if (data != NULL) {
+    if (data) {
         data->progress.calls = run_calls(snapshot.run);
         data->progress.expected_calls = run_expected_calls(snapshot.run);
     }
     vf_result *result = result_wrap(data);
-    if (result == NULL)
+    if (!result)
         snapshot_free(&snapshot);
     else
         result->snapshot = snapshot;
@@ -82,14 +82,14 @@ vf_result *vf_result_load(const char *path)
 {
     struct error error = {ERROR_BAD_FILE, "the checkpoint's path is NULL"};
     const femode_t mode = float_mode_standard();
-    vf_result *result = path == NULL ? result_of_failure(&error) : load(path, &error);
+    vf_result *result = !path ? result_of_failure(&error) : load(path, &error);
     float_mode_restore(mode);
     return result;
 }
 
 void vf_result_free(vf_result *result)
 {
-    if (result == NULL)
+    if (!result)
         return;
     result_free(result->result);
     snapshot_free(&result->snapshot);
@@ -163,7 +163,7 @@ double vf_result_correlation(const vf_result *result, size_t a, size_t b)
 {
     const struct result *data = result_unwrap(result);
     const size_t components = data->shape.components;
-    if (data->correlation == NULL || a >= components || b >= components)
+    if (!data->correlation || a >= components || b >= components)
         return NAN;
     return data->correlation[a * components + b];
 }

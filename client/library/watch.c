@@ -1,7 +1,7 @@
 #include "client/library/watch.h"
 
 #include "client/library/connection.h"
-#include "core/text.h"
+#include "core/base/text.h"
 #include "support/backoff.h"
 #include "support/clock.h"
 
@@ -48,7 +48,7 @@ static bool take_news(struct watch *watch, struct message *news, struct error *e
 static bool follow(struct watch *watch, struct error *error)
 {
     struct connection *connection = connection_new(&watch->farm->route, &watch->request, error);
-    if (connection == NULL)
+    if (!connection)
         return false;
     while (!watch->over) {
         struct message news;
@@ -90,7 +90,7 @@ struct result *watch_job(vf_farm *farm, uint64_t id, struct reporter *reporter, 
         .reporter = reporter,
         .result = calloc(1, sizeof *watch.result),
     };
-    if (watch.result == NULL) {
+    if (!watch.result) {
         error_no_memory(error);
         return NULL;
     }

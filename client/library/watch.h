@@ -2,8 +2,8 @@
 #ifndef CLIENT_LIBRARY_WATCH_H
 #define CLIENT_LIBRARY_WATCH_H
 
+#include "client/driver/reporter.h"
 #include "client/library/farm.h"
-#include "client/library/reporter.h"
 
 /* The job as it ended, or as it last stood when the reporter said stop. Until the server has told
  * of it, that is a queued result with no components. A server that has once been reached is waited

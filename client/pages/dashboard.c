@@ -5,7 +5,7 @@
 #include "client/pages/overview.h"
 #include "client/pages/report.h"
 #include "client/pages/socket.h"
-#include "core/number.h"
+#include "core/base/number.h"
 #include "proto/link/key.h"
 
 #include <microhttpd.h>

@@ -2,7 +2,7 @@
 #ifndef CLIENT_PAGES_DASHBOARD_H
 #define CLIENT_PAGES_DASHBOARD_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #define DASHBOARD_DEFAULT_LISTEN "127.0.0.1:8343"
 

@@ -2,8 +2,8 @@
 #ifndef CLIENT_PAGES_FIGURES_H
 #define CLIENT_PAGES_FIGURES_H
 
-#include "core/result.h"
-#include "core/text.h"
+#include "core/base/text.h"
+#include "core/run/result.h"
 #include "integrand/integrand.h"
 
 #define MAX_DRAWN_ITERATIONS 400

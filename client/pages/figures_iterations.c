@@ -1,6 +1,6 @@
 #include "client/pages/figures.h"
 #include "client/pages/plot.h"
-#include "core/readable.h"
+#include "core/base/readable.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef CLIENT_PAGES_HTML_H
 #define CLIENT_PAGES_HTML_H
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 /* Each is safe in an element and in a quoted attribute. */
 

@@ -1,6 +1,6 @@
 #include "client/pages/overview.h"
-#include "core/number.h"
-#include "core/text.h"
+#include "core/base/number.h"
+#include "core/base/text.h"
 
 #include <inttypes.h>
 #include <math.h>

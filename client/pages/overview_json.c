@@ -1,8 +1,8 @@
 /* The dashboard's rows, in the words and roundings of the terminal. */
 #include "client/json/document.h"
 #include "client/pages/overview.h"
-#include "core/readable.h"
-#include "core/text.h"
+#include "core/base/readable.h"
+#include "core/base/text.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -3,7 +3,7 @@
 #define CLIENT_PAGES_PLOT_H
 
 #include "client/pages/scale.h"
-#include "core/text.h"
+#include "core/base/text.h"
 
 /* Readers with any common colour blindness can tell these apart. */
 #define COLOUR_MAIN "#0b63b6"

@@ -4,7 +4,7 @@
 #include "client/pages/figures.h"
 #include "client/pages/html.h"
 #include "client/pages/tables.h"
-#include "core/number.h"
+#include "core/base/number.h"
 
 #include <inttypes.h>
 

@@ -2,7 +2,7 @@
 #ifndef CLIENT_PAGES_REPORT_H
 #define CLIENT_PAGES_REPORT_H
 
-#include "core/result.h"
+#include "core/run/result.h"
 
 /* The page of a result in any state, which the caller frees. It has no script, and loads nothing.
  * Fails if memory runs out, or with the result's own failure if there was no job to report on. */

@@ -2,7 +2,7 @@
 
 #include "client/json/result_json.h"
 #include "client/pages/html.h"
-#include "core/readable.h"
+#include "core/base/readable.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,8 +3,8 @@
 #ifndef CLIENT_PAGES_TABLES_H
 #define CLIENT_PAGES_TABLES_H
 
-#include "core/result.h"
-#include "core/text.h"
+#include "core/base/text.h"
+#include "core/run/result.h"
 
 #define MAX_TABLE_ITERATIONS 1000
 #define MAX_TABLE_CORRELATIONS 12

@@ -1,7 +1,7 @@
 #include "core/kernel/accumulate.h"
 
-#include "core/arithmetic.h"
-#include "core/moments.h"
+#include "core/base/arithmetic.h"
+#include "core/sample/moments.h"
 
 #include <string.h>
 
@@ -261,7 +261,7 @@ static void add_histogram(const struct pass *pass, const struct histogram_shape 
     for (size_t i = 0; i < workspace->count; i++) {
         bool inside = coordinates[i] >= histogram->low && coordinates[i] <= histogram->high;
         double position = (coordinates[i] - histogram->low) / range * histogram->bins;
-        bins[i] = inside ? (int32_t)lesser(position, histogram->bins - 1) : -1;
+        bins[i] = inside ? (int32_t)min_real(position, histogram->bins - 1) : -1;
         if (inside && pass->plan->method == METHOD_SOBOL)
             pass->total[first_output + (size_t)bins[i]] += workspace->contributions[i];
     }

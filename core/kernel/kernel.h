@@ -1,11 +1,11 @@
-/* The vector loops under core/sampler.c, built once for each instruction set. */
+/* The vector loops under core/sample/sampler.c, built once for each instruction set. */
 #ifndef CORE_KERNEL_KERNEL_H
 #define CORE_KERNEL_KERNEL_H
 
-#include "core/evaluator.h"
-#include "core/plan.h"
-#include "core/simd.h"
-#include "core/sums.h"
+#include "core/base/simd.h"
+#include "core/sample/evaluator.h"
+#include "core/sample/plan.h"
+#include "core/sample/sums.h"
 
 /* A generalised feedback shift register: x[k] = x[k - 1279] xor x[k - 1279 + 418]. */
 #define GENERATOR_LAG 1279

@@ -1,10 +1,10 @@
-/* What the kernel needs beyond core/vector.h, above all sums whose order of additions is the same
- * at every vector width: LANES running sums, folded in halves. */
+/* What the kernel needs beyond core/base/vector.h, above all sums whose order of additions is the
+ * same at every vector width: LANES running sums, folded in halves. */
 #ifndef CORE_KERNEL_LANES_H
 #define CORE_KERNEL_LANES_H
 
-#include "core/evaluator.h"
-#include "core/vector.h"
+#include "core/base/vector.h"
+#include "core/sample/evaluator.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -75,7 +75,7 @@ static inline vdouble vmagnitude(vdouble value)
 #define X86(name) _mm_##name##_pd
 #endif
 
-static inline vdouble vleast(vdouble a, vdouble b)
+static inline vdouble vmin(vdouble a, vdouble b)
 {
 #ifdef X86
     return X86(min)(a, b);
@@ -84,7 +84,7 @@ static inline vdouble vleast(vdouble a, vdouble b)
 #endif
 }
 
-static inline vdouble vmost(vdouble a, vdouble b)
+static inline vdouble vmax(vdouble a, vdouble b)
 {
 #ifdef X86
     return X86(max)(a, b);

@@ -68,7 +68,7 @@ static ALWAYS_INLINE void map_points(const struct row *row, size_t i, vdouble po
 {
     vdouble width = high - low;
     vdouble unit = low + vfraction(position, row->bins + i) * width;
-    vstore(row->unit + i, vleast(unit, vsplat(BELOW_ONE)));
+    vstore(row->unit + i, vmin(unit, vsplat(BELOW_ONE)));
     vstore(row->jacobian + i, vload(row->jacobian_so_far + i) * (width * row->bin_count));
 }
 
@@ -121,7 +121,7 @@ static ALWAYS_INLINE void draw_row(struct row row, struct source source)
         map_points(&row, i, position, line.low, line.high);
     }
     for (i = 0; row.edges[1] < HARMLESS_EDGE && i < row.count; i += VECTOR_WIDTH)
-        vstore(row.unit + i, vmost(vload(row.unit + i), vsplat(DBL_MIN)));
+        vstore(row.unit + i, vmax(vload(row.unit + i), vsplat(DBL_MIN)));
 }
 
 static void fill_weights(struct workspace *workspace)

@@ -52,7 +52,7 @@ static inline void size_segments(struct workspace *workspace, double volume, dou
     for (size_t i = 0; i <= segments; i += VECTOR_WIDTH) {
         vdouble lengths = vfrom_indices(vload_indices(workspace->offsets + i + 1) -
                                         vload_indices(workspace->offsets + i));
-        vdouble inverses = 1 / vmost(lengths, vsplat(1));
+        vdouble inverses = 1 / vmax(lengths, vsplat(1));
         vstore(workspace->lengths + i, lengths);
         vstore(workspace->sizes + i, lengths);
         vstore(workspace->inverses + i, inverses);

@@ -1,6 +1,6 @@
 #include "core/kernel/sobol.h"
 
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 
 #define MAX_DEGREE 13
 
@@ -49,7 +49,7 @@ void sobol_scramble(struct sobol_axis *axes, size_t dims, uint64_t points,
                     const struct generator_kernel *kernel, struct generator *generator)
 {
     /* A batch's padding runs past the last point. */
-    size_t bits = fewer(SOBOL_BITS, (uint64_t)(64 - __builtin_clzll(points + LANES + LANES)));
+    size_t bits = min(SOBOL_BITS, (uint64_t)(64 - __builtin_clzll(points + LANES + LANES)));
     for (size_t axis = 0; axis < dims; axis++) {
         const uint64_t *random = kernel->take(generator, padded(SOBOL_BITS + 1));
         sobol_directions(axis, bits, axes[axis].directions);

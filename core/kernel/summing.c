@@ -30,7 +30,7 @@ static ALWAYS_INLINE struct weighing weigh_row(struct workspace *workspace, cons
             total.part[part] += value;
             absolute.part[part] += vmagnitude(value);
             squares.part[part] += value * value;
-            largest = vmost(largest, vmagnitude(value));
+            largest = vmax(largest, vmagnitude(value));
             non_zero = vcount(non_zero, counts);
         }
     }

@@ -2,8 +2,8 @@
 #ifndef INTEGRAND_DEFINITION_DEFINITION_H
 #define INTEGRAND_DEFINITION_DEFINITION_H
 
-#include "core/job.h"
-#include "core/shape.h"
+#include "core/job/job.h"
+#include "core/job/shape.h"
 #include "integrand/formula/graph.h"
 
 /* What the user calls things. Each is owned, or NULL past the last. */

@@ -1,5 +1,5 @@
 /* Variables and their limits: the map from the unit cube, and its Jacobian. */
-#include "core/text.h"
+#include "core/base/text.h"
 #include "integrand/definition/context.h"
 
 #define VARIABLE_FORM "write a variable as x=0:1, or an array of them as z[4]=0:1"

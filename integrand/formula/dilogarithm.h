@@ -2,7 +2,7 @@
 #ifndef INTEGRAND_FORMULA_DILOGARITHM_H
 #define INTEGRAND_FORMULA_DILOGARITHM_H
 
-#include "core/evaluator.h"
+#include "core/sample/evaluator.h"
 #include "integrand/formula/dilogarithm_fit.h"
 #include "integrand/formula/elementary.h"
 

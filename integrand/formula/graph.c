@@ -1,6 +1,6 @@
 #include "integrand/formula/graph.h"
 
-#include "core/evaluator.h"
+#include "core/sample/evaluator.h"
 #include "integrand/formula/array.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef INTEGRAND_FORMULA_LANES_H
 #define INTEGRAND_FORMULA_LANES_H
 
-#include "core/vector.h"
+#include "core/base/vector.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,7 +1,7 @@
 /* Runs programs. */
 #include "integrand/formula/program.h"
 
-#include "core/evaluator.h"
+#include "core/sample/evaluator.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef INTEGRAND_FORMULA_OPERATION_H
 #define INTEGRAND_FORMULA_OPERATION_H
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
 #include "integrand/formula/scope.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 #include "integrand/formula/array.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef INTEGRAND_FORMULA_SOURCE_H
 #define INTEGRAND_FORMULA_SOURCE_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 

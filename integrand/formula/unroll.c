@@ -1,5 +1,5 @@
 /* From steps to nodes: a stack machine whose values are nodes of the graph. */
-#include "core/number.h"
+#include "core/base/number.h"
 #include "integrand/formula/array.h"
 #include "integrand/formula/mistake.h"
 

@@ -5,7 +5,7 @@
  * twice as long. */
 #include "integrand/native/command.h"
 
-#include "core/number.h"
+#include "core/base/number.h"
 #include "integrand/native/family.h"
 #include "support/clock.h"
 
@@ -130,8 +130,8 @@ static bool take_answers(struct command *command, struct round *round)
         return fail_for_memory(command);
     size_t components = integrand_shape(command->integrand)->components;
     char *line = received->data, *end = line + received->length;
-    for (char *line_end; round->answered < round->count &&
-                         (line_end = memchr(line, '\n', (size_t)(end - line))) != NULL;
+    for (char *line_end;
+         round->answered < round->count && (line_end = memchr(line, '\n', (size_t)(end - line)));
          line = line_end + 1) {
         if (!parse_line(line, line_end, components, round->f + round->answered, round->count))
             return fail_for_nonsense(command, round, line, (size_t)(line_end - line));

@@ -28,7 +28,7 @@ static void write_site(void)
         if (dladdr1(frames[i], &info, &owner, RTLD_DL_LINKMAP) == 0 || owner != watched)
             continue;
         (void)snprintf(site, site_size, "%.100s (address 0x%jx)",
-                       info.dli_sname != NULL ? info.dli_sname : "a function that is not exported",
+                       info.dli_sname ? info.dli_sname : "a function that is not exported",
                        (uintmax_t)((uintptr_t)frames[i] - watched->l_addr));
         return;
     }
@@ -40,7 +40,7 @@ static void on_fault(int number)
 {
     alarm(HANDLER_SECONDS);
     on_ending();
-    if (watched != NULL)
+    if (watched)
         write_site();
     (void)raise(number);
 }

@@ -54,7 +54,7 @@ static FILE *open_thread_file(pid_t process, pid_t thread, const char *name)
 static bool all_children(pid_t process, pid_t thread, bool (*test)(pid_t child), size_t *count)
 {
     FILE *list = open_thread_file(process, thread, "children");
-    if (list == NULL)
+    if (!list)
         return true;
     bool passed = true;
     for (char word[16]; passed && fscanf(list, "%15s", word) == 1;) {
@@ -69,14 +69,14 @@ static bool all_children(pid_t process, pid_t thread, bool (*test)(pid_t child),
 static bool thread_is_asleep(pid_t process, pid_t thread)
 {
     FILE *file = open_thread_file(process, thread, "stat");
-    if (file == NULL)
+    if (!file)
         return true;
     char line[128];
     line[fread(line, 1, sizeof line - 1, file)] = '\0';
     (void)fclose(file);
     /* The state follows the program's name, which is in brackets and may hold more. */
     const char *name_end = strrchr(line, ')');
-    return name_end == NULL || name_end[1] == '\0' || name_end[2] == 'S' || name_end[2] == 'Z';
+    return !name_end || name_end[1] == '\0' || name_end[2] == 'S' || name_end[2] == 'Z';
 }
 
 static bool branch_is_asleep(pid_t process)
@@ -84,11 +84,11 @@ static bool branch_is_asleep(pid_t process)
     char path[PROC_PATH_BYTES];
     (void)snprintf(path, sizeof path, "/proc/%d/task", process);
     DIR *threads = opendir(path);
-    if (threads == NULL)
+    if (!threads)
         return true;
     bool asleep = true;
     size_t children = 0;
-    for (const struct dirent *entry; asleep && (entry = readdir(threads)) != NULL;) {
+    for (const struct dirent *entry; asleep && (entry = readdir(threads));) {
         pid_t thread = (pid_t)strtol(entry->d_name, NULL, 10);
         asleep = thread == 0 || (thread_is_asleep(process, thread) &&
                                  all_children(process, thread, branch_is_asleep, &children));
@@ -129,7 +129,7 @@ const char *family_ending(int status, char text[FAMILY_ENDING_BYTES])
     int signal = WTERMSIG(status);
     if (WIFEXITED(status))
         (void)snprintf(text, FAMILY_ENDING_BYTES, "exited with status %d", WEXITSTATUS(status));
-    else if (sigabbrev_np(signal) == NULL)
+    else if (!sigabbrev_np(signal))
         (void)snprintf(text, FAMILY_ENDING_BYTES, "was ended by signal %d", signal);
     else
         (void)snprintf(text, FAMILY_ENDING_BYTES, "was ended by SIG%s (signal %d, %s)",

@@ -2,7 +2,7 @@
 #ifndef INTEGRAND_NATIVE_FAULT_H
 #define INTEGRAND_NATIVE_FAULT_H
 
-#include "core/exchange.h"
+#include "core/sample/exchange.h"
 #include "integrand/integrand.h"
 
 struct fault {

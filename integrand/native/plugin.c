@@ -24,7 +24,7 @@ static struct {
 static void trace_whole_batch(void)
 {
     struct plugin_trace *trace = current.trace;
-    if (trace == NULL || trace->count > MAX_BATCH)
+    if (!trace || trace->count > MAX_BATCH)
         return;
     memcpy(trace->x, current.x, current.dims * trace->count * sizeof *trace->x);
     trace->has_whole_batch = true;
@@ -41,13 +41,13 @@ static void *load(const struct job *job, struct fault *fault)
 {
     /* Without a slash in it, dlopen would look for the name among the system's libraries. */
     char path[PATH_MAX];
-    if (realpath(job->plugin, path) == NULL) {
+    if (!realpath(job->plugin, path)) {
         fault_set(fault, ANSWER_UNABLE, "cannot load the plugin %s: %s", job->plugin,
                   strerror(errno));
         return NULL;
     }
     void *library = dlopen(path, RTLD_NOW);
-    if (library == NULL)
+    if (!library)
         fault_set(fault, ANSWER_UNABLE, "cannot load the plugin: %s", dlerror());
     return library;
 }
@@ -56,9 +56,9 @@ static bool find_integrand(struct plugin *plugin, void *library)
 {
     find_function(library, "vf_batch", &plugin->batch);
     find_function(library, "vf_point", &plugin->point);
-    if (plugin->batch != NULL)
+    if (plugin->batch)
         return true;
-    if (plugin->point == NULL)
+    if (!plugin->point)
         return fault_set(plugin->fault, ANSWER_FAILED,
                          "the plugin exports neither vf_point nor vf_batch: in C++ declare it "
                          "extern \"C\", and in Fortran bind(C)");
@@ -73,7 +73,7 @@ static bool set_up(struct plugin *plugin, void *library, const struct params *pa
 {
     setup_function *setup;
     find_function(library, "vf_setup", &setup);
-    if (setup == NULL)
+    if (!setup)
         return true;
     const struct shape *shape = integrand_shape(plugin->integrand);
     int status = setup(shape->dims, shape->components, params->count,
@@ -90,7 +90,7 @@ bool plugin_open(struct plugin *plugin, const struct job *job)
     plugin->trace->stage = PLUGIN_LOADING;
     crash_site_watch(plugin->trace->code, sizeof plugin->trace->code, trace_whole_batch);
     void *library = load(job, plugin->fault);
-    if (library == NULL || !find_integrand(plugin, library))
+    if (!library || !find_integrand(plugin, library))
         return false;
     crash_site_within(library);
     plugin->trace->stage = PLUGIN_SETTING_UP;
@@ -156,8 +156,8 @@ bool plugin_evaluate(void *self, size_t count, const double *x, const double *we
     struct plugin *plugin = self;
     plugin->trace->stage = PLUGIN_EVALUATING;
     float_mode_restore(plugin->mode);
-    bool wanted = plugin->batch != NULL || call_point(plugin, count, x, f);
-    int status = plugin->batch != NULL ? call_batch(plugin, count, x, f) : 0;
+    bool wanted = plugin->batch || call_point(plugin, count, x, f);
+    int status = plugin->batch ? call_batch(plugin, count, x, f) : 0;
     size_t culprit = status != 0 ? find_failing_point(plugin, count, x, f) : count;
     plugin->mode = float_mode_standard();
     plugin->trace->stage = PLUGIN_IDLE;

@@ -158,5 +158,5 @@ const char *shell_last_errors(struct shell *shell)
     if (end <= STDERR_SHOWN_BYTES)
         return shell->held;
     const char *start = shell->held + end - STDERR_SHOWN_BYTES, *line_end = strchr(start, '\n');
-    return line_end != NULL ? line_end + 1 : start;
+    return line_end ? line_end + 1 : start;
 }

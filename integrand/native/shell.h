@@ -3,8 +3,8 @@
 #ifndef INTEGRAND_NATIVE_SHELL_H
 #define INTEGRAND_NATIVE_SHELL_H
 
-#include "core/error.h"
-#include "core/text.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 
 #include <sys/types.h>
 

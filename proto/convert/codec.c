@@ -1,6 +1,6 @@
 #include "proto/convert/codec.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 
 #include <endian.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef PROTO_CONVERT_CODEC_H
 #define PROTO_CONVERT_CODEC_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 #include "proto/bytes.h"
 
 #include <protobuf-c/protobuf-c.h>

@@ -1,7 +1,7 @@
 /* The small messages of common.proto. Core's enums have the numbers of the .proto files. */
 #include "proto/convert/convert.h"
 
-#include "core/text.h"
+#include "core/base/text.h"
 #include "support/hash.h"
 
 #define MAX_JOB_OPTIONS (OPTION_COUNT + MAX_DIMS + MAX_PARAMS + MAX_HISTOGRAMS)

@@ -6,7 +6,7 @@
 #ifndef PROTO_CONVERT_CONVERT_H
 #define PROTO_CONVERT_CONVERT_H
 
-#include "core/snapshot.h"
+#include "core/run/snapshot.h"
 #include "proto/convert/codec.h"
 #include "proto/message.h"
 #include "proto/message.pb-c.h"

@@ -2,7 +2,7 @@
 #ifndef PROTO_LINK_KEY_H
 #define PROTO_LINK_KEY_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <stddef.h>
 #include <stdint.h>

@@ -2,7 +2,7 @@
 #ifndef PROTO_LINK_TLS_H
 #define PROTO_LINK_TLS_H
 
-#include "core/job.h"
+#include "core/job/job.h"
 #include "proto/link/key.h"
 
 #include <openssl/ssl.h>

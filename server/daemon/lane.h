@@ -3,7 +3,7 @@
 #ifndef SERVER_DAEMON_LANE_H
 #define SERVER_DAEMON_LANE_H
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 #include <sys/queue.h>
 #include <uv.h>

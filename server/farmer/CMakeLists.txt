@@ -1,12 +1,12 @@
 vf_room(farmer
   SOURCES
-    alarms.c
+    containers/alarms.c
     answers.c
     assignment.c
     blame.c
     dispatch.c
     farmer.c
-    id_table.c
+    containers/id_table.c
     jobs.c
     leases.c
     outbox.c

@@ -8,10 +8,10 @@
 #ifndef SERVER_FARMER_FARMER_H
 #define SERVER_FARMER_FARMER_H
 
-#include "core/exchange.h"
-#include "core/result.h"
-#include "core/sampler.h"
-#include "core/snapshot.h"
+#include "core/run/result.h"
+#include "core/run/snapshot.h"
+#include "core/sample/exchange.h"
+#include "core/sample/sampler.h"
 #include "support/host.h"
 
 struct farmer;

@@ -1,5 +1,5 @@
 /* A piece in a worker's hands. */
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 static struct lease describe(const struct piece *piece, const struct farmer_worker *worker)
 {
     struct plan *plan = piece->round->plan;
-    struct lease lease = {.width = (uint32_t)fewer(piece->width, pace_widest(worker))};
+    struct lease lease = {.width = (uint32_t)min(piece->width, pace_widest(worker))};
     if (piece->sliced) {
         lease.portion = portion_of(plan, &plan->whole, piece->sliced->fraction, 1);
         lease.slice_first = piece->first;

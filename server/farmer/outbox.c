@@ -1,5 +1,5 @@
 /* Actions on their way to the driver. */
-#include "core/text.h"
+#include "core/base/text.h"
 #include "server/farmer/parts.h"
 
 #include <stdarg.h>

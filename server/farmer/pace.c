@@ -1,5 +1,5 @@
 /* How large a lease is, and how many a worker holds. docs/scheduling.md gives the reasons. */
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #define LONGEST_LEASE_SECONDS 0.5 /* unless the farmer could not keep up */
@@ -150,7 +150,7 @@ static uint32_t lease_width(const struct round *round, const struct farmer_worke
                             double seconds)
 {
     double needed = fmin(seconds_to_serve_each(round) / (EASY_SHARE * seconds), MAX_THREADS);
-    return (uint32_t)fewer(power_of_two_from((uint64_t)ceil(needed)), pace_widest(worker));
+    return (uint32_t)min(power_of_two_from((uint64_t)ceil(needed)), pace_widest(worker));
 }
 
 static double tail_seconds(const struct round *round)

@@ -1,6 +1,6 @@
 /* Pieces that are overdue. When a thread has nothing else to do, it repeats one, and the first
  * answer counts. A piece that has taken many times too long is recut for several threads. */
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>

@@ -6,12 +6,12 @@
 #ifndef SERVER_FARMER_STATE_H
 #define SERVER_FARMER_STATE_H
 
-#include "core/tree.h"
-#include "server/farmer/alarms.h"
+#include "core/sample/tree.h"
+#include "server/farmer/containers/alarms.h"
+#include "server/farmer/containers/id_table.h"
+#include "server/farmer/containers/list.h"
+#include "server/farmer/containers/meter.h"
 #include "server/farmer/farmer.h"
-#include "server/farmer/id_table.h"
-#include "server/farmer/list.h"
-#include "server/farmer/meter.h"
 
 #define MAX_OPEN_ITERATIONS 4         /* of one job */
 #define MAX_COPIES 3                  /* leases of one piece at a time */

@@ -1,6 +1,6 @@
 /* The pieces of a round that nobody holds. Nodes are halved on demand and kept by size, as in a
  * buddy allocator, so a slow worker's small lease never spoils the alignment of a large one. */
-#include "core/arithmetic.h"
+#include "core/base/arithmetic.h"
 #include "server/farmer/parts.h"
 
 #include <stdlib.h>
@@ -191,8 +191,8 @@ static uint64_t points_of_all(const struct round *round, struct appetite appetit
     if (appetite.width == 1)
         return appetite.points;
     if (fraction_points > appetite.slice_above && slices_fit(round, fraction_points))
-        return fewer(appetite.points * appetite.width, fraction_points);
-    return more(appetite.points, more(fraction_points, round->plan->grain)) * appetite.width;
+        return min(appetite.points * appetite.width, fraction_points);
+    return max(appetite.points, max(fraction_points, round->plan->grain)) * appetite.width;
 }
 
 struct piece *stock_take(struct round *round, struct appetite appetite)
@@ -215,6 +215,6 @@ struct piece *stock_take(struct round *round, struct appetite appetite)
         return NULL;
     }
     uint64_t threads = power_of_two_from(divide_up(piece_points(piece), thread_points));
-    piece->width = (uint32_t)fewer(threads, appetite.width);
+    piece->width = (uint32_t)min(threads, appetite.width);
     return piece;
 }

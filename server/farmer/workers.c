@@ -1,5 +1,5 @@
 /* A worker from joining to leaving. */
-#include "core/text.h"
+#include "core/base/text.h"
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>

@@ -4,7 +4,7 @@
 #ifndef SERVER_STORE_STORE_H
 #define SERVER_STORE_STORE_H
 
-#include "core/snapshot.h"
+#include "core/run/snapshot.h"
 #include "proto/message.h"
 
 #define STORE_FILE "store.db"

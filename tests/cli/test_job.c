@@ -1,7 +1,7 @@
 /* Jobs, and the table of their options. */
-#include "core/limits.h"
-#include "core/options.h"
-#include "core/text.h"
+#include "core/base/limits.h"
+#include "core/base/text.h"
+#include "core/job/options.h"
 #include "tests/harness.h"
 
 #include <inttypes.h>

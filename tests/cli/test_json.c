@@ -3,7 +3,7 @@
 #include "client/json/job_file.h"
 #include "client/json/result_json.h"
 #include "client/json/syntax.h"
-#include "core/text.h"
+#include "core/base/text.h"
 #include "tests/harness.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Strings, and numbers as text. */
-#include "core/number.h"
-#include "core/readable.h"
-#include "core/text.h"
+#include "core/base/number.h"
+#include "core/base/readable.h"
+#include "core/base/text.h"
 #include "tests/harness.h"
 
 #include <math.h>

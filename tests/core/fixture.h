@@ -2,8 +2,8 @@
 #ifndef TESTS_CORE_FIXTURE_H
 #define TESTS_CORE_FIXTURE_H
 
-#include "core/result.h"
-#include "core/sampler.h"
+#include "core/run/result.h"
+#include "core/sample/sampler.h"
 
 /* Fills the columns of one point of the unit cube. */
 typedef void point_function(const struct shape *shape, const double *unit, double *columns);

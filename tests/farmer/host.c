@@ -1,4 +1,4 @@
-/* A simulated pool. It also checks that the farmer's orders keep to core/exchange.h. */
+/* A simulated pool. It also checks that the farmer's orders keep to core/sample/exchange.h. */
 #include "tests/farmer/events.h"
 
 #include <inttypes.h>

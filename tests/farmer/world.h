@@ -3,9 +3,9 @@
 #ifndef TESTS_FARMER_WORLD_H
 #define TESTS_FARMER_WORLD_H
 
-#include "server/farmer/alarms.h"
+#include "server/farmer/containers/alarms.h"
+#include "server/farmer/containers/list.h"
 #include "server/farmer/farmer.h"
-#include "server/farmer/list.h"
 
 #define WORLD_JOBS 64 /* ids are below this */
 #define WORLD_TIMEOUT_SECONDS 15.0
@@ -83,7 +83,7 @@ struct world {
     bool in_farmer; /* while it takes an answer or gives actions */
 
     /* What has happened. */
-    char violation[NOTE_BYTES]; /* the first order that broke core/exchange.h */
+    char violation[NOTE_BYTES]; /* the first order that broke core/sample/exchange.h */
     uint64_t leases, wide_leases, slices, revokes, plans_sent, replays, dismissals;
     double longest_lease_seconds, farmer_seconds;
     void (*log)(struct world *world, const char *line);

@@ -1,5 +1,5 @@
 /* Fuzzes frames and messages. An input is a stream of frames, and is also tried as one message. */
-#include "core/tree.h"
+#include "core/sample/tree.h"
 #include "proto/frame.h"
 #include "tests/fuzz/use.h"
 

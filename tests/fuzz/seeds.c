@@ -1,5 +1,5 @@
 /* Writes the seeds of the targets whose inputs are encodings. */
-#include "core/text.h"
+#include "core/base/text.h"
 #include "support/file.h"
 #include "tests/harness.h"
 #include "tests/proto/samples.h"

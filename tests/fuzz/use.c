@@ -5,7 +5,7 @@
 #include "integrand/integrand.h"
 #include "proto/checkpoint.h"
 #include "server/farmer/farmer.h"
-#include "worker/lease.h"
+#include "worker/pool/lease.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -78,7 +78,7 @@ static void obey(struct farm *farm, struct order *order)
     if (order->kind != ORDER_LEASE || farm->leases >= MOST_LEASES)
         return;
     struct answer answer = use_lease(farm->plans[order->plan_id], &order->lease);
-    MUST(answer.error == NULL);
+    MUST(!answer.error);
     farm->leases = answer.kind == ANSWER_RETURNED ? MOST_LEASES : farm->leases + 1;
     answer.seconds = 1e-5;
     farmer_answer(farm->farmer, farm->now += answer.seconds, farm->worker, &answer);

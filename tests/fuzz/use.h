@@ -2,7 +2,7 @@
 #ifndef TESTS_FUZZ_USE_H
 #define TESTS_FUZZ_USE_H
 
-#include "core/snapshot.h"
+#include "core/run/snapshot.h"
 #include "proto/message.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -37,7 +37,7 @@ void capture_stop(void)
 size_t captured(const char *text)
 {
     size_t count = 0;
-    for (const char *at = caught; (at = strstr(at, text)) != NULL; at++)
+    for (const char *at = caught; (at = strstr(at, text)); at++)
         count++;
     return count;
 }

@@ -43,7 +43,7 @@ void check_value(const vf_result *result, size_t component, double exact)
 void check_failure(vf_result *result, vf_status status, const char *mention)
 {
     const char *message = vf_result_message(result);
-    CHECK(vf_result_status(result) == status && strstr(message, mention) != NULL,
+    CHECK(vf_result_status(result) == status && strstr(message, mention),
           "expected %s with \"%s\", got %s: %s", vf_status_name(status), mention,
           vf_status_name(vf_result_status(result)), message);
     CU_ASSERT(vf_result_state(result) == VF_STATE_FAILED);

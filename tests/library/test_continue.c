@@ -154,7 +154,7 @@ static void check_refused_and_kept(const vf_job *job, const char *mention)
     char *before = file_read(path, SIZE_MAX, &size_before, &error);
     check_failure(vf_integrate(job), VF_BAD_FILE, mention);
     char *after = file_read(path, SIZE_MAX, &size_after, &error);
-    REQUIRE(before != NULL && after != NULL);
+    REQUIRE(before && after);
     CU_ASSERT(size_before == size_after && memcmp(before, after, size_before) == 0);
     free(before);
     free(after);

@@ -1,5 +1,5 @@
 /* The in-process driver: callbacks, threads, progress and cancellation. */
-#include "core/simd.h"
+#include "core/base/simd.h"
 #include "tests/library/jobs.h"
 
 #include <fenv.h>

@@ -1,5 +1,5 @@
 #include "client/pages/scale.h"
-#include "core/text.h"
+#include "core/base/text.h"
 #include "tests/harness.h"
 
 #include <float.h>

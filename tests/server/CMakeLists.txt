@@ -1,4 +1,4 @@
-vf_test(server_store SOURCES store_test.c faulty_disk.c LIBS store core_fixture test_folder)
+vf_test(server_store SOURCES test_store.c faulty_disk.c LIBS store core_fixture test_folder)
 # Of its five sweeps, the quick tests take one.
 set_tests_properties(server_store PROPERTIES LABELS "unit;slow")
 add_test(NAME server_store_sweep COMMAND test_server_store one_operation_fails)
@@ -13,10 +13,10 @@ set_target_properties(odd_peer faulty_server PROPERTIES
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 foreach(name faults fixtures jobs peers state)
-  vf_script_test(server_${name} ${name}_test.py)
+  vf_script_test(server_${name} test_${name}.py)
 endforeach()
 foreach(name races sweep timeouts)
-  vf_script_test(server_${name} ${name}_test.py slow)
+  vf_script_test(server_${name} test_${name}.py slow)
 endforeach()
 
 if(IS_DIRECTORY /dev/shm) # The sweeps' disk is simulated, so they need not wait for a real one.

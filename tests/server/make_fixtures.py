@@ -1,7 +1,7 @@
 """Makes fixtures/VERSION/ with the programs in build/, or in VEGASFARM_BUILD.
 
 Run it once for a release, as `PYTHONPATH=tests python3 tests/server/make_fixtures.py`. A released
-version's fixtures are never made again: fixtures_test.py shows that later versions open them.
+version's fixtures are never made again: test_fixtures.py shows that later versions open them.
 """
 
 import json

@@ -1,7 +1,7 @@
 /* usage: odd_peer HABIT
  * A peer that has a key of the farm in VEGASFARM_STATE, and behaves as ours never do. It prints a
  * line for each thing that the server tells it, and ends when its link closes. */
-#include "core/run.h"
+#include "core/run/run.h"
 #include "proto/link/link.h"
 #include "support/route.h"
 

@@ -1,4 +1,4 @@
-vf_test(worker_pool SOURCES pool_test.c LIBS pool core_fixture)
+vf_test(worker_pool SOURCES test_pool.c LIBS pool core_fixture)
 add_dependencies(test_worker_pool vegasfarm-helper)
 vf_script_test(worker_plugins test_plugins.py)
 vf_script_test(worker_commands test_commands.py)

@@ -65,7 +65,7 @@ static void stop(struct daemon *daemon)
     uv_timer_stop(&daemon->retry);
     uv_timer_stop(&daemon->idle);
     pool_stop(daemon->pool);
-    if (daemon->link == NULL) {
+    if (!daemon->link) {
         let_loop_end(daemon);
     } else if (daemon->is_open) {
         link_send(daemon->link, &(struct message){.kind = MESSAGE_DRAIN});
@@ -115,7 +115,7 @@ static void send_answers(uv_async_t *handle)
     struct daemon *daemon = handle->loop->data;
     struct message message = {.kind = MESSAGE_ANSWER};
     while (pool_take(daemon->pool, &message.answer)) {
-        if (message.answer.error != NULL)
+        if (message.answer.error)
             log_line("lease %" PRIu64 ": %s", message.answer.lease_id,
                      message.answer.error->message);
         if (daemon->is_open)
@@ -130,7 +130,7 @@ static void send_answers(uv_async_t *handle)
 static void obey(struct daemon *daemon, struct order *order)
 {
     bool wants_plugin =
-        order->kind == ORDER_JOB && order->job->plugin != NULL && daemon->options->allow_code;
+        order->kind == ORDER_JOB && order->job->plugin && daemon->options->allow_code;
     char hash[HASH_TEXT_BYTES] = "";
     if (wants_plugin)
         memcpy(hash, order->job->plugin_hash, sizeof hash);
@@ -215,7 +215,7 @@ static void connect_to_server(uv_timer_t *retry)
         daemon->link =
             link_connect(&daemon->loop, &route.address, &key, &hello, &handlers, daemon, &error);
     explicit_bzero(&key, sizeof key);
-    if (daemon->link == NULL)
+    if (!daemon->link)
         retry_or_fail(daemon, &error);
 }
 
@@ -254,7 +254,7 @@ static bool serve(struct daemon *daemon, struct error *error)
                                                    .wake = wake,
                                                    .context = daemon},
                             error);
-    if (daemon->pool == NULL)
+    if (!daemon->pool)
         return false;
     daemon->fetcher = (struct fetcher){.loop = &daemon->loop, .pool = daemon->pool};
     uv_timer_start(&daemon->retry, connect_to_server, 0, 0);

@@ -2,7 +2,7 @@
 #ifndef WORKER_DAEMON_DAEMON_H
 #define WORKER_DAEMON_DAEMON_H
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 #include "support/route.h"
 
 struct daemon_options {

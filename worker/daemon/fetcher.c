@@ -34,7 +34,7 @@ static void forget(struct fetch *fetch)
 static struct fetch *find(const struct fetcher *fetcher, const char *hash)
 {
     struct fetch *fetch = LIST_FIRST(&fetcher->fetches);
-    while (fetch != NULL && strcmp(fetch->plugin.hash, hash) != 0)
+    while (fetch && strcmp(fetch->plugin.hash, hash) != 0)
         fetch = LIST_NEXT(fetch, link);
     return fetch;
 }
@@ -54,12 +54,12 @@ static void after_disk(uv_work_t *work, int status)
     struct fetcher *fetcher = work->data;
     struct fetch *fetch = fetcher->on_disk;
     fetcher->on_disk = NULL;
-    if (fetch->stage == FETCH_STORE && fetch->path != NULL)
+    if (fetch->stage == FETCH_STORE && fetch->path)
         log_line("stored the plugin %s", fetch->path);
-    if (fetch->stage == FETCH_STORE || fetch->path != NULL) {
+    if (fetch->stage == FETCH_STORE || fetch->path) {
         pool_provide(fetcher->pool, fetch->plugin.hash, fetch->path, &fetch->error);
         forget(fetch);
-    } else if (fetcher->link != NULL) {
+    } else if (fetcher->link) {
         fetch->stage = FETCH_ASKED;
         link_send(fetcher->link,
                   &(struct message){.kind = MESSAGE_FETCH_PLUGIN, .plugin = fetch->plugin});
@@ -71,12 +71,12 @@ static void after_disk(uv_work_t *work, int status)
 
 static void use_disk(struct fetcher *fetcher)
 {
-    if (fetcher->on_disk != NULL)
+    if (fetcher->on_disk)
         return;
     struct fetch *fetch = LIST_FIRST(&fetcher->fetches);
-    while (fetch != NULL && fetch->stage == FETCH_ASKED)
+    while (fetch && fetch->stage == FETCH_ASKED)
         fetch = LIST_NEXT(fetch, link);
-    if (fetch == NULL)
+    if (!fetch)
         return;
     fetcher->on_disk = fetch;
     fetch->work.data = fetcher;
@@ -86,7 +86,7 @@ static void use_disk(struct fetcher *fetcher)
 void fetcher_use_link(struct fetcher *fetcher, struct link *link)
 {
     fetcher->link = link;
-    for (struct fetch *fetch = LIST_FIRST(&fetcher->fetches), *next; fetch != NULL; fetch = next) {
+    for (struct fetch *fetch = LIST_FIRST(&fetcher->fetches), *next; fetch; fetch = next) {
         next = LIST_NEXT(fetch, link);
         if (fetch != fetcher->on_disk)
             forget(fetch);
@@ -95,15 +95,15 @@ void fetcher_use_link(struct fetcher *fetcher, struct link *link)
 
 void fetcher_want(struct fetcher *fetcher, const char *hash)
 {
-    if (find(fetcher, hash) != NULL)
+    if (find(fetcher, hash))
         return;
     struct error error;
     struct fetch *fetch = NULL;
     if (!hash_is_valid(hash))
         error_set(&error, ERROR_PROTOCOL, "the job came without its plugin's hash");
-    else if ((fetch = calloc(1, sizeof *fetch)) == NULL)
+    else if (!(fetch = calloc(1, sizeof *fetch)))
         error_no_memory(&error);
-    if (fetch == NULL) {
+    if (!fetch) {
         pool_provide(fetcher->pool, hash, NULL, &error);
         return;
     }
@@ -115,7 +115,7 @@ void fetcher_want(struct fetcher *fetcher, const char *hash)
 void fetcher_receive(struct fetcher *fetcher, struct plugin_file *plugin)
 {
     struct fetch *fetch = find(fetcher, plugin->hash);
-    if (fetch == NULL || fetch->stage != FETCH_ASKED)
+    if (!fetch || fetch->stage != FETCH_ASKED)
         return;
     fetch->plugin.content = plugin->content;
     plugin->content = (struct bytes){0};

@@ -5,7 +5,7 @@
 
 #include "proto/link/link.h"
 #include "worker/daemon/plugin_cache.h"
-#include "worker/pool.h"
+#include "worker/pool/pool.h"
 
 #include <sys/queue.h>
 

@@ -1,5 +1,5 @@
 /* vegasfarm-worker: its command line and exit status. */
-#include "core/limits.h"
+#include "core/base/limits.h"
 #include "support/exit_status.h"
 #include "support/flags.h"
 #include "support/host.h"
@@ -53,7 +53,7 @@ static enum flags_outcome parse(int argc, char **argv, struct daemon_options *op
     enum flags_outcome outcome = flags_parse(&usage, argc, argv, error);
     if (outcome != FLAGS_PARSED)
         return outcome;
-    if (options->name != NULL && strlen(options->name) > MAX_NAME_BYTES) {
+    if (options->name && strlen(options->name) > MAX_NAME_BYTES) {
         error_set(error, ERROR_BAD_JOB, "--name is longer than %d bytes", MAX_NAME_BYTES);
         return FLAGS_REFUSED;
     }
@@ -76,7 +76,7 @@ int main(int argc, char **argv)
     }
 
     char host[HOST_NAME_MAX + 1] = "", name[MAX_NAME_BYTES + 1];
-    if (options.name == NULL) {
+    if (!options.name) {
         (void)gethostname(host, sizeof host - 1);
         (void)snprintf(name, sizeof name, "%s-%d", host, getpid());
         options.name = name;

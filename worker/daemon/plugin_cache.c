@@ -17,26 +17,26 @@
 static const char *absolute_folder(const char *variable)
 {
     const char *folder = getenv(variable);
-    return folder != NULL && folder[0] == '/' ? folder : NULL;
+    return folder && folder[0] == '/' ? folder : NULL;
 }
 
 static void choose_folder(struct plugin_cache *cache)
 {
     const char *caches = absolute_folder("XDG_CACHE_HOME"), *home = absolute_folder("HOME");
     struct error ignored;
-    if (cache->folder == NULL && caches != NULL)
+    if (!cache->folder && caches)
         cache->folder = file_join(caches, "vegasfarm/plugins", &ignored);
-    else if (cache->folder == NULL && home != NULL)
+    else if (!cache->folder && home)
         cache->folder = file_join(home, ".cache/vegasfarm/plugins", &ignored);
 }
 
 static bool use_temporary_folder(struct plugin_cache *cache, struct error *error)
 {
     const char *parent = absolute_folder("TMPDIR");
-    char *folder = file_join(parent != NULL ? parent : "/tmp", "vegasfarm-plugins-XXXXXX", error);
-    if (folder == NULL)
+    char *folder = file_join(parent ? parent : "/tmp", "vegasfarm-plugins-XXXXXX", error);
+    if (!folder)
         return false;
-    if (mkdtemp(folder) == NULL) {
+    if (!mkdtemp(folder)) {
         error_set(error, ERROR_STORAGE, "cannot make %s: %s", folder, strerror(errno));
         free(folder);
         return false;
@@ -57,12 +57,12 @@ char *plugin_cache_find(struct plugin_cache *cache, const char *hash)
 {
     choose_folder(cache);
     struct error ignored;
-    char *path = cache->folder == NULL ? NULL : file_join(cache->folder, hash, &ignored);
-    if (path == NULL)
+    char *path = !cache->folder ? NULL : file_join(cache->folder, hash, &ignored);
+    if (!path)
         return NULL;
     size_t size;
     char *content = file_read(path, MAX_PLUGIN_BYTES, &size, &ignored);
-    bool intact = content != NULL && has_hash(content, size, hash);
+    bool intact = content && has_hash(content, size, hash);
     free(content);
     if (!intact) {
         free(path);
@@ -75,10 +75,10 @@ char *plugin_cache_find(struct plugin_cache *cache, const char *hash)
 static void delete_plugins(const char *path, bool only_old)
 {
     DIR *folder = opendir(path);
-    if (folder == NULL)
+    if (!folder)
         return;
     time_t oldest_kept = time(NULL) - (time_t)PLUGIN_KEPT_DAYS * SECONDS_PER_DAY;
-    for (const struct dirent *entry; (entry = readdir(folder)) != NULL;) {
+    for (const struct dirent *entry; (entry = readdir(folder));) {
         struct stat file;
         if (hash_is_valid(entry->d_name) && fstatat(dirfd(folder), entry->d_name, &file, 0) == 0 &&
             (!only_old || file.st_mtime < oldest_kept))
@@ -93,7 +93,7 @@ static char *store(const char *folder, const struct plugin_file *plugin, struct 
         return NULL;
     delete_plugins(folder, true);
     char *path = file_join(folder, plugin->hash, error);
-    if (path == NULL ||
+    if (!path ||
         file_write(path, plugin->content.data, plugin->content.size, S_IRUSR | S_IWUSR, error))
         return path;
     free(path);
@@ -112,8 +112,8 @@ char *plugin_cache_add(struct plugin_cache *cache, const struct plugin_file *plu
         return NULL;
     }
     choose_folder(cache);
-    char *path = cache->folder == NULL ? NULL : store(cache->folder, plugin, error);
-    if (path == NULL && !cache->is_temporary && use_temporary_folder(cache, error))
+    char *path = !cache->folder ? NULL : store(cache->folder, plugin, error);
+    if (!path && !cache->is_temporary && use_temporary_folder(cache, error))
         path = store(cache->folder, plugin, error);
     return path;
 }

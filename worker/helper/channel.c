@@ -13,7 +13,7 @@ static bool gone(struct error *error)
 static bool send_message(int socket, const struct message *message, struct error *error)
 {
     struct frame *frame = frame_new(message, error);
-    if (frame == NULL)
+    if (!frame)
         return false;
     size_t sent = 0;
     while (sent < frame->size) {

@@ -39,7 +39,7 @@ static void explain(const struct service *service, int status)
 {
     struct fault *fault = &service->page->fault;
     struct plugin_trace *trace = service->trace;
-    if (service->job->plugin == NULL) {
+    if (!service->job->plugin) {
         char ending[FAMILY_ENDING_BYTES];
         fault_set(fault, ANSWER_CRASHED, "the command's helper process %s",
                   family_ending(status, ending));
@@ -57,13 +57,13 @@ static void explain(const struct service *service, int status)
 static bool run_job(struct service service, struct error *error)
 {
     struct integrand *integrand = integrand_new(service.job, error);
-    if (integrand == NULL)
+    if (!integrand)
         return false;
     size_t coordinates = (size_t)integrand_shape(integrand)->dims * MAX_BATCH;
     service.integrand = integrand;
     service.trace = share(sizeof *service.trace + coordinates * sizeof(double), -1);
     service.busy = share(sizeof *service.busy, -1);
-    bool shared = service.trace != NULL && service.busy != NULL;
+    bool shared = service.trace && service.busy;
     int status;
     if (shared && guard_run(&service, serve_leases, &status) &&
         service.page->fault.error.code == ERROR_NONE)
@@ -98,7 +98,7 @@ int main(int argc, char **argv)
     if (argc == 2 && strcmp(argv[1], "--version") == 0)
         return puts(HELPER_PROGRAM " " VEGASFARM_VERSION) < 0;
     struct service service = {0};
-    if (argc != 3 || (service.page = share(sizeof *service.page, STDOUT_FILENO)) == NULL) {
+    if (argc != 3 || !(service.page = share(sizeof *service.page, STDOUT_FILENO))) {
         bool asked = argc == 2 && strcmp(argv[1], "--help") == 0;
         (void)fputs(HELPER_PROGRAM " runs plugins and commands for the other vegasfarm programs, "
                                    "which start it themselves.\n",

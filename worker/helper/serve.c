@@ -2,7 +2,7 @@
 
 #include "integrand/native/command.h"
 #include "support/clock.h"
-#include "worker/lease.h"
+#include "worker/pool/lease.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,7 +24,7 @@ static void note_ready(const struct service *service)
 static bool answer_lease(const struct service *service, const struct sampling *sampling,
                          const struct plan *plan, const struct lease *lease, struct error *error)
 {
-    if (plan == NULL)
+    if (!plan)
         return error_set(error, ERROR_PROTOCOL, "a lease came before its plan");
     atomic_store(service->busy, true);
     struct answer answer = lease_do(sampling, plan, lease);
@@ -59,7 +59,7 @@ static void serve(const struct service *service, struct native native)
                                 .shape = integrand_shape(service->integrand),
                                 .revoked = &service->page->revoked};
     struct error error = {0};
-    if (sampling.sampler == NULL) {
+    if (!sampling.sampler) {
         error_no_memory(&error);
     } else if (integrand_open(service->integrand, service->simd, &native, &sampling.evaluator,
                               &error)) {
@@ -74,7 +74,7 @@ static void serve(const struct service *service, struct native native)
 void serve_leases(const struct service *service)
 {
     struct fault *fault = &service->page->fault;
-    if (service->job->plugin != NULL) {
+    if (service->job->plugin) {
         struct plugin plugin = plugin_for(service, fault);
         if (plugin_open(&plugin, service->job)) {
             note_ready(service);
@@ -93,7 +93,7 @@ void serve_suspects(const struct service *service)
     const struct shape *shape = integrand_shape(service->integrand);
     size_t count = service->trace->count;
     double *x = malloc((shape->dims * (count + 1) + shape->components) * sizeof *x);
-    if (x == NULL)
+    if (!x)
         return;
     double *point = x + shape->dims * count, *f = point + shape->dims;
     memcpy(x, service->trace->x, shape->dims * count * sizeof *x);

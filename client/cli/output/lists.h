@@ -1,0 +1,11 @@
+/* A farm's jobs and workers, as tables for people. */
+#ifndef CLIENT_CLI_OUTPUT_LISTS_H
+#define CLIENT_CLI_OUTPUT_LISTS_H
+
+#include "client/cli/output/terminal.h"
+#include "proto/message.h"
+
+void list_jobs(const struct terminal *terminal, const struct job_page *jobs);
+void list_workers(const struct terminal *terminal, const struct worker_list *workers);
+
+#endif

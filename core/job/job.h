@@ -1,0 +1,115 @@
+/* A job as the user gave it. What is left open here, core/run/run.h chooses. */
+#ifndef CORE_JOB_JOB_H
+#define CORE_JOB_JOB_H
+
+#include "core/base/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The numbers are stored and sent, so they never change. */
+enum method {
+    METHOD_AUTO = 0,
+    METHOD_CLASSIC = 1,
+    METHOD_PLUS = 2,
+    METHOD_SOBOL = 3,
+    METHOD_COUNT
+};
+
+enum option {
+    OPTION_FORMULA,
+    OPTION_PLUGIN,
+    OPTION_COMMAND,
+    OPTION_VARIABLES,
+    OPTION_PARAMS,
+    OPTION_COMPONENTS,
+    OPTION_HISTOGRAMS,
+    OPTION_METHOD,
+    OPTION_CALLS,
+    OPTION_ITERATIONS,
+    OPTION_WARMUP_CALLS,
+    OPTION_WARMUP_ITERATIONS,
+    OPTION_RTOL,
+    OPTION_ATOL,
+    OPTION_MAX_CALLS,
+    OPTION_MAX_SECONDS,
+    OPTION_SEED,
+    OPTION_PARALLEL_DIMS,
+    OPTION_GRAIN,
+    OPTION_BINS,
+    OPTION_ALPHA,
+    OPTION_BETA,
+    OPTION_NON_FINITE,
+    OPTION_NAME,
+    OPTION_COUNT
+};
+
+struct strings {
+    size_t count;
+    char **items;
+};
+
+struct params {
+    size_t count;
+    char **names;
+    double *values;
+};
+
+#define HASH_TEXT_BYTES 65 /* SHA-256 in hexadecimal, and a NUL */
+
+/* Owns its strings. With no formula, plugin or command, the integrand is a caller's callback. */
+struct job {
+    uint32_t given; /* a bit for each enum option that the user set */
+    char *formula, *plugin, *command, *name;
+    struct strings variables, histograms;
+    struct params params;
+    uint64_t components;
+    enum method method;
+    uint64_t calls, iterations, warmup_calls, warmup_iterations, max_calls;
+    double rtol, atol, max_seconds;
+    uint64_t seed, parallel_dims, grain, bins;
+    double alpha, beta;
+    bool zero_non_finite;
+    char plugin_hash[HASH_TEXT_BYTES]; /* of the plugin's file; empty until that has been read */
+};
+
+static inline bool job_has(const struct job *job, enum option option)
+{
+    return (job->given >> option & 1U) != 0;
+}
+
+/* An empty job: one component, seed 1, method auto. */
+void job_init(struct job *job);
+void job_free(struct job *job);
+/* `copy` need not be initialised, and is an empty job after a failure. */
+bool job_copy(struct job *copy, const struct job *job, struct error *error);
+
+/* Sets an option from text, and checks its range. A key may have any letter case, and `-` for `_`;
+ * an unknown one is refused with the nearest. A list gains one item, such as "x=0:1" or "m=0.5";
+ * a parameter that is there already gets the new value. A failure leaves the job as it was. */
+bool job_set(struct job *job, const char *key, const char *value, struct error *error);
+/* Takes an option back, as if it had never been set. */
+void job_unset(struct job *job, enum option option);
+/* Sets all that `changes` gives. Its integrand replaces one of any kind, its variables and its
+ * histograms replace the whole list, and its parameters replace those of the same name. */
+bool job_override(struct job *job, const struct job *changes, struct error *error);
+
+/* Calls `visit` with each given option, and each item of a list, as job_set reads them back,
+ * in the order of enum option. Stops and returns false when `visit` does. */
+bool job_visit(const struct job *job,
+               bool (*visit)(void *context, const char *key, const char *value), void *context);
+
+/* Checks the options against each other. What depends on the dimensions, run_new checks. */
+bool job_check(const struct job *job, struct error *error);
+
+/* Whether `later` may continue `stored`: they differ only in iterations, rtol, atol, max_calls,
+ * max_seconds and name. Plugins are compared by hash. The error names the option that differs. */
+bool job_continues(const struct job *stored, const struct job *later, struct error *error);
+
+/* What stands before the first "=" of a histogram's definition, without spaces around it. The
+ * caller frees it. NULL if memory ran out. */
+char *job_histogram_name(const struct job *job, size_t histogram);
+
+const char *method_name(enum method method);
+
+#endif

@@ -1,0 +1,140 @@
+#include "core/job/options.h"
+
+#include "core/base/limits.h"
+#include "core/base/text.h"
+
+#include <string.h>
+
+#define KEY_BYTES 40
+
+static const char *const methods[] = {"auto", "classic", "plus", "sobol", NULL};
+static const char *const policies[] = {"fail", "zero", NULL};
+
+#define OPTION(member, flag_name, type, argument_name)                                           \
+    .key = #member, .offset = offsetof(struct job, member), .flag = (flag_name), .kind = (type), \
+    .argument = (argument_name)
+
+static const struct option_info options[OPTION_COUNT] = {
+    [OPTION_FORMULA] = {OPTION(formula, "formula", KIND_TEXT, "TEXT"), .high = MAX_JOB_BYTES,
+                        .help = "the integrand as a formula; usually the first argument"},
+    [OPTION_PLUGIN] = {OPTION(plugin, "plugin", KIND_TEXT, "FILE"), .high = MAX_JOB_BYTES,
+                       .help = "the integrand as a shared library with vf_point or vf_batch"},
+    [OPTION_COMMAND] = {OPTION(command, "command", KIND_TEXT, "COMMAND"), .high = MAX_JOB_BYTES,
+                        .help = "the integrand as a program that answers each line of coordinates "
+                                "with a line of values"},
+    [OPTION_VARIABLES] = {OPTION(variables, "variable", KIND_LIST, "NAME=LOW:HIGH"),
+                          .high = MAX_DIMS,
+                          .help = "a variable and its limits, such as y=0:1-x or z[8]=-inf:inf; "
+                                  "usually the arguments after the formula"},
+    [OPTION_PARAMS] = {OPTION(params, "param", KIND_PARAMS, "NAME=NUMBER"), .high = MAX_PARAMS,
+                       .help =
+                           "a constant for the integrand, limits and histograms; may be repeated"},
+    [OPTION_COMPONENTS] = {OPTION(components, "components", KIND_WHOLE, "N"), .low = 1,
+                           .high = MAX_COMPONENTS, .has_default = true,
+                           .help = "values that a plugin or command returns for a point; the first "
+                                   "trains the grid (default 1)"},
+    [OPTION_HISTOGRAMS] = {OPTION(histograms, "histogram", KIND_LIST, "NAME=FORMULA:LOW:HIGH:BINS"),
+                           .high = MAX_HISTOGRAMS,
+                           .help = "also integrate over each bin of a quantity; may be repeated"},
+    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, "classic|plus|sobol|auto"),
+                       .words = methods, .has_default = true,
+                       .help = "classic (the VEGAS of 1978), plus (with adaptive stratification), "
+                               "sobol, or auto, which measures the last two and chooses (default)"},
+    [OPTION_CALLS] = {OPTION(calls, "calls", KIND_WHOLE, "N"), .low = MIN_CALLS, .high = MAX_CALLS,
+                      .help = "evaluations in each main iteration, at most"},
+    [OPTION_ITERATIONS] = {OPTION(iterations, "iterations", KIND_WHOLE, "N"), .low = 1,
+                           .high = MAX_ITERATIONS, .extends = true, .help = "main iterations"},
+    [OPTION_WARMUP_CALLS] = {OPTION(warmup_calls, "warmup-calls", KIND_WHOLE, "N"),
+                             .low = MIN_CALLS, .high = MAX_CALLS,
+                             .help = "evaluations in each warm-up iteration (default: as --calls)"},
+    [OPTION_WARMUP_ITERATIONS] = {OPTION(warmup_iterations, "warmup-iterations", KIND_WHOLE, "N"),
+                                  .high = MAX_ITERATIONS,
+                                  .help = "iterations that only train the grid"},
+    [OPTION_RTOL] = {OPTION(rtol, "rtol", KIND_REAL, "X"), .extends = true,
+                     .help = "stop once each component's error is within X times its value"},
+    [OPTION_ATOL] =
+        {OPTION(atol, "atol", KIND_REAL, "X"), .extends = true,
+         .help =
+             "stop once each component's error is within X; with --rtol, the looser one counts"},
+    [OPTION_MAX_CALLS] = {OPTION(max_calls, "max-calls", KIND_WHOLE, "N"), .low = MIN_CALLS,
+                          .high = INT64_MAX, .extends = true,
+                          .help =
+                              "give up after this many evaluations in all, with the result so far"},
+    [OPTION_MAX_SECONDS] = {OPTION(max_seconds, "max-seconds", KIND_REAL, "SECONDS"),
+                            .positive = true, .extends = true,
+                            .help = "give up after this long, with the result so far"},
+    [OPTION_SEED] = {OPTION(seed, "seed", KIND_WHOLE, "N"), .high = MAX_SEED, .has_default = true,
+                     .help = "with the job, it decides every digit of the result (default 1)"},
+    [OPTION_PARALLEL_DIMS] = {OPTION(parallel_dims, "parallel-dims", KIND_WHOLE, "N"), .low = 1,
+                              .high = MAX_DIMS,
+                              .help = "cut an iteration into fractions at the sub-cubes of the "
+                                      "first N axes; not with sobol"},
+    [OPTION_GRAIN] = {OPTION(grain, "grain", KIND_WHOLE, "N"), .low = 1, .high = MAX_GRAIN,
+                      .help = "points in a fraction, roughly"},
+    [OPTION_BINS] = {OPTION(bins, "bins", KIND_WHOLE, "N"), .low = 1, .high = MAX_BINS,
+                     .help = "bins of the grid on each axis"},
+    [OPTION_ALPHA] = {OPTION(alpha, "alpha", KIND_REAL, "X"), .high = 2,
+                      .help = "how fast the grid adapts, from 0 (not at all) to 2"},
+    [OPTION_BETA] = {OPTION(beta, "beta", KIND_REAL, "X"), .high = 1,
+                     .help = "how strongly plus moves points between hypercubes, from 0 to 1"},
+    [OPTION_NON_FINITE] =
+        {.key = "non_finite",
+         .offset = offsetof(struct job, zero_non_finite),
+         .flag = "non-finite",
+         .kind = KIND_POLICY,
+         .argument = "fail|zero",
+         .words = policies,
+         .has_default = true,
+         .help = "what NaN or infinity does: fail the job (default), or count as zero"},
+    [OPTION_NAME] = {OPTION(name, "name", KIND_TEXT, "TEXT"), .high = MAX_NAME_BYTES,
+                     .extends = true, .help = "a label"},
+};
+
+const struct option_info *option_info(enum option option)
+{
+    return &options[option];
+}
+
+const char *method_name(enum method method)
+{
+    return (unsigned)method < METHOD_COUNT ? methods[method] : "unknown";
+}
+
+/* Copies a key in the table's spelling. A long one is cut. */
+static void respell_key(const char *key, char plain[KEY_BYTES])
+{
+    key += strspn(key, " \t");
+    size_t length = strnlen(key, KEY_BYTES - 1);
+    while (length > 0 && (key[length - 1] == ' ' || key[length - 1] == '\t'))
+        length--;
+    for (size_t i = 0; i < length; i++) {
+        plain[i] = key[i];
+        if (key[i] == '-')
+            plain[i] = '_';
+        else if (key[i] >= 'A' && key[i] <= 'Z')
+            plain[i] = (char)(key[i] - 'A' + 'a');
+    }
+    plain[length] = '\0';
+}
+
+bool option_find(const char *key, enum option *option, struct error *error)
+{
+    char plain[KEY_BYTES];
+    respell_key(key, plain);
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (strcmp(plain, options[i].key) == 0 || strcmp(plain, options[i].flag) == 0) {
+            *option = (enum option)i;
+            return true;
+        }
+    }
+    const char *nearest = options[0].key;
+    for (int i = 1; i < OPTION_COUNT; i++) {
+        if (text_distance(plain, options[i].key) < text_distance(plain, nearest))
+            nearest = options[i].key;
+    }
+    if (text_distance(plain, nearest) > strlen(nearest) / 2)
+        return error_set(error, ERROR_BAD_JOB,
+                         "unknown key \"%.200s\"; the nearest known one is \"%s\"", key, nearest);
+    return error_set(error, ERROR_BAD_JOB, "unknown key \"%.200s\"; did you mean \"%s\"?", key,
+                     nearest);
+}

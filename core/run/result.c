@@ -1,0 +1,130 @@
+#include "core/run/result.h"
+
+#include "core/base/arithmetic.h"
+#include "core/base/statistics.h"
+#include "core/base/text.h"
+#include "core/run/schedule.h"
+#include "core/run/tally.h"
+#include "core/run/warnings.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void explain_choice(struct result *result, const struct run *run)
+{
+    if (run->job.method != METHOD_AUTO || result->method == METHOD_AUTO)
+        return;
+    struct text text = {0};
+    double plus_error = 0;
+    double sobol_error = 0;
+    text_printf(&text, "auto chose %s: ", method_name(result->method));
+    if (schedule_trial(run, &plus_error, &sobol_error))
+        text_printf(&text,
+                    "in warm-up, equal calls gave errors of %.2g with plus and %.2g with sobol",
+                    plus_error, sobol_error);
+    else if (job_has(&run->job, OPTION_PARALLEL_DIMS))
+        text_append(&text, "parallel_dims rules out sobol");
+    else
+        text_append(&text, "the warm-up ended without a trained grid to try sobol on");
+    (void)snprintf(result->choice, sizeof result->choice, "%s", text.failed ? "" : text.data);
+    text_free(&text);
+}
+
+static bool add_estimates(struct result *result, const struct run *run)
+{
+    size_t outputs = shape_outputs(&run->shape);
+    size_t components = run->shape.components;
+    bool known = run->iteration_count > 0;
+    result->outputs = calloc(outputs, sizeof *result->outputs);
+    if (!result->outputs)
+        return false;
+    for (size_t i = 0; i < outputs; i++)
+        result->outputs[i] = known ? tally_estimate(run, i) : (struct estimate){NAN, NAN, NAN};
+    double chi2_dof = result->outputs[0].chi2_dof;
+    size_t freedom = run->iteration_count - schedule_warmups(run) - 1;
+    result->q = isnan(chi2_dof) ? NAN : chi_squared_tail(chi2_dof * (double)freedom, freedom);
+    if (!known || components > MAX_CORRELATED_COMPONENTS)
+        return true;
+    result->correlation = malloc(components * components * sizeof(double));
+    for (size_t a = 0; result->correlation && a < components; a++) {
+        for (size_t b = 0; b <= a; b++)
+            result->correlation[a * components + b] = result->correlation[b * components + a] =
+                tally_correlation(run, a, b);
+    }
+    return result->correlation != NULL;
+}
+
+static enum convergence convergence_of(const struct run *run, enum job_state state)
+{
+    if (!schedule_has_tolerance(&run->job) || state == JOB_QUEUED || state == JOB_RUNNING)
+        return CONVERGENCE_UNKNOWN;
+    return schedule_is_converged(run) ? CONVERGENCE_MET : CONVERGENCE_MISSED;
+}
+
+static bool fill(struct result *result, const struct run *run, struct error *error)
+{
+    result->shape = run->shape;
+    memcpy(result->grid_hash, run->grid_hash, sizeof result->grid_hash);
+    result->method = run->choices.method;
+    result->convergence = convergence_of(run, result->state);
+    result->calls = run_calls(run);
+    result->seconds = run->seconds;
+    result->iteration_count = run->iteration_count;
+    result->iterations = malloc((run->iteration_count + 1) * sizeof *run->iterations);
+    if (!result->iterations || !add_estimates(result, run))
+        return error_no_memory(error);
+    if (run->iteration_count > 0)
+        memcpy(result->iterations, run->iterations, run->iteration_count * sizeof *run->iterations);
+    explain_choice(result, run);
+    warnings_add(result, run);
+    return job_copy(&result->job, &run->job, error) &&
+           map_resample(&result->map, &run->grid.map, run->grid.map.bins, error);
+}
+
+struct result *result_new(const struct run *run, enum job_state state, struct error *error)
+{
+    struct result *result = calloc(1, sizeof *result);
+    if (!result) {
+        error_no_memory(error);
+        return NULL;
+    }
+    result->state = state;
+    if (fill(result, run, error))
+        return result;
+    result_free(result);
+    return NULL;
+}
+
+void result_free(struct result *result)
+{
+    if (!result)
+        return;
+    job_free(&result->job);
+    map_free(&result->map);
+    free(result->outputs);
+    free(result->correlation);
+    free(result->iterations);
+    free(result);
+}
+
+double progress_share(const struct progress *progress, enum job_state state)
+{
+    if (state == JOB_DONE || progress->expected_calls == 0)
+        return state == JOB_DONE ? 1 : 0;
+    return min_real(1, (double)progress->calls / (double)progress->expected_calls);
+}
+
+const char *job_state_name(enum job_state state)
+{
+    static const char *const names[JOB_STATE_COUNT] = {"queued", "running", "done", "failed",
+                                                       "cancelled"};
+    return names[state];
+}
+
+const char *warning_code_name(enum warning_code code)
+{
+    static const char *const names[WARNING_CODE_COUNT] = {
+        "inconsistent", "sparse", "heavy_tail", "all_zero", "non_finite", "not_converged"};
+    return names[code];
+}

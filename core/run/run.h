@@ -1,0 +1,99 @@
+/* A job's progress through its iterations: all that is stored, and all that decides what is next.
+ */
+#ifndef CORE_RUN_RUN_H
+#define CORE_RUN_RUN_H
+
+#include "core/sample/sums.h"
+
+/* Rises whenever a job's bits change. */
+#define ENGINE_NUMBER 1
+
+/* What a run has learnt about where to sample. */
+struct grid {
+    struct map map;
+    uint64_t stream;  /* iterations that have used it, so that it never replays their numbers */
+    uint32_t *strata; /* [dims] that the spreads belong to; NULL without spreads */
+    size_t spread_count;
+    uint16_t *spreads;
+};
+
+bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error);
+bool grid_is_valid(const struct grid *grid);
+void grid_free(struct grid *grid);
+
+/* A finished iteration. */
+struct iteration {
+    bool warmup;
+    enum method method;
+    uint64_t calls, fractions, non_finite, non_zero;
+    double value, error; /* of the first component; under sobol, the estimate so far */
+    double combined_value, combined_error; /* the result as it stood after this iteration */
+    double magnitude;                      /* its estimate of the integral of |f| */
+    double weight;                         /* in the result, relative to the others' */
+    double effective_points;               /* how many points carried the value */
+    double largest_share; /* of its points' squared contributions, in the largest */
+    double gain; /* the share of the variance that refining the map was expected to remove */
+};
+
+/* The main iterations, combined. Scales and arrays are as in struct sums. */
+struct tally {
+    double weight;
+    int32_t *scales; /* [components] */
+    size_t total_count, variance_count, agreement_count;
+    double *total, *variance;
+    double *agreement; /* three numbers for each component, which give its chi-squared */
+};
+
+/* What was chosen where the job left it open. Once set, each stays. */
+struct choices {
+    enum method method; /* of the main iterations; auto until warm-up ends */
+    uint32_t sequences; /* under sobol */
+    uint64_t sequence_stream;
+};
+
+/* Plain data, and owner of it all. One thread at a time. */
+struct run {
+    uint32_t engine; /* that made the last iteration */
+    struct job job;
+    struct shape shape;
+    char grid_hash[HASH_TEXT_BYTES]; /* of the grid that it began from; empty after a cold start */
+    struct grid grid;
+    struct choices choices;
+    struct tally tally;
+    size_t iteration_count;
+    struct iteration *iterations;
+    double seconds; /* spent so far: the driver adds to it, and only max_seconds reads it */
+};
+
+/* Copies its arguments. `grid` is NULL for a cold start. Fails with ERROR_BAD_JOB. */
+struct run *run_new(const struct job *job, const struct shape *shape, const struct grid *grid,
+                    struct error *error);
+struct run *run_copy(const struct run *run, struct error *error);
+void run_free(struct run *run); /* takes NULL, and a calloc'ed run that is partly filled */
+/* Checks a run that was read from outside, so that the rest is safe. Fails with ERROR_BAD_FILE. */
+bool run_check(const struct run *run, struct error *error);
+
+/* Goes on as `job`, which job_continues must allow, with no fewer iterations than are done. The
+ * next plan may change under a new max_calls: see run_plan. */
+bool run_extend(struct run *run, const struct job *job, struct error *error);
+
+/* Whether the budget is spent or the tolerance is met. */
+bool run_is_finished(const struct run *run);
+
+/* Whether the iteration `ahead` after the next is sure to run, with a plan that no pending sums can
+ * change. Then it needs no barrier. With 0, whether the run is not finished. */
+bool run_can_plan(const struct run *run, uint32_t ahead);
+/* That iteration's plan, with one reference: a pure function of the run. Of the options that
+ * run_extend may change, only the budget and tolerances can change a plan, and then also its
+ * `calls` or `method`. */
+struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error);
+
+/* Records the next iteration from the root of its tree, and refines the grid. */
+bool run_record(struct run *run, const struct plan *plan, const struct sums *sums,
+                struct error *error);
+
+uint64_t run_calls(const struct run *run);
+/* A guess at the calls of the whole run, for progress bars. */
+uint64_t run_expected_calls(const struct run *run);
+
+#endif

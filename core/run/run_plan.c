@@ -1,0 +1,109 @@
+/* Turns a run's next step into a plan. */
+#include "core/base/arithmetic.h"
+#include "core/grid/strata.h"
+#include "core/run/schedule.h"
+
+#include <stdlib.h>
+
+#define DEFAULT_BETA 0.75
+/* More bins follow the integrand more closely, but cost cache and make every lease's sums longer.
+ */
+#define CALLS_PER_BIN 40
+#define FEWEST_BINS 8
+#define MOST_BINS 512
+#define MOST_CELLS 32768
+/* A fraction is long enough to hide its seeding and merging, and short enough that a small
+ * iteration has one for every thread and that its slices' values stay small. */
+#define FEWEST_FRACTIONS 16
+#define FINEST_GRAIN 64
+#define COARSEST_GRAIN 16384
+#define VALUES_PER_FRACTION 1048576
+
+static uint32_t choose_bins(const struct run *run, const struct step *step)
+{
+    if (job_has(&run->job, OPTION_BINS))
+        return (uint32_t)run->job.bins;
+    if (!step->trains)
+        return run->grid.map.bins;
+    uint64_t most = min(MOST_BINS, MOST_CELLS / run->shape.dims);
+    return (uint32_t)power_of_two_in(min(most, max(FEWEST_BINS, step->calls / CALLS_PER_BIN)));
+}
+
+static uint64_t choose_grain(const struct run *run, uint64_t calls)
+{
+    if (job_has(&run->job, OPTION_GRAIN))
+        return run->job.grain;
+    uint64_t most = min(COARSEST_GRAIN, VALUES_PER_FRACTION / shape_columns(&run->shape));
+    return power_of_two_in(min(most, max(FINEST_GRAIN, (calls - 1) / FEWEST_FRACTIONS)));
+}
+
+static void place_sequences(struct plan *plan, const struct run *run, const struct step *step,
+                            uint32_t ahead)
+{
+    plan->sequences = step->sequences;
+    for (size_t axis = 0; axis < plan->shape.dims; axis++)
+        plan->strata[axis] = 1;
+    uint64_t taken = ahead * step->calls;
+    for (size_t i = schedule_warmups(run); i < run->iteration_count; i++)
+        taken += run->iterations[i].calls;
+    plan->sequence_offset = taken / step->sequences;
+    if (run->choices.sequences > 0)
+        plan->stream = run->choices.sequence_stream;
+}
+
+static bool fill(struct plan *plan, const struct run *run, const struct step *step, uint32_t ahead,
+                 struct error *error)
+{
+    const struct job *job = &run->job;
+    plan->method = step->method;
+    plan->training = TRAINING_IMPORTANCE;
+    plan->zero_non_finite = job->zero_non_finite;
+    plan->seed = job->seed;
+    plan->stream = run->grid.stream;
+    plan->shape = run->shape;
+    plan->calls = step->calls;
+    plan->parallel_dims = job_has(job, OPTION_PARALLEL_DIMS) ? (uint32_t)job->parallel_dims : 0;
+    plan->strata = malloc(run->shape.dims * sizeof *plan->strata);
+    if (!plan->strata)
+        return error_no_memory(error);
+
+    uint32_t bins = choose_bins(run, step);
+    double beta = job_has(job, OPTION_BETA) ? job->beta : DEFAULT_BETA;
+    if (step->method == METHOD_CLASSIC)
+        bins = strata_classic(plan, job_has(job, OPTION_BINS) ? bins : 0);
+    else if (step->method == METHOD_SOBOL)
+        place_sequences(plan, run, step, ahead);
+    else if (!strata_adaptive(plan, &run->grid, beta, error))
+        return false;
+    if (step->trains)
+        plan->tempering = step->tempering;
+    else
+        plan->training = TRAINING_NONE;
+    plan->grain = choose_grain(run, plan->calls);
+    return map_resample(&plan->map, &run->grid.map, bins, error) && plan_cut(plan, error);
+}
+
+bool run_can_plan(const struct run *run, uint32_t ahead)
+{
+    struct step step;
+    return schedule_step(run, ahead, &step);
+}
+
+bool run_is_finished(const struct run *run)
+{
+    return !run_can_plan(run, 0);
+}
+
+struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error)
+{
+    struct step step;
+    if (!schedule_step(run, ahead, &step)) {
+        error_set(error, ERROR_BAD_JOB, "the run has no such iteration");
+        return NULL;
+    }
+    struct plan *plan = plan_new();
+    if (plan ? fill(plan, run, &step, ahead, error) : error_no_memory(error))
+        return plan;
+    plan_release(plan);
+    return NULL;
+}

@@ -1,0 +1,290 @@
+#include "core/run/tally.h"
+
+#include "core/base/arithmetic.h"
+#include "core/base/statistics.h"
+#include "core/run/schedule.h"
+#include "core/sample/moments.h"
+
+#include <float.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* No error is quoted below what rounding does to the value. */
+#define ROUNDING (4 * DBL_EPSILON)
+
+/* For each component, the iterations' mean by inverse variance and their scatter around it. */
+enum {
+    AGREED_VALUE,
+    AGREED_ERROR,
+    AGREED_CHI2,
+    AGREEMENT
+};
+
+static bool allocate(struct tally *tally, size_t components, struct error *error)
+{
+    tally->scales = calloc(components, sizeof *tally->scales);
+    tally->total = calloc(tally->total_count + 1, sizeof(double));
+    tally->variance = calloc(tally->variance_count + 1, sizeof(double));
+    tally->agreement = calloc(tally->agreement_count + 1, sizeof(double));
+    if (tally->scales && tally->total && tally->variance && tally->agreement)
+        return true;
+    tally_free(tally);
+    error_no_memory(error);
+    return false;
+}
+
+bool tally_reset(struct tally *tally, const struct plan *plan, struct error *error)
+{
+    struct sums counts = sums_counts(plan);
+    struct tally empty = {.total_count = counts.total_count,
+                          .variance_count = counts.variance_count,
+                          .agreement_count = AGREEMENT * counts.scale_count};
+    if (!allocate(&empty, counts.scale_count, error))
+        return false;
+    for (size_t i = 0; i < counts.scale_count; i++)
+        empty.scales[i] = SCALE_OF_ZERO;
+    tally_free(tally);
+    *tally = empty;
+    return true;
+}
+
+bool tally_copy(struct tally *copy, const struct tally *tally, size_t components,
+                struct error *error)
+{
+    *copy = (struct tally){0};
+    if (tally->total_count == 0)
+        return true;
+    *copy = *tally;
+    if (!allocate(copy, components, error))
+        return false;
+    memcpy(copy->scales, tally->scales, components * sizeof *copy->scales);
+    memcpy(copy->total, tally->total, tally->total_count * sizeof(double));
+    if (tally->variance_count > 0)
+        memcpy(copy->variance, tally->variance, tally->variance_count * sizeof(double));
+    memcpy(copy->agreement, tally->agreement, tally->agreement_count * sizeof(double));
+    return true;
+}
+
+void tally_free(struct tally *tally)
+{
+    free(tally->scales);
+    free(tally->total);
+    free(tally->variance);
+    free(tally->agreement);
+    *tally = (struct tally){0};
+}
+
+static struct iteration *last_of(const struct run *run)
+{
+    return &run->iterations[run->iteration_count - 1];
+}
+
+static bool is_sobol(const struct run *run)
+{
+    return last_of(run)->method == METHOD_SOBOL;
+}
+
+static size_t sequences_of(const struct run *run)
+{
+    return run->tally.total_count / shape_outputs(&run->shape);
+}
+
+bool tally_is_valid(const struct run *run)
+{
+    const struct tally *tally = &run->tally;
+    if (run->iteration_count == 0)
+        return tally->total_count == 0;
+    size_t sequences = sequences_of(run);
+    bool valid = tally->scales && tally->total_count % shape_outputs(&run->shape) == 0 &&
+                 tally->agreement_count == (size_t)AGREEMENT * run->shape.components &&
+                 tally->weight > 0 && isfinite(tally->weight);
+    if (is_sobol(run))
+        valid = valid && sequences >= 2 && sequences <= MAX_SEQUENCES &&
+                tally->variance_count == 0 &&
+                (last_of(run)->warmup || sequences == run->choices.sequences);
+    else
+        valid = valid && sequences == 1 && tally->variance_count == shape_moments(&run->shape);
+    for (size_t i = 0; valid && i < run->shape.components; i++)
+        valid = scale_is_valid(tally->scales[i]);
+    return valid;
+}
+
+/* Under sobol each sequence holds its share of the estimate, and their scatter gives the error. */
+static double sum_of_sequences(const struct run *run, size_t output)
+{
+    double sum = 0;
+    for (size_t at = output; at < run->tally.total_count; at += shape_outputs(&run->shape))
+        sum += run->tally.total[at];
+    return sum;
+}
+
+/* The scatter of a few sequences is itself uncertain. And a run that has waited for its error to
+ * meet a tolerance tends to stop when that scatter happens to be low. */
+static double allowance(const struct run *run, double freedom)
+{
+    bool waited = schedule_has_tolerance(&run->job) &&
+                  run->iteration_count > schedule_warmups(run) + FEWEST_TO_CONVERGE;
+    return student_factor(freedom) * (waited ? 1 + 0.5 / sqrt(freedom) : 1);
+}
+
+static double covariance(const struct run *run, size_t a, size_t b)
+{
+    const struct tally *tally = &run->tally;
+    size_t outputs = shape_outputs(&run->shape);
+    if (!is_sobol(run))
+        return tally->variance[a == b ? a : pair_index(outputs, max(a, b), min(a, b))];
+    double sequences = (double)sequences_of(run);
+    double mean_a = sum_of_sequences(run, a) / sequences;
+    double mean_b = sum_of_sequences(run, b) / sequences;
+    double sum = 0;
+    for (size_t at = 0; at < tally->total_count; at += outputs)
+        sum += (tally->total[at + a] - mean_a) * (tally->total[at + b] - mean_b);
+    return sum * sequences / (sequences - 1) * square(allowance(run, sequences - 1));
+}
+
+static struct estimate unscale(double total, double variance, int32_t scale)
+{
+    double error = max_real(sqrt(variance), ROUNDING * fabs(total));
+    return (struct estimate){ldexp(total, scale), ldexp(error, scale), NAN};
+}
+
+struct estimate tally_estimate(const struct run *run, size_t output)
+{
+    const struct tally *tally = &run->tally;
+    struct estimate estimate =
+        unscale(sum_of_sequences(run, output), covariance(run, output, output),
+                tally->scales[output_component(&run->shape, output)]);
+    size_t mains = output < run->shape.components && !is_sobol(run)
+                       ? run->iteration_count - schedule_warmups(run)
+                       : 0;
+    if (mains >= 2)
+        estimate.chi2_dof =
+            tally->agreement[AGREEMENT * output + AGREED_CHI2] / (double)(mains - 1);
+    return estimate;
+}
+
+double tally_correlation(const struct run *run, size_t a, size_t b)
+{
+    double spread = sqrt(covariance(run, a, a)) * sqrt(covariance(run, b, b));
+    if (a == b || !(spread > 0))
+        return a == b ? 1 : 0;
+    return max_real(-1, min_real(1, covariance(run, a, b) / spread));
+}
+
+static void add_to_agreement(double *agreed, struct estimate estimate)
+{
+    if (estimate.error == 0)
+        return;
+    if (agreed[AGREED_ERROR] == 0) {
+        agreed[AGREED_VALUE] = estimate.value;
+        agreed[AGREED_ERROR] = estimate.error;
+        return;
+    }
+    double both = reproducible_hypot(agreed[AGREED_ERROR], estimate.error);
+    double difference = estimate.value - agreed[AGREED_VALUE];
+    agreed[AGREED_CHI2] = min_real(agreed[AGREED_CHI2] + square(difference / both), DBL_MAX);
+    agreed[AGREED_VALUE] += square(agreed[AGREED_ERROR] / both) * difference;
+    agreed[AGREED_ERROR] = estimate.error * (agreed[AGREED_ERROR] / both);
+}
+
+/* How many points' worth of precision one call gave. It is at most about 1 for an iteration that
+ * missed the peak, however small its error. */
+static double efficiency(const struct iteration *iteration)
+{
+    if (iteration->non_zero == 0 || !(iteration->error > 0))
+        return 1 / (double)iteration->calls;
+    return min_real(square(iteration->magnitude / iteration->error), 1e32) /
+           (double)iteration->calls;
+}
+
+/* A weight that depended on the iteration's own points would bias the result. This one follows
+ * from the two before it, and never falls, so that noise in them does little. */
+static double unbiased_weight(const struct run *run)
+{
+    const struct iteration *own = last_of(run);
+    if (run->iteration_count == 1)
+        return 1;
+    const struct iteration *before = own - 1;
+    double expected = efficiency(before);
+    if (run->iteration_count > 2)
+        expected = min_real(expected, efficiency(before - 1));
+    if (!before->warmup)
+        expected = max_real(expected, before->weight / (double)before->calls);
+    return max_real(expected * (double)own->calls, 1e-32);
+}
+
+/* Sets the last iteration's weight, and returns its share of the new estimate. */
+static double weigh(struct run *run)
+{
+    struct iteration *own = last_of(run);
+    struct tally *tally = &run->tally;
+    bool first = tally->weight == 0;
+    own->weight = own->method == METHOD_PLUS ? unbiased_weight(run) : (double)own->calls;
+    tally->weight += own->weight;
+    if (own->method == METHOD_CLASSIC && !first && own->error > 0 && own[-1].combined_error > 0) {
+        double before = own[-1].combined_error;
+        return square(before / reproducible_hypot(before, own->error));
+    }
+    return own->weight / tally->weight;
+}
+
+static void raise_scales(struct run *run, const struct sums *sums)
+{
+    struct tally *tally = &run->tally;
+    for (size_t i = 0; i < run->shape.components; i++) {
+        int shift = tally->scales[i] - sums->scales[i];
+        if (shift >= 0)
+            continue;
+        tally->scales[i] = sums->scales[i];
+        for (size_t at = 0; at < tally->total_count; at += shape_outputs(&run->shape))
+            outputs_shift(&run->shape, tally->total + at, i, shift);
+        if (tally->variance_count > 0)
+            moments_shift(&run->shape, tally->variance, i, shift);
+    }
+}
+
+static void blend(struct run *run, const struct sums *sums, double share)
+{
+    struct tally *tally = &run->tally;
+    const struct shape *shape = &run->shape;
+    size_t outputs = shape_outputs(shape);
+    for (size_t at = 0; at < tally->total_count; at++) {
+        size_t component = output_component(shape, at % outputs);
+        int shift = sums->scales[component] - tally->scales[component];
+        tally->total[at] = (1 - share) * tally->total[at] + share * ldexp(sums->total[at], shift);
+    }
+    for (size_t at = 0, a = 1, b = 0; at < tally->variance_count; at++) {
+        size_t first = at < outputs ? output_component(shape, at) : a;
+        size_t second = at < outputs ? first : b++;
+        int shift = sums->scales[first] - tally->scales[first] + sums->scales[second] -
+                    tally->scales[second];
+        tally->variance[at] = square(1 - share) * tally->variance[at] +
+                              square(share) * ldexp(sums->variance[at], shift);
+        if (b == a) {
+            a++;
+            b = 0;
+        }
+    }
+}
+
+void tally_add(struct run *run, const struct sums *sums)
+{
+    struct iteration *own = last_of(run);
+    for (size_t i = 0; !is_sobol(run) && i < run->shape.components; i++) {
+        struct estimate estimate = unscale(sums->total[i], sums->variance[i], sums->scales[i]);
+        add_to_agreement(run->tally.agreement + AGREEMENT * i, estimate);
+        if (i == 0) {
+            own->value = estimate.value;
+            own->error = estimate.error;
+        }
+    }
+    raise_scales(run, sums);
+    blend(run, sums, weigh(run));
+    struct estimate combined = tally_estimate(run, 0);
+    own->combined_value = combined.value;
+    own->combined_error = combined.error;
+    if (is_sobol(run)) {
+        own->value = combined.value;
+        own->error = combined.error;
+    }
+}

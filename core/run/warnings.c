@@ -1,0 +1,162 @@
+#include "core/run/warnings.h"
+
+#include "core/base/arithmetic.h"
+#include "core/base/statistics.h"
+#include "core/base/text.h"
+#include "core/run/schedule.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#define LEAST_Q 0.002
+/* Under sobol, the errors by which the result may differ from the last iterations of warm-up. */
+#define MOST_SIGMAS 4.5
+#define FEWEST_POINTS 50.0
+
+static void warn(struct result *result, enum warning_code code, struct text *message)
+{
+    struct warning *warning = &result->warnings[result->warning_count++];
+    warning->code = code;
+    (void)snprintf(warning->message, sizeof warning->message, "%s",
+                   message->data && !message->failed ? message->data : warning_code_name(code));
+    text_free(message);
+}
+
+#define WARN(result, code, ...)             \
+    do {                                    \
+        struct text message = {0};          \
+        text_printf(&message, __VA_ARGS__); \
+        warn(result, code, &message);       \
+    } while (0)
+
+static void check_agreement(struct result *result, const struct run *run, size_t warmups)
+{
+    const char *advice = "so the error may be too small. Use more calls an iteration, or more "
+                         "warm-up iterations.";
+    size_t mains = run->iteration_count - warmups;
+    size_t components = run->shape.components;
+    size_t worst = 0;
+    for (size_t i = 1; i < components; i++)
+        worst = result->outputs[i].chi2_dof > result->outputs[worst].chi2_dof ? i : worst;
+    double chi2_dof = result->outputs[worst].chi2_dof;
+    if (!isnan(chi2_dof) && chi_squared_tail(chi2_dof * (double)(mains - 1), mains - 1) <
+                                LEAST_Q / (double)components) {
+        WARN(result, WARNING_INCONSISTENT,
+             "The iterations disagree by more than their errors (chi2/dof %.3g), %s", chi2_dof,
+             advice);
+        return;
+    }
+    /* Sobol iterations have no chi-squared, but the last one of warm-up is a second opinion. */
+    if (result->method != METHOD_SOBOL || warmups < 2)
+        return;
+    const struct iteration *other = &run->iterations[warmups - 1];
+    other -= other->method == METHOD_SOBOL ? 1 : 0;
+    double sigmas = fabs(other->value - result->outputs[0].value) /
+                    reproducible_hypot(other->error, result->outputs[0].error);
+    if (sigmas > MOST_SIGMAS)
+        WARN(result, WARNING_INCONSISTENT,
+             "The result is %.3g errors away from the end of the warm-up, %s", sigmas, advice);
+}
+
+/* The main iterations' points, taken together with the weights that the result gives them, in
+ * units of the integral of |f|. */
+struct evidence {
+    double squares, largest_square, magnitude, calls;
+};
+
+static struct evidence gather(const struct run *run, size_t warmups)
+{
+    struct evidence evidence = {0};
+    for (size_t i = warmups; i < run->iteration_count; i++)
+        evidence.magnitude +=
+            run->iterations[i].weight / run->tally.weight * run->iterations[i].magnitude;
+    for (size_t i = warmups; i < run->iteration_count; i++) {
+        const struct iteration *iteration = &run->iterations[i];
+        evidence.calls += (double)iteration->calls;
+        if (!(iteration->effective_points > 0))
+            continue;
+        double part = iteration->weight / run->tally.weight * iteration->magnitude;
+        double squares = square(part / evidence.magnitude) / iteration->effective_points;
+        evidence.squares += squares;
+        evidence.largest_square =
+            max_real(evidence.largest_square, squares * iteration->largest_share);
+    }
+    return evidence;
+}
+
+static void check_sparseness(struct result *result, const struct run *run,
+                             const struct evidence *evidence)
+{
+    double points = 1 / evidence->squares;
+    const struct iteration *first = &run->iterations[0];
+    bool cold = run->grid.stream == run->iteration_count;
+    uint64_t most_calls = 0;
+    for (size_t i = 0; i < run->iteration_count; i++) {
+        if (i == 0 || run->iterations[i].effective_points < FEW_POINTS)
+            most_calls = max(most_calls, run->iterations[i].calls);
+    }
+    if (points < min_real(FEWEST_POINTS, evidence->calls / 4))
+        WARN(result, WARNING_SPARSE,
+             "About %.0f points carry the whole result, so its error means little and a peak may "
+             "be missed. Use more calls, or narrow the limits to where the integrand lives.",
+             points);
+    else if (cold && most_calls < THOROUGH_CALLS &&
+             first->effective_points < min_real(FEW_POINTS, (double)first->calls / 4))
+        WARN(result, WARNING_SPARSE,
+             "Only a few points found the integrand at first, and the grid closed in on those, so "
+             "another peak may be missed. Repeat with more warm-up calls, and compare.");
+}
+
+static void check_tail(struct result *result, const struct evidence *evidence)
+{
+    double variance = square(result->outputs[0].error / evidence->magnitude);
+    if (tail_is_heavy(evidence->largest_square, evidence->squares, evidence->calls, variance))
+        WARN(result, WARNING_HEAVY_TAIL,
+             "Single points dominate the error, so the variance, or the integral itself, may be "
+             "infinite and the error too small. Remove singularities by a change of variables, or "
+             "compare several seeds.");
+}
+
+static bool is_all_zero(const struct run *run)
+{
+    for (size_t i = 0; i < run->shape.components; i++) {
+        if (run->tally.scales[i] != SCALE_OF_ZERO)
+            return false;
+    }
+    return true;
+}
+
+void warnings_add(struct result *result, const struct run *run)
+{
+    size_t warmups = schedule_warmups(run);
+    if (run->iteration_count > warmups) {
+        struct evidence evidence = gather(run, warmups);
+        check_agreement(result, run, warmups);
+        if (evidence.squares > 0) {
+            check_sparseness(result, run, &evidence);
+            check_tail(result, &evidence);
+        } else if (is_all_zero(run)) {
+            WARN(result, WARNING_ALL_ZERO,
+                 "The integrand was 0 at every point. If it should not be, check the formula and "
+                 "the limits, or use more calls to find a narrow peak.");
+        }
+    }
+    uint64_t non_finite = 0;
+    for (size_t i = 0; i < run->iteration_count; i++)
+        non_finite += run->iterations[i].non_finite;
+    if (non_finite > 0)
+        WARN(result, WARNING_NON_FINITE,
+             "%" PRIu64 " of %" PRIu64 " points gave NaN or infinity, and counted as 0. Run with "
+             "non_finite set to fail to see such a point.",
+             non_finite, result->calls);
+    if (result->state != JOB_DONE)
+        return;
+    if (run->iteration_count == warmups)
+        WARN(result, WARNING_NOT_CONVERGED,
+             "The time ran out before a main iteration ended, so any value is only the warm-up's. "
+             "Go on with a larger max_seconds, or use fewer calls an iteration.");
+    else if (result->convergence == CONVERGENCE_MISSED)
+        WARN(result, WARNING_NOT_CONVERGED,
+             "The budget ran out before the error met the tolerance. Go on with a larger "
+             "max_calls, max_seconds or iterations; for an integral near 0, set atol.");
+}

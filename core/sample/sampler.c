@@ -1,0 +1,342 @@
+#include "core/sample/sampler.h"
+
+#include "core/base/arithmetic.h"
+#include "core/kernel/accumulate.h"
+#include "core/kernel/sobol.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define ALIGNMENT 64
+/* Deeper than any merge tree. */
+#define MAX_DEPTH 64
+/* A few times so many rows of values fit a second-level cache. */
+#define STAGE_COMPONENTS 128
+
+struct sampler {
+    struct generator generator;
+    struct workspace workspace;
+    struct accumulator accumulator;
+    const struct generator_kernel *random;
+    const struct segments_kernel *segments;
+    const struct points_kernel *points;
+
+    /* One block, laid out for `shape`. */
+    struct shape shape;
+    void *memory;
+    double *values;
+    struct sobol_axis *axes;
+
+    /* The fraction that is being drawn. */
+    const struct plan *plan;
+    struct cursor cursor;
+    uint64_t begin, end;
+    bool is_scrambled; /* whether `axes` are those of the cursor's Sobol sequence */
+};
+
+struct sampler *sampler_new(enum simd simd)
+{
+    struct sampler *sampler = aligned_alloc(ALIGNMENT, sizeof *sampler);
+    if (!sampler)
+        return NULL;
+    memset(sampler, 0, sizeof *sampler);
+    sampler->random = SIMD_PICK(simd, generator_kernel);
+    sampler->points = SIMD_PICK(simd, points_kernel);
+    sampler->accumulator.kernel = SIMD_PICK(simd, summing_kernel);
+    sampler->segments = sampler->accumulator.segments = SIMD_PICK(simd, segments_kernel);
+    for (size_t i = 0; i < ROW; i++)
+        sampler->workspace.ones[i] = 1;
+    return sampler;
+}
+
+void sampler_free(struct sampler *sampler)
+{
+    if (sampler)
+        free(sampler->memory);
+    free(sampler);
+}
+
+/* Fewer points where each takes more room, so that a batch stays in the first-level cache. The
+ * order of the sums follows the batches, so this is part of what decides the bits. */
+static size_t batch_points(const struct shape *shape)
+{
+    size_t rows = (size_t)shape->dims + shape->components;
+    return rows <= 7 ? MAX_BATCH : rows <= 32 ? MAX_BATCH / 2 : MAX_BATCH / 4;
+}
+
+static bool fit(struct sampler *sampler, const struct shape *shape, struct error *error)
+{
+    if (sampler->memory && shape_equal(&sampler->shape, shape))
+        return true;
+    size_t stride = batch_points(shape);
+    size_t unit_count = shape->dims * stride + LANES;
+    size_t value_count = shape_columns(shape) * stride + LANES;
+    size_t doubles = padded(unit_count + value_count + accumulator_size(shape));
+    size_t bytes = doubles * sizeof(double) + shape->dims * stride * sizeof(int32_t) +
+                   shape->dims * sizeof(struct sobol_axis);
+    free(sampler->memory);
+    sampler->memory = aligned_alloc(ALIGNMENT, divide_up(bytes, ALIGNMENT) * ALIGNMENT);
+    if (!sampler->memory)
+        return error_no_memory(error);
+    memset(sampler->memory, 0, bytes);
+    struct workspace *workspace = &sampler->workspace;
+    sampler->shape = *shape;
+    workspace->stride = stride;
+    workspace->unit = sampler->memory;
+    sampler->values = workspace->unit + unit_count;
+    accumulator_place(&sampler->accumulator, shape, sampler->values + value_count);
+    workspace->bins = (void *)(workspace->unit + doubles);
+    sampler->axes = (void *)(workspace->bins + shape->dims * stride);
+    return true;
+}
+
+static void move_cursor(struct sampler *sampler, const struct portion *portion, uint64_t point)
+{
+    const struct plan *plan = sampler->plan;
+    uint64_t hypercube = plan_hypercube_at(plan, portion, point);
+    sampler->cursor = (struct cursor){
+        .point = point,
+        .hypercube = hypercube,
+        .size = plan->calls / plan->hypercubes,
+        .starts = plan->uneven ? portion->starts + (hypercube - portion->first_hypercube) : NULL};
+    sampler->is_scrambled = false;
+}
+
+static bool begin_fraction(struct sampler *sampler, struct sample sample, struct error *error)
+{
+    const struct plan *plan = sample.plan;
+    const struct portion *portion = sample.portion;
+    if (!fit(sampler, &plan->shape, error))
+        return false;
+    sampler->plan = plan;
+    sampler->begin = plan_fraction_start(plan, portion, sample.first_fraction);
+    sampler->end = plan_fraction_start(plan, portion, sample.first_fraction + 1);
+    move_cursor(sampler, portion, sampler->begin);
+    if (plan->method != METHOD_SOBOL)
+        sampler->random->seed(&sampler->generator, (struct generator_key){plan->seed, plan->stream,
+                                                                          sample.first_fraction});
+    return true;
+}
+
+static void draw_sobol_batch(struct sampler *sampler)
+{
+    const struct plan *plan = sampler->plan;
+    struct workspace *workspace = &sampler->workspace;
+    struct cursor *cursor = &sampler->cursor;
+    uint64_t taken = cursor->point - cursor->hypercube * cursor->size;
+    if (taken == 0 || !sampler->is_scrambled) {
+        sampler->is_scrambled = true;
+        sampler->random->seed(&sampler->generator,
+                              (struct generator_key){plan->seed, plan->stream, cursor->hypercube});
+        sobol_scramble(sampler->axes, plan->shape.dims, plan->sequence_offset + cursor->size,
+                       sampler->random, &sampler->generator);
+    }
+    workspace->count = min(workspace->count, cursor->size - taken);
+    sampler->segments->walk(workspace, plan, cursor);
+    sampler->points->sobol(workspace, plan, sampler->axes, plan->sequence_offset + taken);
+}
+
+/* Draws the fraction's next batch. Returns the number of its first point in the fraction. */
+static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *evaluator)
+{
+    struct workspace *workspace = &sampler->workspace;
+    uint64_t first = sampler->cursor.point;
+    workspace->count = min(workspace->stride, sampler->end - first);
+    if (sampler->plan->method == METHOD_SOBOL) {
+        draw_sobol_batch(sampler);
+    } else {
+        sampler->segments->walk(workspace, sampler->plan, &sampler->cursor);
+        sampler->points->stratified(workspace, sampler->plan, &sampler->generator);
+    }
+    if (!evaluator->ignores_weights)
+        sampler->points->weigh(workspace);
+    return first - sampler->begin;
+}
+
+static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
+                     size_t first_column, size_t end_column, struct error *error)
+{
+    const struct workspace *workspace = &sampler->workspace;
+    struct batch batch = {workspace->count, workspace->stride, workspace->unit, workspace->weight,
+                          sampler->values,  first_column,      end_column};
+    return evaluator->evaluate(evaluator->self, &batch, error);
+}
+
+static bool fail_at(const struct sampler *sampler, const struct evaluator *evaluator, size_t point,
+                    struct error *error)
+{
+    char place[ERROR_MESSAGE_BYTES - 200] = "a point";
+    if (evaluator->describe)
+        evaluator->describe(evaluator->self, sampler->workspace.unit + point,
+                            sampler->workspace.stride, place, sizeof place);
+    return error_set(error, ERROR_NON_FINITE,
+                     "the integrand is NaN or infinite at %s. Mend it there, or set non_finite to "
+                     "zero to count such values as 0",
+                     place);
+}
+
+static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator, struct sums *sums,
+                      struct error *error)
+{
+    const struct shape *shape = &sampler->shape;
+    /* Histograms need the last columns along with the first. */
+    bool in_stages = evaluator->works_in_stages && shape->histogram_count == 0;
+    size_t step = in_stages ? STAGE_COMPONENTS : shape->components;
+    for (struct stage stage = {0}; stage.end < shape->components;) {
+        stage = (struct stage){stage.end, min(stage.end + step, shape->components)};
+        size_t point = 0;
+        if (!evaluate(sampler, evaluator, stage.first, stage.end + shape->histogram_count, error))
+            return false;
+        if (!accumulate(&sampler->accumulator, &sampler->workspace, sampler->plan, sampler->values,
+                        stage, sums, &point))
+            return fail_at(sampler, evaluator, point, error);
+    }
+    return true;
+}
+
+static bool sum_fraction(struct sampler *sampler, struct sample sample,
+                         const struct evaluator *evaluator, struct sums *sums, struct error *error)
+{
+    const struct plan *plan = sample.plan;
+    if (!begin_fraction(sampler, sample, error))
+        return false;
+    sums->first_fraction = sample.first_fraction;
+    sums->fraction_count = 1;
+    if (plan->uneven) {
+        sums->first_hypercube = sampler->cursor.hypercube;
+        uint64_t last = plan_hypercube_at(plan, sample.portion, sampler->end - 1);
+        if (!sums_resize_spreads(sums, last + 1 - sums->first_hypercube, error))
+            return false;
+    }
+    while (sampler->cursor.point < sampler->end) {
+        draw_batch(sampler, evaluator);
+        if (!sum_batch(sampler, evaluator, sums, error))
+            return false;
+    }
+    return true;
+}
+
+struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t fraction_count,
+                         const struct evaluator *evaluator, struct error *error)
+{
+    /* The nodes that wait for a sibling, then spare ones. They merge as a binary counter carries.
+     */
+    struct sums *stack[MAX_DEPTH] = {NULL};
+    size_t depth = 0;
+    bool ok = true;
+    for (uint64_t done = 1; ok && done <= fraction_count; done++, sample.first_fraction++) {
+        if (stack[depth])
+            sums_clear(stack[depth]);
+        else
+            stack[depth] = sums_new(sample.plan);
+        ok = stack[depth] ? sum_fraction(sampler, sample, evaluator, stack[depth], error)
+                          : error_no_memory(error);
+        size_t waiting = done == fraction_count ? 1 : (size_t)__builtin_popcountll(done);
+        for (depth++; ok && depth > waiting; depth--)
+            ok = sums_merge(sample.plan, stack[depth - 2], stack[depth - 1], error);
+    }
+    for (size_t i = ok ? 1 : 0; i < MAX_DEPTH; i++)
+        sums_free(stack[i]);
+    return ok ? stack[0] : NULL;
+}
+
+/* Draws batches up to the one that holds the fraction's point `first`, and keeps only that point
+ * and up to `most - 1` after it. */
+static void draw_from(struct sampler *sampler, const struct evaluator *evaluator, uint64_t first,
+                      uint64_t most)
+{
+    struct workspace *workspace = &sampler->workspace;
+    uint64_t start = 0;
+    do
+        start = draw_batch(sampler, evaluator);
+    while (start + workspace->count <= first);
+    size_t skipped = first - start;
+    workspace->count = min(workspace->count - skipped, most);
+    if (skipped == 0)
+        return;
+    size_t bytes = workspace->count * sizeof(double);
+    for (size_t axis = 0; axis < sampler->shape.dims; axis++) {
+        double *row = workspace->unit + axis * workspace->stride;
+        memmove(row, row + skipped, bytes);
+    }
+    memmove(workspace->weight, workspace->weight + skipped, bytes);
+}
+
+static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t first,
+                        uint64_t count, struct error *error)
+{
+    if (!begin_fraction(sampler, sample, error))
+        return false;
+    uint64_t points = sampler->end - sampler->begin;
+    if (count > points || first > points - count)
+        return error_set(error, ERROR_PROTOCOL, "a slice reaches past the end of its fraction");
+    /* The batches before the slice are not drawn, but they use up their random words. */
+    size_t batch = sampler->workspace.stride;
+    uint64_t rows = sample.plan->method == METHOD_SOBOL ? 0 : first / batch * sampler->shape.dims;
+    for (; rows > 0; rows--)
+        sampler->random->take(&sampler->generator, batch);
+    move_cursor(sampler, sample.portion, sampler->begin + first / batch * batch);
+    return true;
+}
+
+/* Copies the batch's values out, point by point. Returns the first point with a component that is
+ * not finite, or else their count. */
+static size_t copy_values(const struct sampler *sampler, double *values)
+{
+    size_t columns = shape_columns(&sampler->shape);
+    size_t count = sampler->workspace.count;
+    size_t first_bad = count;
+    for (size_t column = 0; column < columns; column++) {
+        const double *row = sampler->values + column * sampler->workspace.stride;
+        for (size_t i = 0; i < count; i++)
+            values[i * columns + column] = row[i];
+        for (size_t i = 0; column < sampler->shape.components && i < first_bad; i++) {
+            if (!isfinite(row[i]))
+                first_bad = i;
+        }
+    }
+    return first_bad;
+}
+
+bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first, uint64_t count,
+                  const struct evaluator *evaluator, double *values, struct error *error)
+{
+    const struct workspace *workspace = &sampler->workspace;
+    size_t columns = shape_columns(&sample.plan->shape);
+    if (!begin_slice(sampler, sample, first, count, error))
+        return false;
+    for (uint64_t done = 0; done < count; done += workspace->count) {
+        draw_from(sampler, evaluator, first + done, count - done);
+        if (!evaluate(sampler, evaluator, 0, columns, error))
+            return false;
+        size_t point = copy_values(sampler, values + done * columns);
+        if (point < workspace->count && !sample.plan->zero_non_finite)
+            return fail_at(sampler, evaluator, point, error);
+    }
+    return true;
+}
+
+struct replay {
+    const double *values;
+    size_t columns;
+};
+
+static bool replay_values(void *self, const struct batch *batch, struct error *error)
+{
+    (void)error;
+    struct replay *replay = self;
+    for (size_t i = 0; i < batch->count; i++) {
+        for (size_t column = 0; column < replay->columns; column++)
+            batch->values[column * batch->stride + i] = *replay->values++;
+    }
+    return true;
+}
+
+struct sums *sample_replay(struct sampler *sampler, struct sample sample, const double *values,
+                           struct error *error)
+{
+    struct replay replay = {values, shape_columns(&sample.plan->shape)};
+    struct evaluator evaluator = {
+        .self = &replay, .evaluate = replay_values, .ignores_weights = true};
+    return sample_node(sampler, sample, 1, &evaluator, error);
+}
