@@ -6,17 +6,17 @@ vf_room(integrand
     definition/definition.c
     definition/histograms.c
     definition/variables.c
-    formula/graph.c
-    formula/lexer.c
-    formula/machine.c
-    formula/mistake.c
-    formula/parse.c
-    formula/program.c
-    formula/reader.c
-    formula/scope.c
-    formula/source.c
-    formula/unroll.c
+    formula/graph/graph.c
+    formula/text/lexer.c
+    formula/machine/machine.c
+    formula/text/mistake.c
+    formula/text/parse.c
+    formula/machine/program.c
+    formula/text/reader.c
+    formula/text/scope.c
+    formula/text/source.c
+    formula/text/unroll.c
   LIBS core)
-vf_vector_sources(integrand formula/kernels.c)
+vf_vector_sources(integrand formula/machine/kernels.c)
 
 add_subdirectory(native)

@@ -3,7 +3,7 @@
 #define INTEGRAND_COMPILED_H
 
 #include "integrand/definition/definition.h"
-#include "integrand/formula/program.h"
+#include "integrand/formula/machine/program.h"
 #include "integrand/integrand.h"
 
 struct integrand {

@@ -75,12 +75,12 @@ static void unpack(const struct packing *packing, double *rows, size_t row_count
     }
 }
 
-static void weigh(const struct instance *instance, double *out, const double *values,
-                  const struct packing *packing)
+static void apply_jacobians(const struct instance *instance, double *out, const double *values,
+                            const struct packing *packing)
 {
     static const double no_scalars[MAX_SCALARS];
-    instance->machine.kernels->of[OP_WEIGH](out, values, packing->jacobians, values, no_scalars,
-                                            packing->count);
+    instance->machine.kernels->of[OP_TIMES_JACOBIAN](out, values, packing->jacobians, values,
+                                                     no_scalars, packing->count);
 }
 
 static bool call_native(const struct native *native, size_t count, const double *x,
@@ -120,7 +120,7 @@ static bool evaluate_native(void *self, const struct batch *batch, struct error 
     double *column = batch->values;
     for (size_t i = 0; i < shape->components; i++, column += batch->stride)
         if (!integrand->has_unit_jacobian)
-            weigh(instance, column, column, &packing);
+            apply_jacobians(instance, column, column, &packing);
     for (size_t i = 1; i <= shape->histogram_count; i++, column += batch->stride)
         memcpy(column, packing.jacobians + i * stride, batch->count * sizeof *column);
     return true;

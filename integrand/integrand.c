@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static node_id weigh(struct graph *graph, node_id value, node_id jacobian)
+static node_id times_jacobian(struct graph *graph, node_id value, node_id jacobian)
 {
     double constant;
     if (!graph_is_constant(graph, jacobian, &constant))
-        return graph_binary(graph, OP_WEIGH, value, jacobian);
+        return graph_binary(graph, OP_TIMES_JACOBIAN, value, jacobian);
     return constant == 0 ? jacobian : graph_binary(graph, OP_MULTIPLY, value, jacobian);
 }
 
@@ -27,7 +27,7 @@ static bool compile(struct integrand *integrand, struct definition *definition, 
     bool ok = true;
     if (has_formula) {
         for (size_t i = 0; i < shape->components; i++)
-            outputs[i] = weigh(graph, definition->components[i], definition->jacobian);
+            outputs[i] = times_jacobian(graph, definition->components[i], definition->jacobian);
         memcpy(outputs + shape->components, definition->coordinates, coordinate_bytes);
         ok = program_compile(&integrand->values, graph, outputs, shape_columns(shape), error);
     }

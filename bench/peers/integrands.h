@@ -2,7 +2,7 @@
 #ifndef BENCH_PEERS_INTEGRANDS_H
 #define BENCH_PEERS_INTEGRANDS_H
 
-#include "integrand/formula/dilogarithm_fit.h"
+#include "integrand/formula/functions/dilogarithm_fit.h"
 
 #include <math.h>
 #include <stddef.h>

@@ -3,7 +3,7 @@
 #define INTEGRAND_DEFINITION_CONTEXT_H
 
 #include "integrand/definition/definition.h"
-#include "integrand/formula/reader.h"
+#include "integrand/formula/text/reader.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 
 #include "core/job/job.h"
 #include "core/job/shape.h"
-#include "integrand/formula/graph.h"
+#include "integrand/formula/graph/graph.h"
 
 /* What the user calls things. Each is owned, or NULL past the last. */
 struct names {

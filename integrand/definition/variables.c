@@ -49,10 +49,11 @@ static bool add_axis(struct context *context, struct span name, size_t element, 
     } else {
         definition->points[axis] = graph_ternary(graph, OP_RANGE_POINT, unit, start, end);
         node_id slope = graph_ternary(graph, OP_RANGE_JACOBIAN, unit, start, end);
-        /* Weighing, so that an empty range outweighs the NaN that later limits may be on it. */
-        definition->jacobian = graph_equals(graph, definition->jacobian, 1)
-                                   ? slope
-                                   : graph_binary(graph, OP_WEIGH, slope, definition->jacobian);
+        /* No plain product: an empty range gives 0 even where later limits are NaN on it. */
+        definition->jacobian =
+            graph_equals(graph, definition->jacobian, 1)
+                ? slope
+                : graph_binary(graph, OP_TIMES_JACOBIAN, slope, definition->jacobian);
     }
 
     struct text text = {0};

@@ -1,5 +1,5 @@
 /* Each function's kernel against the C library's long doubles, on every path. */
-#include "integrand/formula/scope.h"
+#include "integrand/formula/text/scope.h"
 #include "tests/integrand/fixture.h"
 
 #include <float.h>

@@ -1,7 +1,7 @@
 /* What formulas mean, and what they are compiled to. */
 #include "core/base/text.h"
 #include "integrand/compiled.h"
-#include "integrand/formula/reader.h"
+#include "integrand/formula/text/reader.h"
 #include "tests/integrand/fixture.h"
 
 #include <fenv.h>

@@ -1,6 +1,6 @@
-#include "integrand/formula/reader.h"
+#include "integrand/formula/text/reader.h"
 
-#include "integrand/formula/mistake.h"
+#include "integrand/formula/text/mistake.h"
 
 #include <stdlib.h>
 

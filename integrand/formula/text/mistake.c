@@ -1,4 +1,4 @@
-#include "integrand/formula/mistake.h"
+#include "integrand/formula/text/mistake.h"
 
 #include <string.h>
 

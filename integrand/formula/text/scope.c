@@ -1,4 +1,4 @@
-#include "integrand/formula/scope.h"
+#include "integrand/formula/text/scope.h"
 
 #include "core/base/text.h"
 #include "integrand/formula/array.h"

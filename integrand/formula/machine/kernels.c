@@ -1,7 +1,7 @@
 /* The loop over a row for each operation. Compiled once for each path. */
-#include "integrand/formula/dilogarithm.h"
-#include "integrand/formula/operation.h"
-#include "integrand/formula/range.h"
+#include "integrand/formula/functions/dilogarithm.h"
+#include "integrand/formula/functions/range.h"
+#include "integrand/formula/graph/operation.h"
 
 static inline vdouble square(vdouble x)
 {
@@ -58,7 +58,7 @@ static inline vdouble square(vdouble x)
     X(OP_HYPOT, elementary_hypot(a, b)) \
     X(OP_RANGE_POINT, range_point(a, b, c)) \
     X(OP_RANGE_JACOBIAN, range_jacobian(a, b, c)) \
-    X(OP_WEIGH, range_weigh(a, b)) \
+    X(OP_TIMES_JACOBIAN, range_times_jacobian(a, b)) \
     X(OP_CLAMP, lanes_clamp(a, b, c)) \
     X(OP_FILL, k) \
     X(OP_COPY, a) \

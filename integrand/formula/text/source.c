@@ -1,4 +1,4 @@
-#include "integrand/formula/source.h"
+#include "integrand/formula/text/source.h"
 
 #include "core/base/text.h"
 

@@ -1,9 +1,9 @@
 /* SLEEF's functions with the same bits on every path, and mends for where they fall short.
  * For vector sources only. */
-#ifndef INTEGRAND_FORMULA_ELEMENTARY_H
-#define INTEGRAND_FORMULA_ELEMENTARY_H
+#ifndef INTEGRAND_FORMULA_FUNCTIONS_ELEMENTARY_H
+#define INTEGRAND_FORMULA_FUNCTIONS_ELEMENTARY_H
 
-#include "integrand/formula/lanes.h"
+#include "integrand/formula/functions/lanes.h"
 
 #include <sleef.h>
 

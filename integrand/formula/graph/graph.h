@@ -1,8 +1,8 @@
 /* Expressions as a graph, in which equal subexpressions are one node and constants are folded. */
-#ifndef INTEGRAND_FORMULA_GRAPH_H
-#define INTEGRAND_FORMULA_GRAPH_H
+#ifndef INTEGRAND_FORMULA_GRAPH_GRAPH_H
+#define INTEGRAND_FORMULA_GRAPH_GRAPH_H
 
-#include "integrand/formula/operation.h"
+#include "integrand/formula/graph/operation.h"
 
 #include <stdint.h>
 

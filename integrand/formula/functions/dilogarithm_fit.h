@@ -1,7 +1,7 @@
 /* For y from -1 to 1/2, li2(y) = y + y^2 P(t)/Q(t) with t = 1/2 - y, in which no terms cancel. P/Q
  * matches at the 16 Chebyshev nodes of that range, which puts li2 within 3e-16 throughout. */
-#ifndef INTEGRAND_FORMULA_DILOGARITHM_FIT_H
-#define INTEGRAND_FORMULA_DILOGARITHM_FIT_H
+#ifndef INTEGRAND_FORMULA_FUNCTIONS_DILOGARITHM_FIT_H
+#define INTEGRAND_FORMULA_FUNCTIONS_DILOGARITHM_FIT_H
 
 #define PI_SQUARED_OVER_6 1.6449340668482264
 

@@ -1,5 +1,5 @@
 /* Compiles a graph in three passes: count each node's uses, choose its operation, give it a row. */
-#include "integrand/formula/program.h"
+#include "integrand/formula/machine/program.h"
 
 #include "integrand/formula/array.h"
 

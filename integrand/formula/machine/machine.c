@@ -1,5 +1,5 @@
 /* Runs programs. */
-#include "integrand/formula/program.h"
+#include "integrand/formula/machine/program.h"
 
 #include "core/sample/evaluator.h"
 

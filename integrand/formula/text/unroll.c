@@ -1,7 +1,7 @@
 /* From steps to nodes: a stack machine whose values are nodes of the graph. */
 #include "core/base/number.h"
 #include "integrand/formula/array.h"
-#include "integrand/formula/mistake.h"
+#include "integrand/formula/text/mistake.h"
 
 #include <math.h>
 

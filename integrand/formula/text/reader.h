@@ -1,11 +1,11 @@
 /* Reads expressions into a graph, in two stages. parse.c checks the grammar and the names, and
  * writes steps for a stack machine. unroll.c follows those, once for each term of a sum. Both
  * recurse only at brackets, so a long formula needs no deep stack. */
-#ifndef INTEGRAND_FORMULA_READER_H
-#define INTEGRAND_FORMULA_READER_H
+#ifndef INTEGRAND_FORMULA_TEXT_READER_H
+#define INTEGRAND_FORMULA_TEXT_READER_H
 
-#include "integrand/formula/lexer.h"
-#include "integrand/formula/scope.h"
+#include "integrand/formula/text/lexer.h"
+#include "integrand/formula/text/scope.h"
 
 #define MAX_NESTING 256 /* of brackets */
 #define MAX_OPERATIONS                                                         \

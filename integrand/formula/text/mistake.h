@@ -1,8 +1,8 @@
 /* Guesses what the user meant, and says so. Each fails through the source, and returns false. */
-#ifndef INTEGRAND_FORMULA_MISTAKE_H
-#define INTEGRAND_FORMULA_MISTAKE_H
+#ifndef INTEGRAND_FORMULA_TEXT_MISTAKE_H
+#define INTEGRAND_FORMULA_TEXT_MISTAKE_H
 
-#include "integrand/formula/reader.h"
+#include "integrand/formula/text/reader.h"
 
 /* The token cannot follow the one before it. `expected` is as in "')'" or "a value". */
 bool mistake_unexpected(const struct lexer *lexer, const char *expected);

@@ -6,10 +6,10 @@
  *   -inf:b     b - v/u
  *   -inf:inf   (u - 1/2)/(u v)
  */
-#ifndef INTEGRAND_FORMULA_RANGE_H
-#define INTEGRAND_FORMULA_RANGE_H
+#ifndef INTEGRAND_FORMULA_FUNCTIONS_RANGE_H
+#define INTEGRAND_FORMULA_FUNCTIONS_RANGE_H
 
-#include "integrand/formula/lanes.h"
+#include "integrand/formula/functions/lanes.h"
 
 struct range {
     vdouble least, greatest; /* of the numbers strictly inside */
@@ -87,7 +87,7 @@ static inline vdouble range_jacobian(vdouble u, vdouble start, vdouble end)
 
 /* An empty range adds nothing, whatever the integrand is on it. Nor does an integrand that has
  * vanished so far out that the Jacobians of many axes overflow together. */
-static inline vdouble range_weigh(vdouble value, vdouble jacobian)
+static inline vdouble range_times_jacobian(vdouble value, vdouble jacobian)
 {
     vmask nothing = (jacobian == 0) | ((value == 0) & ~lanes_nan(jacobian));
     return lanes_choose(nothing, vsplat(0), value * jacobian);

@@ -1,4 +1,4 @@
-#include "integrand/formula/graph.h"
+#include "integrand/formula/graph/graph.h"
 
 #include "core/sample/evaluator.h"
 #include "integrand/formula/array.h"

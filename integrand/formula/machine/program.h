@@ -1,8 +1,8 @@
 /* A list of batch operations that computes some nodes of a graph. */
-#ifndef INTEGRAND_FORMULA_PROGRAM_H
-#define INTEGRAND_FORMULA_PROGRAM_H
+#ifndef INTEGRAND_FORMULA_MACHINE_PROGRAM_H
+#define INTEGRAND_FORMULA_MACHINE_PROGRAM_H
 
-#include "integrand/formula/graph.h"
+#include "integrand/formula/graph/graph.h"
 
 /* Where a row lives. */
 enum bank {

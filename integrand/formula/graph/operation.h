@@ -1,6 +1,6 @@
 /* What formulas are compiled to: operations on rows of numbers, one number for each point. */
-#ifndef INTEGRAND_FORMULA_OPERATION_H
-#define INTEGRAND_FORMULA_OPERATION_H
+#ifndef INTEGRAND_FORMULA_GRAPH_OPERATION_H
+#define INTEGRAND_FORMULA_GRAPH_OPERATION_H
 
 #include "core/base/simd.h"
 
@@ -67,8 +67,8 @@ enum operation {
     /* Limits. The first two take a unit coordinate a to the range from b to c. */
     OP_RANGE_POINT,
     OP_RANGE_JACOBIAN,
-    OP_WEIGH, /* the value a times the Jacobian b */
-    OP_CLAMP, /* a, held between b and c */
+    OP_TIMES_JACOBIAN, /* the value a times the Jacobian b */
+    OP_CLAMP,          /* a, held between b and c */
 
     /* Only in programs. Each rounds as the operations that it stands for do. */
     OP_FILL,               /* k */

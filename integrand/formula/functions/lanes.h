@@ -1,6 +1,6 @@
 /* Tests and choices, lane by lane. For vector sources only. */
-#ifndef INTEGRAND_FORMULA_LANES_H
-#define INTEGRAND_FORMULA_LANES_H
+#ifndef INTEGRAND_FORMULA_FUNCTIONS_LANES_H
+#define INTEGRAND_FORMULA_FUNCTIONS_LANES_H
 
 #include "core/base/vector.h"
 

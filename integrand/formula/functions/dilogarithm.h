@@ -1,10 +1,10 @@
 /* The real part of the dilogarithm. For vector sources only. */
-#ifndef INTEGRAND_FORMULA_DILOGARITHM_H
-#define INTEGRAND_FORMULA_DILOGARITHM_H
+#ifndef INTEGRAND_FORMULA_FUNCTIONS_DILOGARITHM_H
+#define INTEGRAND_FORMULA_FUNCTIONS_DILOGARITHM_H
 
 #include "core/sample/evaluator.h"
-#include "integrand/formula/dilogarithm_fit.h"
-#include "integrand/formula/elementary.h"
+#include "integrand/formula/functions/dilogarithm_fit.h"
+#include "integrand/formula/functions/elementary.h"
 
 DEFINE_DILOGARITHM_NEAR_ZERO(vdouble)
 

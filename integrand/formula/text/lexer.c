@@ -1,4 +1,4 @@
-#include "integrand/formula/lexer.h"
+#include "integrand/formula/text/lexer.h"
 
 #include "core/base/number.h"
 #include "core/base/text.h"

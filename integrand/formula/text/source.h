@@ -1,6 +1,6 @@
 /* A piece of a user's text, and errors that point into it. */
-#ifndef INTEGRAND_FORMULA_SOURCE_H
-#define INTEGRAND_FORMULA_SOURCE_H
+#ifndef INTEGRAND_FORMULA_TEXT_SOURCE_H
+#define INTEGRAND_FORMULA_TEXT_SOURCE_H
 
 #include "core/base/error.h"
 

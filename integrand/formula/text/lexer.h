@@ -1,8 +1,8 @@
 /* Cuts a source into tokens. */
-#ifndef INTEGRAND_FORMULA_LEXER_H
-#define INTEGRAND_FORMULA_LEXER_H
+#ifndef INTEGRAND_FORMULA_TEXT_LEXER_H
+#define INTEGRAND_FORMULA_TEXT_LEXER_H
 
-#include "integrand/formula/source.h"
+#include "integrand/formula/text/source.h"
 
 enum token_kind {
     TOKEN_END,

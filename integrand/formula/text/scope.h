@@ -1,8 +1,8 @@
 /* What names mean. A later meaning hides an earlier one, and the built-in ones come first. */
-#ifndef INTEGRAND_FORMULA_SCOPE_H
-#define INTEGRAND_FORMULA_SCOPE_H
+#ifndef INTEGRAND_FORMULA_TEXT_SCOPE_H
+#define INTEGRAND_FORMULA_TEXT_SCOPE_H
 
-#include "integrand/formula/graph.h"
+#include "integrand/formula/graph/graph.h"
 
 enum symbol_kind {
     SYMBOL_CONSTANT,

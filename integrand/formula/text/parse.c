@@ -1,6 +1,6 @@
 /* From tokens to steps. Operators wait on a stack until their right operands are complete. */
 #include "integrand/formula/array.h"
-#include "integrand/formula/mistake.h"
+#include "integrand/formula/text/mistake.h"
 
 enum precedence {
     NO_OPERATOR,
