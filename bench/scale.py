@@ -11,7 +11,7 @@ from sleeping_farm import Farm, sleeping_job, wait_for
 
 ITERATION_SECONDS = 10
 DELAY_SECONDS = 0.05
-# With alpha given, every iteration trains the map, so each has a barrier and the largest sums.
+# With alpha given, every iteration trains the grid, so each has a barrier and the largest sums.
 TRAINING = ("--method=plus", "--alpha=0.5")
 
 
@@ -31,7 +31,7 @@ def leases(options: argparse.Namespace) -> None:
     job = ["x*y*z*t", *(f"{axis}=0:1" for axis in "xyzt"), "--calls=1e6", "--grain=100"]
     job += ["--warmup-iterations=0", f"--iterations={options.iterations}"]
     rows = []
-    for name, method in (("training the map", TRAINING), ("frozen map", ("--method=sobol",))):
+    for name, method in (("training the grid", TRAINING), ("frozen grid", ("--method=sobol",))):
         with Farm(whole_fractions=True) as farm:
             farm.add_workers(2, threads=32)
             before = farm.server_cpu_seconds()

@@ -111,12 +111,12 @@ Vegasfarm__Map *map_to_wire(struct codec *codec, const struct map *map)
 
 void map_from_wire(struct codec *codec, const Vegasfarm__Map *wire, struct map *map)
 {
-    if (!codec_require(codec, wire && wire->n_edges == edge_count(wire->dims, wire->bins), "map"))
+    if (!codec_require(codec, wire && wire->n_edges == edge_count(wire->dims, wire->bins), "grid"))
         return;
     map->dims = wire->dims;
     map->bins = wire->bins;
     map->edges = array_from_wire(codec, wire->edges, wire->n_edges, sizeof *map->edges);
-    codec_require(codec, map->edges && map_is_valid(map), "map");
+    codec_require(codec, map->edges && map_is_valid(map), "grid");
 }
 
 Vegasfarm__Grid *grid_to_wire(struct codec *codec, const struct grid *grid)

@@ -127,7 +127,7 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
     warnings_from_wire(codec, wire, result);
     if (wire->map)
         map_from_wire(codec, wire->map, &result->map);
-    codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "map");
+    codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "grid");
     progress_from_wire(codec, wire->progress, &result->progress);
     return result;
 }

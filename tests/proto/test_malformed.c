@@ -46,8 +46,8 @@ static void spoil_plan(const Vegasfarm__Message *wire, Vegasfarm__Plan *plan)
     SPOIL(plan->training, 3, "training");
     SPOIL(plan->shape, NULL, "shape");
     SPOIL(plan->shape->components, MAX_COMPONENTS + 1, "shape");
-    SPOIL(plan->map->n_edges, plan->map->n_edges - 1, "map");
-    SPOIL(plan->map->edges[1], NAN, "map");
+    SPOIL(plan->map->n_edges, plan->map->n_edges - 1, "grid");
+    SPOIL(plan->map->edges[1], NAN, "grid");
     SPOIL(plan->n_strata, 1, "strata");
     SPOIL(plan->calls, 0, "plan");
 }
