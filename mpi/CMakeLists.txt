@@ -9,7 +9,7 @@ endif()
 vf_room(ranks
   SOURCES
     integrate.c
-    post.c
+    transport.c
     rank.c
     root.c
   LIBS library MPI::MPI_C)

@@ -16,11 +16,11 @@ static int first_cpu(void)
 }
 
 /* Collective. Without it, 32 ranks that are bound to one socket would start 32 threads each. */
-static uint32_t share_of_cpus(const struct post *post)
+static uint32_t share_of_cpus(const struct transport *transport)
 {
     MPI_Comm host, sharers;
     int rank, size;
-    MPI_Comm_split_type(post->communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_split_type(transport->communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
     MPI_Comm_split(host, first_cpu(), 0, &sharers);
     MPI_Comm_rank(sharers, &rank);
     MPI_Comm_size(sharers, &size);
@@ -49,11 +49,11 @@ vf_result *vf_mpi_integrate(const vf_job *job, MPI_Comm communicator)
     struct error error;
     if (!check_communicator(communicator, &error))
         return result_of_failure(&error);
-    struct post post;
-    post_open(&post, communicator);
-    uint32_t cpus = share_of_cpus(&post);
-    vf_result *result =
-        post.rank == ROOT ? root_integrate(&post, job, cpus) : rank_work(&post, job, cpus);
-    post_close(&post);
+    struct transport transport;
+    transport_open(&transport, communicator);
+    uint32_t cpus = share_of_cpus(&transport);
+    vf_result *result = transport.rank == ROOT ? root_integrate(&transport, job, cpus)
+                                               : rank_work(&transport, job, cpus);
+    transport_close(&transport);
     return result;
 }

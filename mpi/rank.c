@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 struct rank {
-    struct post *post;
+    struct transport *transport;
     const vf_job *job;
     uint32_t cpus;
     struct pool *pool; /* NULL before the root's hello, and after a failure */
@@ -47,7 +47,7 @@ static bool join(struct rank *rank, uint32_t asked, struct error *error)
             rank->natives[i] = callback_native(&rank->callback);
     }
     rank->pool = pool_new(&options, error);
-    return rank->pool && post_send(rank->post, ROOT, &reply, error);
+    return rank->pool && transport_send(rank->transport, ROOT, &reply, error);
 }
 
 static bool check_callback(const struct rank *rank, const struct job *job, struct error *error)
@@ -62,7 +62,7 @@ static bool check_callback(const struct rank *rank, const struct job *job, struc
            error_set(error, ERROR_BAD_JOB, "rank 0's job has more components than a vf_function");
 }
 
-static bool obey(struct rank *rank, struct order *order, struct error *error)
+static bool handle_order(struct rank *rank, struct order *order, struct error *error)
 {
     if (order->kind == ORDER_JOB && !check_callback(rank, order->job, error))
         return false;
@@ -87,13 +87,13 @@ static void end(struct rank *rank, struct message *message)
     }
 }
 
-static bool heed(struct rank *rank, struct message *message, struct error *error)
+static bool handle_message(struct rank *rank, struct message *message, struct error *error)
 {
     switch (message->kind) {
     case MESSAGE_HELLO:
         return join(rank, message->hello.threads, error);
     case MESSAGE_ORDER:
-        return !rank->pool || obey(rank, &message->order, error);
+        return !rank->pool || handle_order(rank, &message->order, error);
     case MESSAGE_CHECKPOINT:
         return snapshot_decode(message->checkpoint.data, message->checkpoint.size, &rank->snapshot,
                                error);
@@ -112,10 +112,10 @@ static bool pass_on(struct rank *rank, bool *active, struct error *error)
     struct message answer = {.kind = MESSAGE_ANSWER}, message = {0};
     int sender;
     bool has_answer = rank->pool && pool_take(rank->pool, &answer.answer);
-    bool passed = !has_answer || post_send(rank->post, ROOT, &answer, error);
-    bool has_message = passed && post_poll(rank->post, &sender, &message);
+    bool passed = !has_answer || transport_send(rank->transport, ROOT, &answer, error);
+    bool has_message = passed && transport_poll(rank->transport, &sender, &message);
     if (has_message)
-        passed = heed(rank, &message, error);
+        passed = handle_message(rank, &message, error);
     message_free(&answer);
     message_free(&message);
     *active = has_answer || has_message;
@@ -128,25 +128,25 @@ static void leave_pool(struct rank *rank)
     rank->pool = NULL;
 }
 
-vf_result *rank_work(struct post *post, const vf_job *job, uint32_t cpus)
+vf_result *rank_work(struct transport *transport, const vf_job *job, uint32_t cpus)
 {
-    struct rank rank = {.post = post, .job = job, .cpus = cpus};
+    struct rank rank = {.transport = transport, .job = job, .cpus = cpus};
     for (double last_active = clock_seconds(); !rank.has_ended;) {
         struct message failure = {.kind = MESSAGE_FAILURE};
         bool active;
         if (!pass_on(&rank, &active, &failure.failure)) {
-            post_insist(post, ROOT, &failure);
+            transport_send_or_abort(transport, ROOT, &failure);
             leave_pool(&rank);
         } else if (active) {
             last_active = clock_seconds();
         } else if (rank.pool) {
             (void)pool_wait(rank.pool, remotes_pause_seconds(clock_seconds() - last_active));
         } else {
-            post_pause(last_active);
+            transport_pause(last_active);
         }
     }
     leave_pool(&rank);
-    post_insist(post, ROOT, &(struct message){.kind = MESSAGE_DRAIN});
+    transport_send_or_abort(transport, ROOT, &(struct message){.kind = MESSAGE_DRAIN});
     snapshot_free(&rank.snapshot);
     free(rank.natives);
     return rank.result;

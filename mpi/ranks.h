@@ -12,14 +12,14 @@
 #define MPI_RANKS_H
 
 #include "client/library/objects.h"
-#include "mpi/post.h"
+#include "mpi/transport.h"
 
 /* `cpus` is this rank's share of them. Each returns the result of the job. */
 
 /* Runs the farmer, and a pool of its own. */
-vf_result *root_integrate(struct post *post, const vf_job *job, uint32_t cpus);
+vf_result *root_integrate(struct transport *transport, const vf_job *job, uint32_t cpus);
 /* Runs a pool for the root. */
-vf_result *rank_work(struct post *post, const vf_job *job, uint32_t cpus);
+vf_result *rank_work(struct transport *transport, const vf_job *job, uint32_t cpus);
 
 /* The threads of a rank. `asked` is what the root's job says, or 0 if it leaves them to the CPUs.
  */

@@ -8,8 +8,8 @@
 
 static bool send_order(void *self, size_t pool, const struct order *order, struct error *error)
 {
-    return post_send(self, (int)pool + 1, &(struct message){.kind = MESSAGE_ORDER, .order = *order},
-                     error);
+    return transport_send(self, (int)pool + 1,
+                          &(struct message){.kind = MESSAGE_ORDER, .order = *order}, error);
 }
 
 /* Frees a message that is not of the kind. */
@@ -27,11 +27,11 @@ static bool expect(int rank, struct message *message, enum message_kind kind, st
 
 static bool receive_answer(void *self, size_t *pool, struct answer *answer, struct error *error)
 {
-    struct post *post = self;
+    struct transport *transport = self;
     struct message message;
     int rank;
-    *pool = (size_t)post->size - 1;
-    if (!post_poll(post, &rank, &message))
+    *pool = (size_t)transport->size - 1;
+    if (!transport_poll(transport, &rank, &message))
         return true;
     if (!expect(rank, &message, MESSAGE_ANSWER, error))
         return false;
@@ -42,15 +42,16 @@ static bool receive_answer(void *self, size_t *pool, struct answer *answer, stru
     return true;
 }
 
-static bool call_roll(struct post *post, uint32_t asked, uint32_t *threads, struct error *error)
+static bool exchange_hellos(struct transport *transport, uint32_t asked, uint32_t *threads,
+                            struct error *error)
 {
     struct message ours = {.kind = MESSAGE_HELLO, .hello = hello_for(ROLE_CLIENT)};
     ours.hello.threads = asked;
-    if (!post_send_to_all(post, &ours, error))
+    if (!transport_send_to_all(transport, &ours, error))
         return false;
-    for (int heard = 1; heard < post->size; heard++) {
+    for (int heard = 1; heard < transport->size; heard++) {
         struct message theirs;
-        int rank = post_wait(post, &theirs);
+        int rank = transport_wait(transport, &theirs);
         if (!expect(rank, &theirs, MESSAGE_HELLO, error))
             return false;
         if (theirs.hello.engine != ours.hello.engine)
@@ -62,58 +63,60 @@ static bool call_roll(struct post *post, uint32_t asked, uint32_t *threads, stru
     return true;
 }
 
-static vf_result *integrate(struct post *post, const vf_job *job, uint32_t cpus)
+static vf_result *integrate(struct transport *transport, const vf_job *job, uint32_t cpus)
 {
     struct error error;
     if (!job_is_sound(job, &error))
         return result_of_failure(&error);
-    uint32_t *threads = calloc((size_t)post->size, sizeof *threads);
+    uint32_t *threads = calloc((size_t)transport->size, sizeof *threads);
     if (!threads)
         return NULL;
-    const struct remotes remotes = {post, (size_t)post->size - 1, threads, send_order,
+    const struct remotes remotes = {transport, (size_t)transport->size - 1, threads, send_order,
                                     receive_answer};
     vf_job borrowed = *job;
     borrowed.has_threads = true;
     uint32_t asked = job->has_threads || !callback_is_set(&job->callback) ? job->threads : 1;
     bool ready = rank_threads(job, asked, cpus, &borrowed.threads, &error) &&
-                 call_roll(post, asked, threads, &error);
+                 exchange_hellos(transport, asked, threads, &error);
     vf_result *result = ready ? driver_integrate(&borrowed, &remotes) : result_of_failure(&error);
     free(threads);
     return result;
 }
 
-static bool share_snapshot(struct post *post, const struct snapshot *snapshot, struct error *error)
+static bool share_snapshot(struct transport *transport, const struct snapshot *snapshot,
+                           struct error *error)
 {
     struct message message = {.kind = MESSAGE_CHECKPOINT};
     if (!snapshot->run)
         return true;
     if (!snapshot_encode(snapshot, &message.checkpoint, error))
         return false;
-    bool sent = post_send_to_all(post, &message, error);
+    bool sent = transport_send_to_all(transport, &message, error);
     free(message.checkpoint.data);
     return sent;
 }
 
-static void share_result(struct post *post, const vf_result *result)
+static void share_result(struct transport *transport, const vf_result *result)
 {
     struct message failure = {.kind = MESSAGE_FAILURE, .failure = result_unwrap(result)->failure};
     bool shared =
         result && result->result->shape.components > 0 &&
-        share_snapshot(post, &result->snapshot, &failure.failure) &&
-        post_send_to_all(post, &(struct message){.kind = MESSAGE_RESULT, .result = result->result},
-                         &failure.failure);
-    for (int rank = 1; rank < post->size && !shared; rank++)
-        post_insist(post, rank, &failure);
+        share_snapshot(transport, &result->snapshot, &failure.failure) &&
+        transport_send_to_all(transport,
+                              &(struct message){.kind = MESSAGE_RESULT, .result = result->result},
+                              &failure.failure);
+    for (int rank = 1; rank < transport->size && !shared; rank++)
+        transport_send_or_abort(transport, rank, &failure);
 }
 
-vf_result *root_integrate(struct post *post, const vf_job *job, uint32_t cpus)
+vf_result *root_integrate(struct transport *transport, const vf_job *job, uint32_t cpus)
 {
-    vf_result *result = integrate(post, job, cpus);
-    if (post->size > 1)
-        share_result(post, result);
-    for (int drained = 1; drained < post->size;) {
+    vf_result *result = integrate(transport, job, cpus);
+    if (transport->size > 1)
+        share_result(transport, result);
+    for (int drained = 1; drained < transport->size;) {
         struct message message;
-        (void)post_wait(post, &message);
+        (void)transport_wait(transport, &message);
         drained += message.kind == MESSAGE_DRAIN;
         message_free(&message);
     }

@@ -17,12 +17,14 @@ function(vf_test name)
 endfunction()
 
 # vf_script_test(NAME FILE [LABEL...]): a Python unittest file that drives the built programs.
+# If it skips any of its cases and fails none, it counts as skipped.
 function(vf_script_test name file)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set(environment PYTHONPATH=${PROJECT_SOURCE_DIR}/tests VEGASFARM_BUILD=${PROJECT_BINARY_DIR}
                   VEGASFARM_SANITIZE=${VEGASFARM_SANITIZE})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS "script;${ARGN}"
-                                          ENVIRONMENT "${environment}")
+                                          ENVIRONMENT "${environment}"
+                                          SKIP_REGULAR_EXPRESSION "\nOK \\(skipped=")
 endfunction()
 
 foreach(part core support integrand proto farmer server worker library cli pages mpi fuzz

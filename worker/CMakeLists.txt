@@ -3,7 +3,7 @@ vf_room(pool
     pool/assembly.c
     pool/helper.c
     pool/helper_process.c
-    helper/channel.c
+    helper/protocol.c
     pool/lease.c
     pool/pool.c
     pool/pool_tasks.c

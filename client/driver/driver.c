@@ -71,7 +71,7 @@ static bool carry_out(struct driver *driver, struct action *action, struct error
         return error_set(error, ERROR_RESOURCES, "%s", action->text);
     case ACTION_ITERATION:
         if (action->iteration < PROMPTLY_REPORTED_ITERATIONS)
-            reporter_hasten(&driver->reporter);
+            reporter_make_due(&driver->reporter);
         break;
     case ACTION_JOB_ENDED:
         driver->ended = true;

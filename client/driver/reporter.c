@@ -14,7 +14,7 @@ struct reporter reporter_new(vf_progress_function *function, void *data, femode_
     };
 }
 
-void reporter_hasten(struct reporter *reporter)
+void reporter_make_due(struct reporter *reporter)
 {
     if (reporter->function)
         reporter->due = -INFINITY;

@@ -16,7 +16,7 @@ struct reporter {
 
 struct reporter reporter_new(vf_progress_function *function, void *data, femode_t callers_mode);
 /* Makes a report due now. */
-void reporter_hasten(struct reporter *reporter);
+void reporter_make_due(struct reporter *reporter);
 /* Returns whether to go on. */
 bool reporter_call(struct reporter *reporter, struct result *so_far);
 

@@ -9,8 +9,8 @@
 #include <string.h>
 
 /* One turn of the loop may bring several replies. */
-struct letter {
-    struct letter *next;
+struct queued_reply {
+    struct queued_reply *next;
     struct message message;
 };
 
@@ -21,7 +21,7 @@ struct connection {
     struct error failure;
     const struct message *request;
     bool has_sent, timed_out;
-    struct letter *first, **end;
+    struct queued_reply *first, **end;
 };
 
 static void on_opened(struct link *link, const struct hello *peer)
@@ -35,16 +35,16 @@ static void on_opened(struct link *link, const struct hello *peer)
 static void on_received(struct link *link, struct message *message)
 {
     struct connection *connection = link_context(link);
-    struct letter *letter = malloc(sizeof *letter);
-    if (!letter) {
+    struct queued_reply *queued = malloc(sizeof *queued);
+    if (!queued) {
         error_no_memory(&connection->failure);
         link_close(link);
         return;
     }
-    *letter = (struct letter){.message = *message};
+    *queued = (struct queued_reply){.message = *message};
     *message = (struct message){.kind = MESSAGE_HEARTBEAT};
-    *connection->end = letter;
-    connection->end = &letter->next;
+    *connection->end = queued;
+    connection->end = &queued->next;
     uv_stop(&connection->loop);
 }
 
@@ -101,16 +101,16 @@ struct connection *connection_new(const struct route_options *route, const struc
     return NULL;
 }
 
-static bool take_letter(struct connection *connection, struct message *message)
+static bool take_reply(struct connection *connection, struct message *message)
 {
-    struct letter *letter = connection->first;
-    if (!letter)
+    struct queued_reply *queued = connection->first;
+    if (!queued)
         return false;
-    *message = letter->message;
-    connection->first = letter->next;
+    *message = queued->message;
+    connection->first = queued->next;
     if (!connection->first)
         connection->end = &connection->first;
-    free(letter);
+    free(queued);
     return true;
 }
 
@@ -124,7 +124,7 @@ void connection_free(struct connection *connection)
     while (uv_loop_close(&connection->loop) == UV_EBUSY)
         uv_run(&connection->loop, UV_RUN_DEFAULT);
     struct message unread;
-    while (take_letter(connection, &unread))
+    while (take_reply(connection, &unread))
         message_free(&unread);
     free(connection);
 }
@@ -151,7 +151,7 @@ enum arrival connection_receive(struct connection *connection, double deadline,
                                 struct message *reply, struct error *error)
 {
     run_until(connection, deadline);
-    if (take_letter(connection, reply)) {
+    if (take_reply(connection, reply)) {
         if (reply->kind != MESSAGE_FAILURE)
             return ARRIVAL_REPLY;
         *error = reply->failure;

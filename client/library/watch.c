@@ -39,7 +39,7 @@ static bool take_news(struct watch *watch, struct message *news, struct error *e
     } else {
         return farm_refuse_reply(news, error);
     }
-    reporter_hasten(watch->reporter);
+    reporter_make_due(watch->reporter);
     message_free(news);
     return taken;
 }

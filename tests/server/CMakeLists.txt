@@ -15,7 +15,8 @@ set_target_properties(odd_peer faulty_server PROPERTIES
 foreach(name faults fixtures jobs peers state)
   vf_script_test(server_${name} test_${name}.py)
 endforeach()
-foreach(name races sweep timeouts)
+vf_script_test(server_races test_races.py slow-sanitized)
+foreach(name sweep timeouts)
   vf_script_test(server_${name} test_${name}.py slow)
 endforeach()
 

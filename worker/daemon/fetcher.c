@@ -13,7 +13,7 @@ enum fetch_stage {
 };
 
 struct fetch {
-    LIST_ENTRY(fetch) link;
+    LIST_ENTRY(fetch) entry;
     uv_work_t work;
     enum fetch_stage stage;
     struct plugin_file plugin;
@@ -25,7 +25,7 @@ static void use_disk(struct fetcher *fetcher);
 
 static void forget(struct fetch *fetch)
 {
-    LIST_REMOVE(fetch, link);
+    LIST_REMOVE(fetch, entry);
     free(fetch->plugin.content.data);
     free(fetch->path);
     free(fetch);
@@ -35,7 +35,7 @@ static struct fetch *find(const struct fetcher *fetcher, const char *hash)
 {
     struct fetch *fetch = LIST_FIRST(&fetcher->fetches);
     while (fetch && strcmp(fetch->plugin.hash, hash) != 0)
-        fetch = LIST_NEXT(fetch, link);
+        fetch = LIST_NEXT(fetch, entry);
     return fetch;
 }
 
@@ -75,7 +75,7 @@ static void use_disk(struct fetcher *fetcher)
         return;
     struct fetch *fetch = LIST_FIRST(&fetcher->fetches);
     while (fetch && fetch->stage == FETCH_ASKED)
-        fetch = LIST_NEXT(fetch, link);
+        fetch = LIST_NEXT(fetch, entry);
     if (!fetch)
         return;
     fetcher->on_disk = fetch;
@@ -87,7 +87,7 @@ void fetcher_use_link(struct fetcher *fetcher, struct link *link)
 {
     fetcher->link = link;
     for (struct fetch *fetch = LIST_FIRST(&fetcher->fetches), *next; fetch; fetch = next) {
-        next = LIST_NEXT(fetch, link);
+        next = LIST_NEXT(fetch, entry);
         if (fetch != fetcher->on_disk)
             forget(fetch);
     }
@@ -108,7 +108,7 @@ void fetcher_want(struct fetcher *fetcher, const char *hash)
         return;
     }
     memcpy(fetch->plugin.hash, hash, HASH_TEXT_BYTES);
-    LIST_INSERT_HEAD(&fetcher->fetches, fetch, link);
+    LIST_INSERT_HEAD(&fetcher->fetches, fetch, entry);
     use_disk(fetcher);
 }
 

@@ -1,4 +1,4 @@
-/* vegasfarm-helper: runs a plugin or command for one thread of a pool. See channel.h. */
+/* vegasfarm-helper: runs a plugin or command for one thread of a pool. See protocol.h. */
 #include "integrand/native/family.h"
 #include "worker/helper/guard.h"
 
@@ -83,7 +83,7 @@ static bool run(struct service service, const char *version, const char *simd, s
         return error_set(error, ERROR_RESOURCES, "a helper process has run out of descriptors");
     struct order order;
     if (!simd_choose(simd, &service.simd, error) ||
-        !channel_receive_order(service.socket, &order, error))
+        !helper_receive_order(service.socket, &order, error))
         return false;
     service.job = order.job;
     bool ran = order.kind == ORDER_JOB

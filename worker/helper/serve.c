@@ -31,7 +31,7 @@ static bool answer_lease(const struct service *service, const struct sampling *s
     atomic_store(service->busy, false);
     note_ready(service); /* a command gives no earlier sign */
     bool sent = service->page->fault.error.code == ERROR_NONE &&
-                channel_send_answer(service->socket, &answer, error);
+                helper_send_answer(service->socket, &answer, error);
     answer_free(&answer);
     return sent;
 }
@@ -41,7 +41,7 @@ static void obey_orders(const struct service *service, const struct sampling *sa
 {
     struct plan *plan = NULL;
     struct order order;
-    for (bool going = true; going && channel_receive_order(service->socket, &order, error);) {
+    for (bool going = true; going && helper_receive_order(service->socket, &order, error);) {
         if (order.kind == ORDER_PLAN) {
             plan_release(plan);
             plan = plan_retain(order.plan);

@@ -3,7 +3,7 @@
 #define WORKER_HELPER_SERVE_H
 
 #include "integrand/native/plugin.h"
-#include "worker/helper/channel.h"
+#include "worker/helper/protocol.h"
 
 /* What it inherits from its guard. */
 struct service {

@@ -45,28 +45,28 @@ bool assembly_add(struct assembly *assembly, const struct lease *part, struct an
     assembly->seconds += answer.seconds;
     if (answer.kind == ANSWER_SUMS || answer.kind == ANSWER_VALUES) {
         struct error error;
-        bool fine =
-            assembly->spoilt || (part->slice_count > 0 ? add_values(assembly, part, &answer, &error)
-                                                       : add_sums(assembly, part, &answer, &error));
+        bool fine = assembly->incomplete ||
+                    (part->slice_count > 0 ? add_values(assembly, part, &answer, &error)
+                                           : add_sums(assembly, part, &answer, &error));
         answer_free(&answer);
         if (fine)
             return false;
         answer = lease_error(part->id, &error);
     }
-    if (assembly->spoilt && assembly->setback.kind != ANSWER_RETURNED) {
+    if (assembly->incomplete && assembly->failure.kind != ANSWER_RETURNED) {
         answer_free(&answer);
         return false;
     }
-    assembly->spoilt = true;
-    assembly->setback = answer;
+    assembly->incomplete = true;
+    assembly->failure = answer;
     return answer.kind != ANSWER_RETURNED;
 }
 
 struct answer assembly_finish(struct assembly *assembly)
 {
     const struct lease *lease = assembly->lease;
-    struct answer answer = assembly->setback;
-    if (assembly->spoilt) {
+    struct answer answer = assembly->failure;
+    if (assembly->incomplete) {
         free(assembly->values);
     } else if (lease->slice_count > 0) {
         answer = (struct answer){ANSWER_VALUES, .values = assembly->values,

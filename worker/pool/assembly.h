@@ -12,8 +12,8 @@ struct assembly {
     struct tree tree;
     double *values;
     double seconds;
-    bool spoilt;
-    struct answer setback; /* if so: the first error, or else that a part was returned */
+    bool incomplete;
+    struct answer failure; /* if so: the first error, or else that a part was returned */
 };
 
 /* Takes over the answer. Returns whether it makes the other parts useless with an error. */

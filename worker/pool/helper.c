@@ -3,7 +3,7 @@
 #include "support/clock.h"
 #include "support/file.h"
 #include "support/hash.h"
-#include "worker/helper/channel.h"
+#include "worker/helper/protocol.h"
 #include "worker/pool/helper_process.h"
 #include "worker/pool/lease.h"
 
@@ -98,14 +98,14 @@ static bool send_orders(struct helper *helper, bool is_new, uint64_t plan_id, st
 {
     int socket = helper->process.socket;
     struct job job = *helper->job;
-    if (is_new && !channel_send_order(socket, &(struct order){ORDER_JOB, .job = &job}, error))
+    if (is_new && !helper_send_order(socket, &(struct order){ORDER_JOB, .job = &job}, error))
         return false;
     if ((!helper->has_plan || helper->plan_id != plan_id) &&
-        !channel_send_order(socket, &(struct order){ORDER_PLAN, .plan = plan}, error))
+        !helper_send_order(socket, &(struct order){ORDER_PLAN, .plan = plan}, error))
         return false;
     helper->has_plan = true;
     helper->plan_id = plan_id;
-    return channel_send_order(socket, &(struct order){ORDER_LEASE, .lease = *lease}, error);
+    return helper_send_order(socket, &(struct order){ORDER_LEASE, .lease = *lease}, error);
 }
 
 /* How long a revoked evaluation may still go on. A process that is slow to start would never get
@@ -130,7 +130,7 @@ static bool await_answer(struct helper *helper, struct answer *answer, struct er
             return error_set(error, ERROR_UNREACHABLE, "the helper process did not answer");
         wait_ms = left_ms < LOOK_INTERVAL_MS ? (int)left_ms : LOOK_INTERVAL_MS;
     }
-    return channel_receive_answer(readable.fd, answer, error);
+    return helper_receive_answer(readable.fd, answer, error);
 }
 
 static struct answer explain(struct helper *helper, const struct lease *lease,

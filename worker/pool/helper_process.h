@@ -3,7 +3,7 @@
 #define WORKER_POOL_HELPER_PROCESS_H
 
 #include "core/base/simd.h"
-#include "worker/helper/channel.h"
+#include "worker/helper/protocol.h"
 
 #include <sys/types.h>
 

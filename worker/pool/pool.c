@@ -10,7 +10,7 @@
 
 static void forget_plan(struct pool_plan *plan)
 {
-    LIST_REMOVE(plan, link);
+    LIST_REMOVE(plan, entry);
     plan_release(plan->plan);
     free(plan);
 }
@@ -20,7 +20,7 @@ void pool_job_release(struct pool_job *job)
     if (--job->references > 0)
         return;
     for (struct pool_plan *plan = LIST_FIRST(&job->plans), *next; plan; plan = next) {
-        next = LIST_NEXT(plan, link);
+        next = LIST_NEXT(plan, entry);
         forget_plan(plan);
     }
     integrand_free(job->integrand);
@@ -34,7 +34,7 @@ static struct pool_job *find_job(const struct pool *pool, uint64_t id)
 {
     struct pool_job *job = LIST_FIRST(&pool->jobs);
     while (job && job->id != id)
-        job = LIST_NEXT(job, link);
+        job = LIST_NEXT(job, entry);
     return job;
 }
 
@@ -42,7 +42,7 @@ static struct pool_plan *find_plan(const struct pool_job *job, uint64_t id)
 {
     struct pool_plan *plan = !job ? NULL : LIST_FIRST(&job->plans);
     while (plan && plan->id != id)
-        plan = LIST_NEXT(plan, link);
+        plan = LIST_NEXT(plan, entry);
     return plan;
 }
 
@@ -59,11 +59,11 @@ static bool add_job(struct pool *pool, struct order *order, struct error *error)
     order->job = NULL;
     pthread_mutex_init(&job->compiling, NULL);
     if ((job->job->plugin || job->job->command) && !pool->options.allow_code)
-        error_set(&job->obstacle, ERROR_INTEGRAND,
+        error_set(&job->why_unable, ERROR_INTEGRAND,
                   "plugins and commands need a worker that was started with --allow-code");
     else
         job->awaits_plugin = job->job->plugin && pool->options.await_plugins;
-    LIST_INSERT_HEAD(&pool->jobs, job, link);
+    LIST_INSERT_HEAD(&pool->jobs, job, entry);
     return true;
 }
 
@@ -77,7 +77,7 @@ static bool add_plan(struct pool_job *job, struct order *order, struct error *er
     plan->id = order->plan_id;
     plan->plan = order->plan;
     order->plan = NULL;
-    LIST_INSERT_HEAD(&job->plans, plan, link);
+    LIST_INSERT_HEAD(&job->plans, plan, entry);
     return true;
 }
 
@@ -85,7 +85,7 @@ static void drop_job(struct pool *pool, struct pool_job *job)
 {
     pool_stop_job(pool, job);
     job->dropped = true;
-    LIST_REMOVE(job, link);
+    LIST_REMOVE(job, entry);
     pool_job_release(job);
     pthread_cond_broadcast(&pool->work_changed);
 }
@@ -135,7 +135,7 @@ static bool take_answer(struct pool *pool, struct answer *answer)
     struct task *task = TAILQ_FIRST(&pool->answered);
     if (!task)
         return false;
-    TAILQ_REMOVE(&pool->answered, task, link);
+    TAILQ_REMOVE(&pool->answered, task, entry);
     pool->open_leases--;
     *answer = task->answer;
     free(task);
@@ -175,7 +175,7 @@ bool pool_step(struct pool *pool)
 {
     femode_t mode = float_mode_standard();
     pthread_mutex_lock(&pool->lock);
-    pool_thread_tidy(&pool->threads[0]);
+    pool_thread_close_dropped(&pool->threads[0]);
     bool worked = pool_thread_work(&pool->threads[0]);
     pthread_mutex_unlock(&pool->lock);
     float_mode_restore(mode);
@@ -186,7 +186,7 @@ void pool_stop(struct pool *pool)
 {
     pthread_mutex_lock(&pool->lock);
     pool->stopped = true;
-    for (struct pool_job *job = LIST_FIRST(&pool->jobs); job; job = LIST_NEXT(job, link))
+    for (struct pool_job *job = LIST_FIRST(&pool->jobs); job; job = LIST_NEXT(job, entry))
         pool_stop_job(pool, job);
     pthread_mutex_unlock(&pool->lock);
 }
@@ -195,7 +195,7 @@ void pool_reset(struct pool *pool)
 {
     pthread_mutex_lock(&pool->lock);
     for (struct pool_job *job = LIST_FIRST(&pool->jobs), *next; job; job = next) {
-        next = LIST_NEXT(job, link);
+        next = LIST_NEXT(job, entry);
         drop_job(pool, job);
     }
     for (size_t i = 0; i < pool->thread_count; i++)
@@ -219,12 +219,12 @@ static void provide(struct pool_job *job, const char *path, const struct error *
 {
     job->awaits_plugin = false;
     if (!path) {
-        job->obstacle = *failure;
+        job->why_unable = *failure;
         return;
     }
     char *copy = strdup(path);
     if (!copy) {
-        error_no_memory(&job->obstacle);
+        error_no_memory(&job->why_unable);
         return;
     }
     free(job->job->plugin);
@@ -235,7 +235,7 @@ void pool_provide(struct pool *pool, const char *hash, const char *path,
                   const struct error *failure)
 {
     pthread_mutex_lock(&pool->lock);
-    for (struct pool_job *job = LIST_FIRST(&pool->jobs); job; job = LIST_NEXT(job, link))
+    for (struct pool_job *job = LIST_FIRST(&pool->jobs); job; job = LIST_NEXT(job, entry))
         if (job->awaits_plugin && strcmp(job->job->plugin_hash, hash) == 0)
             provide(job, path, failure);
     pthread_cond_broadcast(&pool->work_changed);
@@ -288,7 +288,7 @@ void pool_free(struct pool *pool)
     pool->closing = true;
     pthread_cond_broadcast(&pool->work_changed);
     if (pool->options.threads == 0)
-        pool_thread_tidy(&pool->threads[0]);
+        pool_thread_close_dropped(&pool->threads[0]);
     pthread_mutex_unlock(&pool->lock);
 
     for (size_t i = 0; i < pool->started_threads; i++)

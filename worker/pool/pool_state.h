@@ -13,19 +13,19 @@
 #include <sys/queue.h>
 
 struct pool_plan {
-    LIST_ENTRY(pool_plan) link;
+    LIST_ENTRY(pool_plan) entry;
     uint64_t id;
     struct plan *plan;
 };
 
 struct pool_job {
-    LIST_ENTRY(pool_job) link;
+    LIST_ENTRY(pool_job) entry;
     uint64_t id;
     size_t references; /* from the pool's list, from tasks and from runners */
     struct job *job;   /* read-only once it no longer awaits its plugin */
     LIST_HEAD(, pool_plan) plans;
     bool awaits_plugin, dropped;
-    struct error obstacle; /* why it cannot run here; ERROR_NONE if it can */
+    struct error why_unable; /* why it cannot run here; ERROR_NONE if it can */
 
     pthread_mutex_t compiling;   /* guards the next, instead of the pool's lock */
     struct integrand *integrand; /* compiled by the first thread that needs it */
@@ -33,7 +33,7 @@ struct pool_job {
 
 /* A lease on its way from the queue, through a thread, to the answers. */
 struct task {
-    TAILQ_ENTRY(task) link;
+    TAILQ_ENTRY(task) entry;
     struct pool_job *job;
     uint64_t plan_id;
     struct plan *plan;
@@ -57,7 +57,7 @@ TAILQ_HEAD(tasks, task);
 /* One thread's means of evaluating one job: a helper process, or else an evaluator. Only that
  * thread changes it. */
 struct runner {
-    LIST_ENTRY(runner) link;
+    LIST_ENTRY(runner) entry;
     struct pool_job *job;
     struct helper *helper;
     struct evaluator evaluator;
@@ -102,7 +102,7 @@ bool pool_thread_start(struct pool_thread *thread, struct error *error);
 /* Does the oldest lease that can start, if any, and lets go of the lock meanwhile. */
 bool pool_thread_work(struct pool_thread *thread);
 /* Closes the runners of dropped jobs, and lets go of the lock meanwhile. */
-void pool_thread_tidy(struct pool_thread *thread);
+void pool_thread_close_dropped(struct pool_thread *thread);
 /* From another thread: asks it to give up its task. */
 void pool_thread_revoke(struct pool_thread *thread);
 /* From another thread: revokes its task if that is of `job`, and ends the job's processes. */

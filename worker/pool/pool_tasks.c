@@ -22,7 +22,7 @@ static void answer_lease(struct pool *pool, struct task *task, struct answer ans
     }
     task->answer = answer;
     bool first = TAILQ_EMPTY(&pool->answered);
-    TAILQ_INSERT_TAIL(&pool->answered, task, link);
+    TAILQ_INSERT_TAIL(&pool->answered, task, entry);
     if (!first)
         return;
     pthread_cond_broadcast(&pool->answers_changed);
@@ -55,7 +55,7 @@ void pool_answer(struct pool *pool, struct task *task, struct answer answer)
 
 static void return_queued(struct pool *pool, struct task *task)
 {
-    TAILQ_REMOVE(&pool->queued, task, link);
+    TAILQ_REMOVE(&pool->queued, task, entry);
     pool_answer(pool, task, lease_returned(task->lease.id));
 }
 
@@ -84,7 +84,7 @@ static void begin_task(struct task *task, struct pool_job *job, const struct poo
 static void enqueue(struct pool *pool, struct task *task)
 {
     pool->unanswered_tasks++;
-    TAILQ_INSERT_TAIL(&pool->queued, task, link);
+    TAILQ_INSERT_TAIL(&pool->queued, task, entry);
 }
 
 /* Without memory for the parts, one thread does it all. */
@@ -133,7 +133,7 @@ bool pool_add_lease(struct pool *pool, struct pool_job *job, const struct pool_p
 void pool_revoke_lease(struct pool *pool, uint64_t id)
 {
     for (struct task *task = TAILQ_FIRST(&pool->queued), *next; task; task = next) {
-        next = TAILQ_NEXT(task, link);
+        next = TAILQ_NEXT(task, entry);
         if (task->lease.id == id)
             return_queued(pool, task);
     }
@@ -147,7 +147,7 @@ void pool_revoke_lease(struct pool *pool, uint64_t id)
 void pool_stop_job(struct pool *pool, const struct pool_job *job)
 {
     for (struct task *task = TAILQ_FIRST(&pool->queued), *next; task; task = next) {
-        next = TAILQ_NEXT(task, link);
+        next = TAILQ_NEXT(task, entry);
         if (task->job == job)
             return_queued(pool, task);
     }

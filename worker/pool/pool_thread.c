@@ -10,7 +10,7 @@
 
 static void close_runner(struct pool_thread *thread, struct runner *runner)
 {
-    LIST_REMOVE(runner, link);
+    LIST_REMOVE(runner, entry);
     pthread_mutex_unlock(&thread->pool->lock);
     helper_free(runner->helper);
     if (runner->shape)
@@ -25,11 +25,11 @@ static struct runner *runner_to_close(const struct pool_thread *thread)
     struct runner *runner = LIST_FIRST(&thread->runners);
     /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): LIST_REMOVE has unlinked the freed one. */
     while (runner && !runner->job->dropped)
-        runner = LIST_NEXT(runner, link);
+        runner = LIST_NEXT(runner, entry);
     return runner;
 }
 
-void pool_thread_tidy(struct pool_thread *thread)
+void pool_thread_close_dropped(struct pool_thread *thread)
 {
     for (struct runner *runner; (runner = runner_to_close(thread));)
         close_runner(thread, runner);
@@ -39,7 +39,7 @@ static struct runner *find_runner(const struct pool_thread *thread, const struct
 {
     struct runner *runner = LIST_FIRST(&thread->runners);
     while (runner && runner->job != job)
-        runner = LIST_NEXT(runner, link);
+        runner = LIST_NEXT(runner, entry);
     return runner;
 }
 
@@ -57,7 +57,7 @@ static struct runner *add_runner(struct pool_thread *thread, struct pool_job *jo
     }
     runner->job = job;
     job->references++;
-    LIST_INSERT_HEAD(&thread->runners, runner, link);
+    LIST_INSERT_HEAD(&thread->runners, runner, entry);
     return runner;
 }
 
@@ -115,8 +115,8 @@ static struct answer run_task(struct pool_thread *thread, struct runner *runner,
 
 static struct answer do_task(struct pool_thread *thread, struct task *task)
 {
-    if (task->job->obstacle.code != ERROR_NONE)
-        return lease_fault(task->lease.id, ANSWER_UNABLE, &task->job->obstacle);
+    if (task->job->why_unable.code != ERROR_NONE)
+        return lease_fault(task->lease.id, ANSWER_UNABLE, &task->job->why_unable);
     struct runner *runner = find_runner(thread, task->job);
     if (!runner && !(runner = add_runner(thread, task->job))) {
         struct error error;
@@ -136,10 +136,10 @@ bool pool_thread_work(struct pool_thread *thread)
     struct pool *pool = thread->pool;
     struct task *task = TAILQ_FIRST(&pool->queued);
     while (task && task->job->awaits_plugin)
-        task = TAILQ_NEXT(task, link);
+        task = TAILQ_NEXT(task, entry);
     if (!task)
         return false;
-    TAILQ_REMOVE(&pool->queued, task, link);
+    TAILQ_REMOVE(&pool->queued, task, entry);
     pool_answer(pool, task, do_task(thread, task));
     return true;
 }
@@ -151,7 +151,7 @@ static void *thread_main(void *argument)
     (void)float_mode_standard();
     pthread_mutex_lock(&pool->lock);
     for (;;) {
-        pool_thread_tidy(thread);
+        pool_thread_close_dropped(thread);
         if (pool->closing)
             break;
         if (!pool_thread_work(thread))

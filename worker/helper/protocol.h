@@ -3,8 +3,8 @@
  * The helper's standard input is a socket. Down it go the job, and then plans and leases; a lease
  * belongs to the latest plan. Each lease is answered, or else the helper ends and leaves the reason
  * in the page, whose file is its standard output. The helper also ends when the socket does. */
-#ifndef WORKER_HELPER_CHANNEL_H
-#define WORKER_HELPER_CHANNEL_H
+#ifndef WORKER_HELPER_PROTOCOL_H
+#define WORKER_HELPER_PROTOCOL_H
 
 #include "integrand/native/fault.h"
 
@@ -18,9 +18,9 @@ struct helper_page {
 };
 
 /* These block. ERROR_UNREACHABLE means that the other side has gone. */
-bool channel_send_order(int socket, const struct order *order, struct error *error);
-bool channel_send_answer(int socket, const struct answer *answer, struct error *error);
-bool channel_receive_order(int socket, struct order *order, struct error *error);
-bool channel_receive_answer(int socket, struct answer *answer, struct error *error);
+bool helper_send_order(int socket, const struct order *order, struct error *error);
+bool helper_send_answer(int socket, const struct answer *answer, struct error *error);
+bool helper_receive_order(int socket, struct order *order, struct error *error);
+bool helper_receive_answer(int socket, struct answer *answer, struct error *error);
 
 #endif

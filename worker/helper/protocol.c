@@ -1,4 +1,4 @@
-#include "worker/helper/channel.h"
+#include "worker/helper/protocol.h"
 
 #include "proto/frame.h"
 
@@ -51,18 +51,18 @@ static bool receive_message(int socket, enum message_kind kind, struct message *
     return error_set(error, ERROR_PROTOCOL, "a helper's socket carried the wrong message");
 }
 
-bool channel_send_order(int socket, const struct order *order, struct error *error)
+bool helper_send_order(int socket, const struct order *order, struct error *error)
 {
     return send_message(socket, &(struct message){.kind = MESSAGE_ORDER, .order = *order}, error);
 }
 
-bool channel_send_answer(int socket, const struct answer *answer, struct error *error)
+bool helper_send_answer(int socket, const struct answer *answer, struct error *error)
 {
     return send_message(socket, &(struct message){.kind = MESSAGE_ANSWER, .answer = *answer},
                         error);
 }
 
-bool channel_receive_order(int socket, struct order *order, struct error *error)
+bool helper_receive_order(int socket, struct order *order, struct error *error)
 {
     struct message message;
     if (!receive_message(socket, MESSAGE_ORDER, &message, error))
@@ -71,7 +71,7 @@ bool channel_receive_order(int socket, struct order *order, struct error *error)
     return true;
 }
 
-bool channel_receive_answer(int socket, struct answer *answer, struct error *error)
+bool helper_receive_answer(int socket, struct answer *answer, struct error *error)
 {
     struct message message;
     if (!receive_message(socket, MESSAGE_ANSWER, &message, error))
