@@ -22,6 +22,8 @@ target_link_libraries(sleeper PRIVATE m)
 set_target_properties(sleeper PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
 vf_bench(simulated SOURCES simulated.c engine.c ../tests/farmer/host.c ../tests/farmer/world.c
                    LIBS farmer integrand support)
+vf_bench(whole_fractions SOURCES whole_fractions.c ../server/daemon/main.c LIBS daemon)
+target_link_options(bench_whole_fractions PRIVATE LINKER:--wrap=farmer_new)
 
 add_library(plugin_integrand SHARED plugin_integrand.c)
 set_target_properties(plugin_integrand PROPERTIES C_VISIBILITY_PRESET default)

@@ -45,8 +45,7 @@ class Farm:
         }
         self._environment["VEGASFARM_STATE"] = f"{self._folder.name}/state"
         self._environment["XDG_CACHE_HOME"] = f"{self._folder.name}/cache"
-        if whole_fractions:
-            self._environment["VEGASFARM_WHOLE_FRACTIONS"] = "1"
+        self._program = "bench/whole_fractions" if whole_fractions else "bin/vegasfarm-server"
         self.workers: list[subprocess.Popen[bytes]] = []
         self.iteration_ends: list[float] = []
         self.port = 0
@@ -64,7 +63,7 @@ class Farm:
 
     def _start_server(self) -> subprocess.Popen[bytes]:
         server = subprocess.Popen(
-            [f"{BUILD}/bin/vegasfarm-server", f"--listen=127.0.0.1:{self.port}"],
+            [f"{BUILD}/{self._program}", f"--listen=127.0.0.1:{self.port}"],
             env=self._environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -4,7 +4,7 @@
 #include "client/cli/output/report_file.h"
 #include "client/json/document.h"
 #include "client/library/objects.h"
-#include "client/pages/dashboard.h"
+#include "client/pages/dashboard/dashboard.h"
 
 #include <pthread.h>
 #include <signal.h>

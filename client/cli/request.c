@@ -2,7 +2,7 @@
 
 #include "client/cli/output/outcome.h"
 #include "client/cli/output/report_file.h"
-#include "client/pages/dashboard.h"
+#include "client/pages/dashboard/dashboard.h"
 #include "core/base/number.h"
 #include "core/job/options.h"
 #include "support/flags.h"

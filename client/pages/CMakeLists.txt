@@ -10,19 +10,19 @@ add_custom_command(
 vf_room(pages
   SOURCES
     ${CMAKE_CURRENT_BINARY_DIR}/assets.c
-    axes.c
-    dashboard.c
-    figures_grid.c
-    figures_histograms.c
-    figures_iterations.c
+    report/axes.c
+    dashboard/dashboard.c
+    report/figures_grid.c
+    report/figures_histograms.c
+    report/figures_iterations.c
     html.c
-    metrics.c
-    overview.c
-    overview_json.c
-    plot.c
-    report.c
-    scale.c
-    socket.c
-    tables.c
+    dashboard/metrics.c
+    dashboard/overview.c
+    dashboard/overview_json.c
+    plot/plot.c
+    report/report.c
+    plot/scale.c
+    dashboard/socket.c
+    report/tables.c
   LIBS library json integrand proto_link proto support core
        PkgConfig::JANSSON PkgConfig::MICROHTTPD PkgConfig::OPENSSL)

@@ -1,16 +1,16 @@
 vf_room(daemon
   SOURCES
-    held.c
-    lane.c
+    jobs/open_jobs.c
+    task_queue.c
     peer.c
-    plugins.c
+    workers/plugins.c
     publish.c
-    requests.c
-    saver.c
+    clients/requests.c
+    jobs/saver.c
     server.c
-    submit.c
-    watch.c
-    workers.c
+    clients/submit.c
+    clients/watch.c
+    workers/workers.c
   LIBS farmer store integrand proto_link support PkgConfig::UV Threads::Threads)
 
 vf_program(vegasfarm-server SOURCES main.c LIBS daemon)

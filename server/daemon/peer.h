@@ -3,7 +3,7 @@
 #define SERVER_DAEMON_PEER_H
 
 #include "proto/link/link.h"
-#include "server/daemon/lane.h"
+#include "server/daemon/task_queue.h"
 #include "server/store/store.h"
 
 /* Unanswered, on one client's connection. A watch counts until its job ends. */
@@ -26,7 +26,7 @@ struct peer *peer_new(struct server *server, struct link *link, enum role role);
 /* Its link has closed. */
 void peer_gone(struct peer *peer);
 
-/* Passes from lane to lane and list to list until it is answered. */
+/* Passes from queue to queue and list to list until it is answered. */
 struct request {
     struct task task;
     struct server *server;

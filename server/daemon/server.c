@@ -1,8 +1,8 @@
 #include "server/daemon/server.h"
 
+#include "server/daemon/clients/requests.h"
+#include "server/daemon/clients/watch.h"
 #include "server/daemon/publish.h"
-#include "server/daemon/requests.h"
-#include "server/daemon/watch.h"
 #include "support/clock.h"
 #include "support/file.h"
 #include "support/host.h"
@@ -51,7 +51,7 @@ static void start_replay(struct server *server, struct replay *replay)
     }
     work->server = server;
     work->replay = replay;
-    lane_push(server->replay_lane, &work->task, run_replay, replayed);
+    task_queue_push(server->replay_queue, &work->task, run_replay, replayed);
 }
 
 static void carry_out(struct server *server, struct action *action)
@@ -70,7 +70,7 @@ static void carry_out(struct server *server, struct action *action)
         workers_leave(peer, action->text);
         break;
     case ACTION_JOB_ENDED:
-        saver_hurry(server, held_find(server, action->job_id), NULL);
+        saver_hurry(server, open_job_find(server, action->job_id), NULL);
         break;
     case ACTION_LOG:
         log_line("%s", action->text);
@@ -203,7 +203,7 @@ static void on_turned_away(void *context, const char *peer, const struct error *
 
 /* ---- Starting and stopping ---- */
 
-/* Once the links have closed and the lanes are idle, uv_run returns. */
+/* Once the links have closed and the queues are idle, uv_run returns. */
 static void stop_serving(struct server *server)
 {
     if (server->listener)
@@ -232,7 +232,7 @@ static void close_handle(uv_handle_t *handle, void *context)
         uv_close(handle, NULL);
 }
 
-/* None of these keeps the loop alive: only the listener, links, busy lanes and `behind` do. */
+/* None of these keeps the loop alive: only the listener, links, busy queues and `behind` do. */
 static bool start_handles(struct server *server, struct error *error)
 {
     uv_loop_t *loop = &server->loop;
@@ -258,15 +258,14 @@ static bool start_farmer(struct server *server, struct error *error)
     server->sampler = sampler_new(simd);
     server->farmer = farmer_new(&(struct farmer_options){
         .workers_come_and_go = true,
-        .whole_fractions = getenv("VEGASFARM_WHOLE_FRACTIONS") != NULL, /* for a benchmark */
         .log = true,
     });
     if (!server->sampler || !server->farmer)
         return error_no_memory(error);
-    server->store_lane = lane_open(&server->loop, error);
-    server->compile_lane = lane_open(&server->loop, error);
-    server->replay_lane = lane_open(&server->loop, error);
-    return server->store_lane && server->compile_lane && server->replay_lane;
+    server->store_queue = task_queue_open(&server->loop, error);
+    server->compile_queue = task_queue_open(&server->loop, error);
+    server->replay_queue = task_queue_open(&server->loop, error);
+    return server->store_queue && server->compile_queue && server->replay_queue;
 }
 
 static bool open_store(struct server *server, const char *folder, struct error *error)
@@ -274,7 +273,7 @@ static bool open_store(struct server *server, const char *folder, struct error *
     if (!file_make_folder(folder, 0700, error))
         return false;
     server->store = store_open(folder, error);
-    return server->store && held_resume(server, error);
+    return server->store && open_jobs_resume(server, error);
 }
 
 static bool start_listening(struct server *server, const struct server_options *options,
@@ -335,13 +334,13 @@ static void tear_down(struct server *server)
     watch_update(server, false);
     workers_sweep(server);
     plugins_sweep(server);
-    lane_close(server->store_lane);
-    lane_close(server->compile_lane);
-    lane_close(server->replay_lane);
+    task_queue_close(server->store_queue);
+    task_queue_close(server->compile_queue);
+    task_queue_close(server->replay_queue);
     uv_walk(&server->loop, close_handle, NULL);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);
-    held_free(server);
+    open_jobs_free(server);
     farmer_free(server->farmer);
     sampler_free(server->sampler);
     store_close(server->store);

@@ -1,15 +1,15 @@
 /* vegasfarm-server: one libuv loop that carries messages to and from the farmer.
  *
- * The loop never waits. Three lanes work for it: one owns the store, one compiles submissions and
+ * The loop never waits. Three queues work for it: one owns the store, one compiles submissions and
  * packs exports, one sums slices. Everything else here belongs to the loop's thread. */
 #ifndef SERVER_DAEMON_SERVER_H
 #define SERVER_DAEMON_SERVER_H
 
 #include "proto/link/listener.h"
-#include "server/daemon/held.h"
-#include "server/daemon/plugins.h"
-#include "server/daemon/saver.h"
-#include "server/daemon/workers.h"
+#include "server/daemon/jobs/open_jobs.h"
+#include "server/daemon/jobs/saver.h"
+#include "server/daemon/workers/plugins.h"
+#include "server/daemon/workers/workers.h"
 
 struct server_options {
     const char *folder;
@@ -28,12 +28,12 @@ struct server {
     LIST_HEAD(, peer) peers;
     uint64_t turned_away; /* connections, since the last housekeeping */
 
-    struct lane *store_lane, *compile_lane, *replay_lane;
-    struct store *store;     /* the store lane's */
-    struct sampler *sampler; /* the replay lane's */
+    struct task_queue *store_queue, *compile_queue, *replay_queue;
+    struct store *store;     /* the store queue's */
+    struct sampler *sampler; /* the replay queue's */
 
     struct farmer *farmer;
-    struct held_jobs jobs;
+    struct open_jobs jobs;
     struct saver saver;
     struct requests watchers;
     struct order_frame order_frames[ORDER_FRAMES];

@@ -91,20 +91,20 @@ static bool open_round(struct farmer_job *job, struct error *error)
 static bool serve(struct farmer_job *job, struct farmer_worker *worker)
 {
     struct error error;
-    struct appetite appetite = {.shunned_crash = shunned_crash(job, worker),
-                                .in_order = usable_workers(job).workers == 1};
-    uint32_t index = round_with_work(job, appetite.shunned_crash);
+    struct lease_limits limits = {.shunned_crash = shunned_crash(job, worker),
+                                  .in_order = usable_workers(job).workers == 1};
+    uint32_t index = round_with_work(job, limits.shunned_crash);
     if (index == job->round_count && !open_round(job, &error)) {
         jobs_abandon(job, &error);
         return true;
     }
-    if (!pace_size(job->rounds[index], worker, &appetite))
+    if (!pace_size(job->rounds[index], worker, &limits))
         return false;
     if (job->state == JOB_QUEUED) {
         job->state = JOB_RUNNING;
         outbox_log(job->farmer, "job %" PRIu64 ": running", job->entry.id);
     }
-    struct piece *piece = stock_take(job->rounds[index], appetite);
+    struct piece *piece = stock_take(job->rounds[index], limits);
     if (piece) {
         lease_grant(piece, worker);
     } else {
@@ -117,7 +117,7 @@ static bool serve(struct farmer_job *job, struct farmer_worker *worker)
 bool dispatch_next(struct farmer *farmer)
 {
     bool to_run = !list_is_empty(&farmer->asking.to_run);
-    struct link *queue = to_run ? &farmer->asking.to_run : &farmer->asking.to_queue;
+    struct list_node *queue = to_run ? &farmer->asking.to_run : &farmer->asking.to_queue;
     if (list_is_empty(queue) || !any_job_has_work(farmer))
         return false;
     struct farmer_worker *worker = OWNER(queue->next, struct farmer_worker, queue_link);

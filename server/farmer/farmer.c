@@ -10,12 +10,12 @@ struct farmer *farmer_new(const struct farmer_options *options)
         return NULL;
     farmer->options = *options;
     farmer->now = farmer->next_turn_at = -INFINITY;
-    struct link *lists[] = {&farmer->outbox,        &farmer->active,
-                            &farmer->ended,         &farmer->waiting[0],
-                            &farmer->waiting[1],    &farmer->workers,
-                            &farmer->asking.to_run, &farmer->asking.to_queue,
-                            &farmer->passed.to_run, &farmer->passed.to_queue,
-                            &farmer->idle};
+    struct list_node *lists[] = {&farmer->outbox,        &farmer->active,
+                                 &farmer->ended,         &farmer->waiting[0],
+                                 &farmer->waiting[1],    &farmer->workers,
+                                 &farmer->asking.to_run, &farmer->asking.to_queue,
+                                 &farmer->passed.to_run, &farmer->passed.to_queue,
+                                 &farmer->idle};
     for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++)
         list_init(lists[i]);
     if (!id_table_init(&farmer->jobs) || !id_table_init(&farmer->leases)) {

@@ -251,8 +251,8 @@ void jobs_tick(struct farmer *farmer)
 
 void jobs_free(struct farmer *farmer)
 {
-    struct link *lists[] = {&farmer->active, &farmer->waiting[0], &farmer->waiting[1],
-                            &farmer->ended};
+    struct list_node *lists[] = {&farmer->active, &farmer->waiting[0], &farmer->waiting[1],
+                                 &farmer->ended};
     for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++) {
         LIST_EACH (at, lists[i])
             discard(OWNER(at, struct farmer_job, link));

@@ -78,7 +78,7 @@ static struct action open_letter(struct farmer *farmer, struct letter *letter)
 
 bool outbox_take(struct farmer *farmer, struct action *action, struct farmer_worker **worker)
 {
-    for (struct link *at; (at = list_take_first(&farmer->outbox));) {
+    for (struct list_node *at; (at = list_take_first(&farmer->outbox));) {
         struct letter *letter = OWNER(at, struct letter, link);
         *worker = letter->worker;
         *action = open_letter(farmer, letter);

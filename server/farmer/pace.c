@@ -196,12 +196,12 @@ static uint64_t whole_points(double points)
 }
 
 bool pace_size(const struct round *round, const struct farmer_worker *worker,
-               struct appetite *appetite)
+               struct lease_limits *limits)
 {
     const struct farmer_job *job = round->job;
-    appetite->points = 1;
-    appetite->width = 1;
-    appetite->slice_above = UINT64_MAX;
+    limits->points = 1;
+    limits->width = 1;
+    limits->slice_above = UINT64_MAX;
     if (job->farmer->options.whole_fractions)
         return true;
 
@@ -214,12 +214,11 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
     if (!has_free_thread(worker) && (growing || !may_queue(round, worker)))
         return false;
 
-    appetite->points = whole_points(fmin(wanted, proven));
-    appetite->width = lease_width(round, worker, seconds);
+    limits->points = whole_points(fmin(wanted, proven));
+    limits->width = lease_width(round, worker, seconds);
     /* A sliced fraction costs the farmer at least a lease, however wide. */
     double affordable = affordable_lease(round, seconds_to_serve_each(round));
     double whole = cost > 0 ? fmax(wanted, fmax(SLICE_ABOVE_SECONDS, affordable) / cost) : INFINITY;
-    appetite->slice_above =
-        whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
+    limits->slice_above = whole_points(fraction_is_quick(round) ? whole : fmin(whole, 2 * proven));
     return true;
 }

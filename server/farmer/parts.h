@@ -82,7 +82,7 @@ bool dispatch_allows(const struct farmer_job *job, const struct farmer_worker *w
 
 /* ---- pace.c: how much of it ---- */
 
-struct appetite {
+struct lease_limits {
     uint64_t points;        /* the most for each thread, unless one fraction is more */
     uint32_t width;         /* the most threads: a power of two */
     uint64_t slice_above;   /* a fraction with more points is sliced */
@@ -98,9 +98,9 @@ double pace_cost(const struct farmer_job *job, const struct farmer_worker *worke
 double pace_queue_seconds(const struct farmer_worker *worker);
 double pace_seconds_a_lease(const struct plan *plan);
 bool pace_has_room(const struct farmer *farmer, const struct farmer_worker *worker);
-/* Sets the appetite's sizes. False if the worker should first get on with what it has. */
+/* Sets the sizes among the limits. False if the worker should first get on with what it has. */
 bool pace_size(const struct round *round, const struct farmer_worker *worker,
-               struct appetite *appetite);
+               struct lease_limits *limits);
 /* The most threads of the worker that one lease could take now: a power of two. */
 uint32_t pace_widest(const struct farmer_worker *worker);
 void pace_note_round_trip(const struct open_lease *lease, double now, double thread_seconds);
@@ -114,9 +114,9 @@ uint64_t piece_points(const struct piece *piece);
 bool stock_add(struct round *round, struct replay *sliced, uint64_t first, uint64_t count);
 void stock_put(struct piece *piece);
 bool stock_has_piece(const struct stock *stock, uint64_t shunned_crash);
-/* Cuts a piece to the appetite and sets its width, once stock_has_piece has said yes. NULL if
+/* Cuts a piece to the limits and sets its width, once stock_has_piece has said yes. NULL if
  * memory ran out. */
-struct piece *stock_take(struct round *round, struct appetite appetite);
+struct piece *stock_take(struct round *round, struct lease_limits limits);
 
 /* ---- leases.c: a piece in a worker's hands ---- */
 

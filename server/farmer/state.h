@@ -23,7 +23,7 @@
 
 /* An action that waits for farmer_next. */
 struct letter {
-    struct link link;
+    struct list_node link;
     struct action action;
     struct farmer_worker *worker; /* that it names, if any */
     char *text;                   /* owned */
@@ -31,7 +31,7 @@ struct letter {
 
 /* A node of the merge tree, or a run of points in one fraction. */
 struct piece {
-    struct link link; /* in the round's stock, or among its leased pieces */
+    struct list_node link; /* in the round's stock, or among its leased pieces */
     struct round *round;
     struct replay *sliced; /* the fraction whose points these are; NULL for a node */
     uint64_t first, count; /* fractions of a node, or points of a slice */
@@ -51,9 +51,9 @@ struct piece {
 
 /* The pieces of a round that nobody holds. */
 struct stock {
-    struct link nodes[NODE_LEVELS]; /* by the logarithm of their size, rounded up */
-    struct link slices;
-    struct link troubled; /* of both kinds; they go first */
+    struct list_node nodes[NODE_LEVELS]; /* by the logarithm of their size, rounded up */
+    struct list_node slices;
+    struct list_node troubled; /* of both kinds; they go first */
     uint64_t points, troubled_points;
 };
 
@@ -63,8 +63,8 @@ struct span {
 
 /* A sliced fraction, from its first slice until it is summed. */
 struct replay {
-    struct link link;    /* in the round's `sliced` */
-    struct round *round; /* NULL if that closed while the driver held the replay */
+    struct list_node link; /* in the round's `sliced` */
+    struct round *round;   /* NULL if that closed while the driver held the replay */
     struct letter letter;
     bool with_driver;
     uint64_t missing;   /* points */
@@ -85,18 +85,18 @@ struct round {
     uint64_t plan_id;
     double seconds_a_lease; /* that the farmer is taken to need */
     struct stock stock;
-    struct link leased; /* pieces */
-    struct link sliced; /* replays */
+    struct list_node leased; /* pieces */
+    struct list_node sliced; /* replays */
     struct tree tree;
     uint64_t delivered; /* points */
 };
 
 struct open_lease {
     struct id_entry entry;
-    struct link link; /* in the worker's `leases` */
+    struct list_node link; /* in the worker's `leases` */
     struct farmer_worker *worker;
     struct assignment *assignment; /* NULL once the job is no longer active */
-    struct link assignment_link;
+    struct list_node assignment_link;
     struct piece *piece; /* NULL once the lease is revoked */
     uint64_t points;
     uint32_t width;                      /* the threads that share it */
@@ -105,10 +105,10 @@ struct open_lease {
 };
 
 struct assignment {
-    struct link link; /* in the job's `assignments` */
+    struct list_node link; /* in the job's `assignments` */
     struct farmer_job *job;
     struct farmer_worker *worker;
-    struct link leases;
+    struct list_node leases;
     uint64_t plan_ids[MAX_OPEN_ITERATIONS]; /* that the worker holds; 0 for none */
     uint64_t points;                        /* that it has evaluated */
     double recent_points, recent_seconds;   /* their ratio is the speed of one thread */
@@ -129,7 +129,7 @@ struct crew {
 
 struct farmer_job {
     struct id_entry entry;
-    struct link link; /* in one of the farmer's lists of jobs */
+    struct list_node link; /* in one of the farmer's lists of jobs */
     struct farmer *farmer;
     struct run *run;
     enum job_state state;
@@ -152,7 +152,7 @@ struct farmer_job {
     uint32_t slot;
     double active_since;
     double service; /* thread-seconds that it has had, counted from the farmer's `service` */
-    struct link assignments;
+    struct list_node assignments;
     struct crew crew;
     struct error host_trouble; /* why the last worker was set aside */
     double give_up_at;         /* if no worker can run it by then */
@@ -167,7 +167,7 @@ enum worker_state {
 };
 
 struct farmer_worker {
-    struct link link, queue_link, idle_link;
+    struct list_node link, queue_link, idle_link;
     uint64_t id;
     char name[MAX_NAME_BYTES + 1];
     uint32_t threads;
@@ -179,7 +179,7 @@ struct farmer_worker {
     double joined_at, heard_at;
 
     struct assignment *assignments[MAX_ACTIVE_JOBS]; /* by the job's slot */
-    struct link leases;
+    struct list_node leases;
     uint32_t lease_count;
     uint32_t load;             /* their widths together */
     double backlog_seconds;    /* expected of all its leases together */
@@ -190,30 +190,30 @@ struct farmer_worker {
 
 /* Workers that could take a lease: to run it at once, or to queue it. */
 struct worker_queues {
-    struct link to_run, to_queue;
+    struct list_node to_run, to_queue;
 };
 
 struct farmer {
     struct farmer_options options;
     double now;
-    struct link outbox;
+    struct list_node outbox;
     char *text; /* of the last action */
     uint64_t last_worker_id, last_plan_id, last_lease_id, last_ticket;
 
     struct id_table jobs;
-    struct link active, ended;
-    struct link waiting[2]; /* by needs_code */
-    uint32_t used_slots;    /* a bit for each */
-    double service;         /* of the job that was served last */
+    struct list_node active, ended;
+    struct list_node waiting[2]; /* by needs_code */
+    uint32_t used_slots;         /* a bit for each */
+    double service;              /* of the job that was served last */
     double next_turn_at;
 
-    struct link workers;
+    struct list_node workers;
     size_t worker_count;
     struct headcount takers[2]; /* all of them, and those that allow code */
     int64_t widest_leases;      /* so many, as wide as can be, give each of their threads one */
     struct worker_queues asking;
     struct worker_queues passed; /* over, since none of the present work suits them */
-    struct link idle;            /* those with a free thread, to repeat leases */
+    struct list_node idle;       /* those with a free thread, to repeat leases */
 
     struct id_table leases;
     struct alarms overdue; /* of pieces */

@@ -8,7 +8,7 @@
 /* How far to look past pieces that crashed on the asking worker. Others will take those. */
 #define TROUBLED_LOOK_AHEAD 8
 
-static struct piece *piece_at(const struct link *link)
+static struct piece *piece_at(const struct list_node *link)
 {
     return OWNER(link, struct piece, link);
 }
@@ -50,7 +50,7 @@ void stock_put(struct piece *piece)
 {
     struct stock *stock = &piece->round->stock;
     uint64_t points = piece_points(piece);
-    struct link *list = piece->sliced ? &stock->slices : &stock->nodes[level_of(piece->count)];
+    struct list_node *list = piece->sliced ? &stock->slices : &stock->nodes[level_of(piece->count)];
     if (is_troubled(piece)) {
         list = &stock->troubled;
         stock->troubled_points += points;
@@ -115,7 +115,7 @@ static struct piece *earliest_node(const struct stock *stock, int levels)
 {
     struct piece *earliest = NULL;
     for (int level = 0; level < levels; level++) {
-        const struct link *list = &stock->nodes[level];
+        const struct list_node *list = &stock->nodes[level];
         if (!list_is_empty(list) && (!earliest || piece_at(list->next)->first < earliest->first))
             earliest = piece_at(list->next);
     }
@@ -136,19 +136,19 @@ static struct piece *best_node(const struct stock *stock, int levels, uint64_t f
     return best;
 }
 
-static struct piece *choose(const struct round *round, struct appetite appetite)
+static struct piece *choose(const struct round *round, struct lease_limits limits)
 {
     const struct stock *stock = &round->stock;
-    struct piece *piece = find_troubled(stock, appetite.shunned_crash);
+    struct piece *piece = find_troubled(stock, limits.shunned_crash);
     if (piece)
         return piece;
     uint64_t fraction_points = round->plan->calls / round->plan->fractions;
     bool has_slice = !list_is_empty(&stock->slices);
-    if (has_slice && (appetite.in_order || fraction_points > appetite.slice_above))
+    if (has_slice && (limits.in_order || fraction_points > limits.slice_above))
         return piece_at(stock->slices.next);
     int levels = level_of(round->plan->fractions) + 1;
-    piece = appetite.in_order ? earliest_node(stock, levels)
-                              : best_node(stock, levels, appetite.points / fraction_points);
+    piece = limits.in_order ? earliest_node(stock, levels)
+                            : best_node(stock, levels, limits.points / fraction_points);
     return piece ? piece : piece_at(stock->slices.next);
 }
 
@@ -161,15 +161,15 @@ static bool shorten(struct piece *piece, uint64_t count)
     return true;
 }
 
-static bool cut(struct piece *piece, struct appetite appetite)
+static bool cut(struct piece *piece, struct lease_limits limits)
 {
     struct round *round = piece->round;
-    while (!piece->sliced && piece->count > 1 && piece_points(piece) > appetite.points) {
+    while (!piece->sliced && piece->count > 1 && piece_points(piece) > limits.points) {
         if (!shorten(piece, UINT64_C(1) << (level_of(piece->count) - 1)))
             return false;
     }
     uint64_t points = piece_points(piece);
-    if (!piece->sliced && piece->count == 1 && points > appetite.slice_above &&
+    if (!piece->sliced && piece->count == 1 && points > limits.slice_above &&
         slices_fit(round, points)) {
         piece->sliced = slices_open(round, piece->first);
         if (!piece->sliced)
@@ -180,41 +180,41 @@ static bool cut(struct piece *piece, struct appetite appetite)
     if (!piece->sliced)
         return true;
     uint64_t most = MAX_SLICE_VALUES / shape_columns(&round->plan->shape);
-    most = appetite.points < most ? appetite.points : most;
+    most = limits.points < most ? limits.points : most;
     return piece->count <= most || shorten(piece, most);
 }
 
 /* The points for all the threads of a lease. No slice reaches beyond its fraction. */
-static uint64_t points_of_all(const struct round *round, struct appetite appetite)
+static uint64_t points_of_all(const struct round *round, struct lease_limits limits)
 {
     uint64_t fraction_points = divide_up(round->plan->calls, round->plan->fractions);
-    if (appetite.width == 1)
-        return appetite.points;
-    if (fraction_points > appetite.slice_above && slices_fit(round, fraction_points))
-        return min(appetite.points * appetite.width, fraction_points);
-    return max(appetite.points, max(fraction_points, round->plan->grain)) * appetite.width;
+    if (limits.width == 1)
+        return limits.points;
+    if (fraction_points > limits.slice_above && slices_fit(round, fraction_points))
+        return min(limits.points * limits.width, fraction_points);
+    return max(limits.points, max(fraction_points, round->plan->grain)) * limits.width;
 }
 
-struct piece *stock_take(struct round *round, struct appetite appetite)
+struct piece *stock_take(struct round *round, struct lease_limits limits)
 {
-    uint64_t thread_points = appetite.points;
-    appetite.points = points_of_all(round, appetite);
-    struct piece *piece = choose(round, appetite);
+    uint64_t thread_points = limits.points;
+    limits.points = points_of_all(round, limits);
+    struct piece *piece = choose(round, limits);
     /* One thread takes a troubled piece, so that the trouble is narrowed down. */
     if (is_troubled(piece)) {
-        appetite.points = thread_points;
-        appetite.width = 1;
+        limits.points = thread_points;
+        limits.width = 1;
     }
-    if (piece->recuts > 0 && piece->most_points < appetite.points)
-        appetite.points = piece->most_points;
-    if (piece->recuts > 0 && piece->most_points < appetite.slice_above)
-        appetite.slice_above = piece->most_points;
+    if (piece->recuts > 0 && piece->most_points < limits.points)
+        limits.points = piece->most_points;
+    if (piece->recuts > 0 && piece->most_points < limits.slice_above)
+        limits.slice_above = piece->most_points;
     take_out(piece);
-    if (!cut(piece, appetite)) {
+    if (!cut(piece, limits)) {
         stock_put(piece);
         return NULL;
     }
     uint64_t threads = power_of_two_from(divide_up(piece_points(piece), thread_points));
-    piece->width = (uint32_t)min(threads, appetite.width);
+    piece->width = (uint32_t)min(threads, limits.width);
     return piece;
 }

@@ -83,7 +83,7 @@ static struct farmer_job *next_to_yield(const struct farmer *farmer)
 {
     if (!turns_are_full(farmer) || !next_in_line(farmer))
         return NULL;
-    const struct link *at = farmer->active.next;
+    const struct list_node *at = farmer->active.next;
     for (int i = 0; i < MAX_ACTIVE_JOBS / 2; i++, at = at->next) {
         struct farmer_job *job = OWNER(at, struct farmer_job, link);
         if (!job->yielding)

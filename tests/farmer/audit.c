@@ -23,7 +23,7 @@ static void add_tile(struct tiles *tiles, uint64_t first, uint64_t count)
     tiles->calls += count;
 }
 
-static void add_pieces(struct tiles *tiles, const struct round *round, const struct link *list)
+static void add_pieces(struct tiles *tiles, const struct round *round, const struct list_node *list)
 {
     LIST_EACH (at, list) {
         const struct piece *piece = OWNER(at, struct piece, link);
@@ -134,8 +134,8 @@ const char *audit(const struct world *world)
     const struct farmer *farmer = world->farmer;
     if (world->violation[0])
         return world->violation;
-    const struct link *lists[] = {&farmer->active, &farmer->waiting[0], &farmer->waiting[1],
-                                  &farmer->ended};
+    const struct list_node *lists[] = {&farmer->active, &farmer->waiting[0], &farmer->waiting[1],
+                                       &farmer->ended};
     for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++) {
         LIST_EACH (at, lists[i]) {
             const char *broken = audit_job(OWNER(at, struct farmer_job, link));

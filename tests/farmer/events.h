@@ -15,7 +15,7 @@ enum event_kind {
 
 struct event {
     struct alarm alarm;
-    struct link link;
+    struct list_node link;
     enum event_kind kind;
     struct host *host;
     struct order order; /* of a lease, with its plan */
@@ -27,7 +27,7 @@ struct event {
 /* Returns its argument, and aborts if that is NULL. */
 void *must(void *allocated);
 struct event *event_new(enum event_kind kind, struct host *host);
-void event_schedule(struct world *world, struct event *event, enum event_kind kind, double time);
+void event_post(struct world *world, struct event *event, enum event_kind kind, double time);
 /* Sends it over the host's connection, behind what was sent that way before. */
 void event_send(struct world *world, struct event *event, enum event_kind kind);
 void event_free(struct world *world, struct event *event);

@@ -71,7 +71,7 @@ static void start(struct world *world, struct event *event)
     world->longest_lease_seconds = fmax(world->longest_lease_seconds, seconds);
     host->busy_threads += threads_of(event);
     list_append(&host->running, &event->link);
-    event_schedule(world, event, EVENT_FINISH, world->now + seconds);
+    event_post(world, event, EVENT_FINISH, world->now + seconds);
 }
 
 static void start_queued(struct world *world, struct host *host)
@@ -113,7 +113,7 @@ void host_return_queued(struct world *world, struct host *host)
 static void revoke(struct world *world, struct host *host, const struct order *order)
 {
     bool whole_job = order->kind == ORDER_DROP_JOB;
-    struct link *lists[] = {&host->queued, &host->running};
+    struct list_node *lists[] = {&host->queued, &host->running};
     for (size_t running = 0; running < 2; running++) {
         LIST_EACH (at, lists[running]) {
             struct event *event = OWNER(at, struct event, link);
@@ -131,7 +131,7 @@ static void revoke(struct world *world, struct host *host, const struct order *o
                 continue;
             event->outcome = ANSWER_RETURNED;
             event->seconds = (end - event->started_at) * threads_of(event);
-            event_schedule(world, event, EVENT_FINISH, end);
+            event_post(world, event, EVENT_FINISH, end);
         }
     }
     start_queued(world, host);

@@ -23,7 +23,7 @@ struct event *event_new(enum event_kind kind, struct host *host)
     return event;
 }
 
-void event_schedule(struct world *world, struct event *event, enum event_kind kind, double time)
+void event_post(struct world *world, struct event *event, enum event_kind kind, double time)
 {
     event->kind = kind;
     if (!alarms_set(&world->events, &event->alarm, time))
@@ -36,7 +36,7 @@ void event_send(struct world *world, struct event *event, enum event_kind kind)
     double *last = kind == EVENT_ORDER ? &host->last_order_at : &host->last_answer_at;
     double now = kind == EVENT_ORDER ? world->farmer_now : world->now;
     *last = fmax(nextafter(*last, INFINITY), now + host->spec.delay_seconds);
-    event_schedule(world, event, kind, *last);
+    event_post(world, event, kind, *last);
 }
 
 void event_free(struct world *world, struct event *event)
@@ -146,7 +146,7 @@ void world_freeze(struct world *world, struct host *host)
 {
     host->frozen = true;
     host->timeout_at = world->now + WORLD_TIMEOUT_SECONDS;
-    event_schedule(world, event_new(EVENT_TIMEOUT, host), EVENT_TIMEOUT, host->timeout_at);
+    event_post(world, event_new(EVENT_TIMEOUT, host), EVENT_TIMEOUT, host->timeout_at);
 }
 
 void world_thaw(struct world *world, struct host *host)
@@ -155,7 +155,7 @@ void world_thaw(struct world *world, struct host *host)
     /* Finishes first, since an order may move them. */
     LIST_EACH (at, &host->running) {
         struct event *event = OWNER(at, struct event, link);
-        event_schedule(world, event, EVENT_FINISH, fmax(event->alarm.time, world->now));
+        event_post(world, event, EVENT_FINISH, fmax(event->alarm.time, world->now));
     }
     LIST_EACH (at, &host->held_up) {
         list_remove(at);
@@ -202,7 +202,7 @@ static void carry_out(struct world *world, const struct action *action)
     case ACTION_REPLAY:
         event = event_new(EVENT_REPLAY, NULL);
         event->replay = action->replay;
-        event_schedule(world, event, EVENT_REPLAY, world->farmer_now + REPLAY_SECONDS);
+        event_post(world, event, EVENT_REPLAY, world->farmer_now + REPLAY_SECONDS);
         world->replays++;
         break;
     case ACTION_DISMISS:

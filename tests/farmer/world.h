@@ -56,7 +56,7 @@ struct host {
     struct farmer_worker *worker; /* NULL once it has gone */
     bool frozen, stopping;
     double timeout_at;
-    struct link queued, running, held_up; /* events */
+    struct list_node queued, running, held_up; /* events */
     uint32_t busy_threads;
     double last_order_at, last_answer_at;
     uint64_t jobs; /* a bit for each that it holds */

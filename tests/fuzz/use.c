@@ -1,7 +1,7 @@
 #include "tests/fuzz/use.h"
 
 #include "client/json/result_json.h"
-#include "client/pages/report.h"
+#include "client/pages/report/report.h"
 #include "integrand/integrand.h"
 #include "proto/checkpoint.h"
 #include "server/farmer/farmer.h"

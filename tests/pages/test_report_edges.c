@@ -1,6 +1,6 @@
 /* Reports of results that are hard to come by from a run. */
-#include "client/pages/figures.h"
-#include "client/pages/report.h"
+#include "client/pages/report/figures.h"
+#include "client/pages/report/report.h"
 #include "tests/harness.h"
 
 #include <float.h>

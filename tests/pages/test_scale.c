@@ -1,4 +1,4 @@
-#include "client/pages/scale.h"
+#include "client/pages/plot/scale.h"
 #include "core/base/text.h"
 #include "tests/harness.h"
 

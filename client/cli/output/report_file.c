@@ -1,6 +1,6 @@
 #include "client/cli/output/report_file.h"
 
-#include "client/pages/report.h"
+#include "client/pages/report/report.h"
 #include "support/file.h"
 
 #include <errno.h>

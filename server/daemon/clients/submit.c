@@ -1,0 +1,91 @@
+#include "server/daemon/clients/submit.h"
+
+#include "integrand/integrand.h"
+#include "proto/checkpoint.h"
+#include "server/daemon/server.h"
+#include "support/hash.h"
+#include "support/log.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static bool check_code(const struct submission *submission, struct error *error)
+{
+    const struct job *job = &submission->job;
+    const struct bytes *plugin = &submission->plugin;
+    if (!job->formula && !job->plugin && !job->command)
+        return error_set(error, ERROR_BAD_JOB,
+                         "a job for the farm needs a formula, a plugin or a command");
+    if (!job->plugin)
+        return (plugin->size == 0 && !job->plugin_hash[0]) ||
+               error_set(error, ERROR_BAD_JOB, "a plugin came with a job that has none");
+    char hash[HASH_TEXT_BYTES];
+    if (!hash_text(plugin->data, plugin->size, hash, error))
+        return false;
+    return (plugin->size > 0 && strcmp(hash, job->plugin_hash) == 0) ||
+           error_set(error, ERROR_BAD_JOB, "the plugin is missing, or does not match its hash");
+}
+
+/* Compiling shows that the job is sound, and gives its shape. Nothing is evaluated or loaded. */
+static bool compile(struct task *task, struct error *error)
+{
+    struct request *request = (struct request *)task;
+    const struct submission *submission = &request->message.submission;
+    if (!check_code(submission, error) || !job_check(&submission->job, error))
+        return false;
+    struct integrand *integrand = integrand_new(&submission->job, error);
+    if (!integrand)
+        return false;
+    const struct grid *grid = submission->grid;
+    struct run *run = run_new(&submission->job, integrand_shape(integrand), grid, error);
+    integrand_free(integrand);
+    request->job = (struct stored_job){.state = JOB_QUEUED, .snapshot.run = run};
+    return run && (!grid || grid_hash(grid, run->grid_hash, error));
+}
+
+static bool add_to_store(struct task *task, struct error *error)
+{
+    struct request *request = (struct request *)task;
+    const struct submission *submission = &request->message.submission;
+    struct store *store = request->server->store;
+    struct stored_job *job = &request->job;
+    if (!store_add(store, job, submission->token, &submission->plugin, &request->repeated, error))
+        return false;
+    if (!request->repeated)
+        return true;
+    /* A write that reported a failure may yet have stored the job, and then nobody holds it. */
+    snapshot_free(&job->snapshot);
+    return store_load(store, job->id, job, error);
+}
+
+static void stored(struct task *task)
+{
+    struct request *request = (struct request *)task;
+    struct stored_job *job = &request->job;
+    if (!task->ok) {
+        request_fail(request, &task->error);
+        return;
+    }
+    const struct link *link = request->peer->link;
+    log_line("job %" PRIu64 ": %s by the client at %s", job->id,
+             request->repeated ? "submitted once more, and kept as it is," : "submitted",
+             link ? link_peer(link) : "a lost connection");
+    if (state_is_open(job->state) && !open_job_add(request->server, job, &task->error))
+        request_fail(request, &task->error);
+    else
+        request_accept(request, job->id);
+}
+
+static void compiled(struct task *task)
+{
+    struct request *request = (struct request *)task;
+    if (task->ok)
+        task_queue_push(request->server->store_queue, task, add_to_store, stored);
+    else
+        request_fail(request, &task->error);
+}
+
+void submit_serve(struct request *request)
+{
+    task_queue_push(request->server->compile_queue, &request->task, compile, compiled);
+}

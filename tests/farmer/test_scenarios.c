@@ -1,0 +1,299 @@
+/* Seeded scenarios of joins, deaths, freezes, delays, repeats, bad answers and restarts. None may
+ * break an invariant or change a bit. SCENARIOS sets how many, and FIRST_SCENARIO where to start.
+ */
+#include "tests/farmer/audit.h"
+#include "tests/harness.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DEFAULT_SCENARIOS 1000
+#define MOST_HOSTS 6      /* at a time */
+#define MOST_UPSETS 40    /* after which the farm is left in peace */
+#define MOST_STEPS 500000 /* far more than any scenario needs */
+
+struct scenario {
+    uint64_t random;
+    struct world *world;
+    uint64_t job_count;
+    struct problem problems[WORLD_JOBS];
+    struct run *starts[WORLD_JOBS];
+    struct snapshot stored[WORLD_JOBS]; /* a zeroed one stands for the start */
+    unsigned crashes;
+    bool may_fail; /* since a host is broken, or the integrand has crashed often */
+};
+
+/* How often each part of the farmer was reached, over all scenarios. */
+static struct {
+    uint64_t wide_leases, slices, replays, repeats, recuts, turns, set_aside, dismissals,
+        restored_calls;
+} reached;
+
+static void note_decision(struct world *world, const char *line)
+{
+    (void)world;
+    reached.repeats += strstr(line, "repeated by") != NULL;
+    reached.recuts += strstr(line, "cut into") != NULL;
+    reached.turns += strstr(line, "gives its turn") != NULL;
+    reached.set_aside += strstr(line, "set aside") != NULL;
+}
+
+static uint64_t below(struct scenario *scenario, uint64_t bound)
+{
+    return test_below(&scenario->random, bound);
+}
+
+static double between(struct scenario *scenario, double low, double high)
+{
+    return low * pow(high / low, test_uniform(&scenario->random));
+}
+
+static struct run *make_run(struct scenario *scenario, struct problem *problem)
+{
+    static const char *const settings[] = {
+        "method=plus calls=40 grain=4 warmup_iterations=0 iterations=2",
+        "method=sobol calls=128 grain=16 warmup_iterations=1 iterations=7",
+        "method=auto calls=200 warmup_iterations=3 iterations=4",
+        "method=plus calls=200 warmup_iterations=1 rtol=0.01 max_calls=1500 command=true"};
+    bool is_crowd = scenario->job_count > 3;
+    if (!is_crowd && below(scenario, 5) == 0)
+        return random_run(&scenario->random, problem);
+    *problem = (struct problem){.shape = {.dims = 2, .components = 1}, bumpy, 1};
+    return run_of(&problem->shape, settings[is_crowd ? 0 : below(scenario, 4)]);
+}
+
+static void add_job(struct scenario *scenario, uint64_t id)
+{
+    struct error error;
+    struct run *run = make_run(scenario, &scenario->problems[id]);
+    scenario->starts[id] = run_copy(run, &error);
+    double iteration_seconds = between(scenario, 1e-4, 10);
+    struct task task = {.point_seconds = iteration_seconds / (double)run->job.calls,
+                        .evaluator = evaluator_of(&scenario->problems[id])};
+    if (below(scenario, 4) == 0) {
+        task.heavy_from = below(scenario, run->job.calls);
+        task.heavy_seconds = between(scenario, 0.01, 30) / (double)run->job.calls;
+    }
+    world_add_job(scenario->world, id, run, task);
+}
+
+static void join(struct scenario *scenario)
+{
+    struct host_spec spec = {.threads = 1 + (uint32_t)below(scenario, 6),
+                             .slowness = below(scenario, 3) ? 1 : between(scenario, 0.3, 100),
+                             .delay_seconds = between(scenario, 1e-5, 0.1),
+                             .refuses_code = below(scenario, 5) == 0,
+                             .never_splits = below(scenario, 4) == 0};
+    if (below(scenario, 12) == 0) {
+        spec.fault = below(scenario, 2) ? ANSWER_UNABLE : ANSWER_CRASHED;
+        scenario->may_fail = true;
+    }
+    if (farmer_worker_count(scenario->world->farmer) < MOST_HOSTS)
+        world_join(scenario->world, spec);
+}
+
+static void store(struct scenario *scenario, uint64_t id)
+{
+    struct error error;
+    snapshot_free(&scenario->stored[id]);
+    REQUIRE(farmer_snapshot(scenario->world->farmer, scenario->world->now, id,
+                            &scenario->stored[id], &error));
+}
+
+static struct job_report report_of(struct scenario *scenario, uint64_t id)
+{
+    struct job_report report;
+    struct error error;
+    REQUIRE(farmer_report_job(scenario->world->farmer, scenario->world->now, id, &report, &error));
+    return report;
+}
+
+static void restore(struct scenario *scenario, uint64_t id)
+{
+    struct world *world = scenario->world;
+    struct snapshot *stored = &scenario->stored[id];
+    struct error error;
+    if (!stored->run)
+        stored->run = run_copy(scenario->starts[id], &error);
+    uint64_t recorded = run_calls(stored->run);
+    world->tasks[id].ended = false;
+    REQUIRE(farmer_add_job(world->farmer, world->now, id, stored, &error));
+    reached.restored_calls += report_of(scenario, id).progress.calls - recorded;
+    store(scenario, id);
+}
+
+/* The store may be fresh or stale. What it does hold must all come back. */
+static void restart(struct scenario *scenario)
+{
+    uint64_t fresh = below(scenario, scenario->job_count);
+    uint64_t calls = report_of(scenario, fresh).progress.calls;
+    store(scenario, fresh);
+    world_restart(scenario->world);
+    for (uint64_t id = 0; id < scenario->job_count; id++)
+        restore(scenario, id);
+    REQUIRE(report_of(scenario, fresh).progress.calls == calls);
+}
+
+static void resume(struct scenario *scenario, uint64_t id)
+{
+    struct world *world = scenario->world;
+    struct error error;
+    world->tasks[id].ended = false;
+    REQUIRE(farmer_extend_job(world->farmer, world->now, id, &scenario->starts[id]->job, &error));
+}
+
+static void upset_job(struct scenario *scenario)
+{
+    struct world *world = scenario->world;
+    uint64_t id = below(scenario, scenario->job_count);
+    struct error error;
+    switch (below(scenario, 6)) {
+    case 0:
+        restart(scenario);
+        break;
+    case 1:
+        REQUIRE(farmer_stop_job(world->farmer, world->now, id, NULL, &error));
+        break;
+    case 2:
+        resume(scenario, id);
+        break;
+    case 3:
+        farmer_forget_job(world->farmer, world->now, id);
+        restore(scenario, id);
+        break;
+    default:
+        store(scenario, id);
+    }
+}
+
+static void upset_host(struct scenario *scenario, struct host *host)
+{
+    struct world *world = scenario->world;
+    uint64_t kind = below(scenario, 9);
+    if (host->frozen && kind > 0)
+        world_thaw(world, host);
+    else if (kind == 0)
+        world_kill(world, host);
+    else if (kind == 1)
+        world_stop(world, host);
+    else if (kind <= 3)
+        world_freeze(world, host);
+    else if (kind == 4)
+        host->spec.delay_seconds = between(scenario, 1e-5, 2);
+    else if (kind == 5)
+        host->spec.slowness = between(scenario, 0.3, 100);
+    else
+        host->mishap = (enum mishap)(kind - 5);
+    if (host->mishap == MISHAP_CRASH && ++scenario->crashes > 2)
+        scenario->may_fail = true;
+}
+
+static void upset(struct scenario *scenario)
+{
+    struct world *world = scenario->world;
+    uint64_t kind = below(scenario, 4);
+    if (kind == 0 || farmer_worker_count(world->farmer) == 0) {
+        join(scenario);
+    } else if (kind == 1) {
+        upset_job(scenario);
+    } else {
+        size_t i = below(scenario, world->host_count);
+        while (!world->hosts[i]->worker)
+            i = (i + 1) % world->host_count;
+        upset_host(scenario, world->hosts[i]);
+    }
+    world_settle(world);
+}
+
+/* Brings a sound host, and sets the jobs going that were cancelled or had cause to fail. */
+static const char *calm(struct scenario *scenario)
+{
+    for (size_t i = 0; i < scenario->world->host_count; i++)
+        scenario->world->hosts[i]->mishap = MISHAP_NONE;
+    world_join(scenario->world, (struct host_spec){.threads = 2, .delay_seconds = 1e-4});
+    for (uint64_t id = 0; id < scenario->job_count; id++) {
+        enum job_state state = report_of(scenario, id).state;
+        if (state == JOB_FAILED && !scenario->may_fail)
+            return "a job was blamed without cause";
+        if (state == JOB_FAILED || state == JOB_CANCELLED) {
+            store(scenario, id); /* which forgets the crashes */
+            farmer_forget_job(scenario->world->farmer, scenario->world->now, id);
+            restore(scenario, id);
+        }
+    }
+    world_settle(scenario->world);
+    return NULL;
+}
+
+static const char *play(struct scenario *scenario)
+{
+    struct world *world = scenario->world;
+    uint64_t steps_between = 1 + below(scenario, 30 * scenario->job_count);
+    const char *broken = NULL;
+    for (uint64_t upsets = below(scenario, MOST_UPSETS); !broken && upsets > 0; upsets--) {
+        upset(scenario);
+        broken = audit(world);
+        for (uint64_t steps = below(scenario, steps_between + 1);
+             !broken && steps > 0 && world_step(world); steps--)
+            broken = audit(world);
+    }
+    broken = broken ? broken : calm(scenario);
+    for (uint64_t steps = 0; !broken && world_step(world); steps++)
+        broken = steps < MOST_STEPS ? audit(world) : "it never ends";
+    for (uint64_t id = 0; !broken && id < scenario->job_count; id++) {
+        if (!world->tasks[id].ended ||
+            !has_undisturbed_bits(world, id, scenario->starts[id], &scenario->problems[id]))
+            broken = "a job did not end with the bits of an undisturbed run";
+    }
+    return broken;
+}
+
+static bool run_scenario(uint64_t seed)
+{
+    static struct scenario scenario;
+    scenario = (struct scenario){.random = seed};
+    scenario.job_count = below(&scenario, 200) == 0 ? 36 : 1 + below(&scenario, 3);
+    struct world *world = scenario.world = world_new((struct farmer_options){
+        .workers_come_and_go = true, .whole_fractions = below(&scenario, 20) == 0, .log = true});
+    world->log = note_decision;
+    for (uint64_t id = 0; id < scenario.job_count; id++)
+        add_job(&scenario, id);
+
+    const char *broken = play(&scenario);
+    CHECK(!broken, "%s. Replay with FIRST_SCENARIO=%" PRIu64 " SCENARIOS=1", broken, seed);
+    reached.wide_leases += world->wide_leases;
+    reached.slices += world->slices;
+    reached.replays += world->replays;
+    reached.dismissals += world->dismissals;
+    for (uint64_t id = 0; id < scenario.job_count; id++) {
+        run_free(scenario.starts[id]);
+        snapshot_free(&scenario.stored[id]);
+    }
+    world_free(world);
+    return !broken;
+}
+
+static uint64_t setting(const char *name, uint64_t otherwise)
+{
+    const char *text = getenv(name);
+    return text ? strtoull(text, NULL, 10) : otherwise;
+}
+
+static void no_scenario_changes_a_bit(void)
+{
+    uint64_t first = setting("FIRST_SCENARIO", 1);
+    uint64_t count = setting("SCENARIOS", DEFAULT_SCENARIOS);
+    for (uint64_t seed = first; seed < first + count; seed++) {
+        if (!run_scenario(seed))
+            return;
+    }
+    if (count < DEFAULT_SCENARIOS)
+        return;
+    CU_ASSERT(reached.slices > 0 && reached.replays > 0 && reached.restored_calls > 0);
+    CU_ASSERT(reached.repeats > 0 && reached.recuts > 0 && reached.turns > 0);
+    CU_ASSERT(reached.set_aside > 0 && reached.dismissals > 0 && reached.wide_leases > 0);
+}
+
+TEST_MAIN(TEST(no_scenario_changes_a_bit))
