@@ -10,19 +10,27 @@ vf_room(core
     grid/map.c
     grid/refine.c
     grid/smoothing.c
-    grid/strata.c
     job/job.c
     job/job_set.c
     job/options.c
     job/shape.c
     kernel/accumulate.c
     kernel/sobol.c
+    method/auto.c
+    method/classic.c
+    method/method.c
+    method/plus.c
+    method/sobol.c
+    method/strata.c
+    run/budget.c
+    run/history.c
     run/result.c
     run/run.c
     run/run_plan.c
     run/schedule.c
     run/snapshot.c
     run/tally.c
+    run/warmup.c
     run/warnings.c
     sample/exchange.c
     sample/moments.c

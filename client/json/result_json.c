@@ -123,7 +123,7 @@ static json_t *histograms_value(const struct result *result)
 
 json_t *method_value(enum method method)
 {
-    return method == METHOD_AUTO ? json_null() : json_string(method_name(method));
+    return method_can_sample(method) ? json_string(method_name(method)) : json_null();
 }
 
 json_t *convergence_value(enum convergence convergence)

@@ -1,5 +1,6 @@
-/* The grid of core/run/run.h. */
-#include "core/run/run.h"
+#include "core/grid/grid.h"
+
+#include "core/base/limits.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-#define CLASSIC_ALPHA 1.5
+#define ORIGINAL_ALPHA 1.5
 /* The density never falls below this share of the even one, */
 #define DENSITY_FLOOR 0.002
 /* nor in one step below this share of what it was. */
@@ -205,15 +205,15 @@ static double expected_gain(const struct plan *plan, const struct sums *sums, do
 
 /* Fills the smooth values of an axis, and its masses for a full step. False if it saw nothing. */
 static bool read_axis(struct axis *axis, const struct plan *plan, const double *training,
-                      double alpha)
+                      struct refinement refinement)
 {
-    if (!read_values(axis, training, plan->method != METHOD_CLASSIC))
+    if (!read_values(axis, training, refinement.has_safeguards))
         return false;
-    if (isnan(alpha)) {
+    if (refinement.step_rule == STEP_BY_EVIDENCE) {
         smooth_to_evidence(axis->values, axis->smooth, axis->bins, plan->map.dims, axis->scratch);
         step_by_roots(axis, 1);
     } else {
-        step_damped(axis, alpha);
+        step_damped(axis, refinement.alpha);
     }
     return true;
 }
@@ -226,9 +226,9 @@ static double growth_for(const struct map *map)
     return min_real(STEEPEST_GROWTH, 1 + gentlest * square(square(max_real(1, map->dims / 2.0))));
 }
 
-static void move_edges(struct axis *axis, bool classic, double *edges)
+static void move_edges(struct axis *axis, bool has_safeguards, double *edges)
 {
-    if (classic) {
+    if (!has_safeguards) {
         map_rebin(edges, axis->bins, axis->edges, axis->masses, axis->bins);
         return;
     }
@@ -237,8 +237,17 @@ static void move_edges(struct axis *axis, bool classic, double *edges)
     map_rebin(edges, axis->bins, axis->cell_edges, axis->cell_masses, axis->cell_count);
 }
 
-bool refine(struct map *map, const struct plan *plan, const struct sums *sums, double alpha,
-            double *gain, struct error *error)
+struct refinement refinement_for(const struct job *job, enum method method)
+{
+    bool is_original = method_info(method)->density.is_original;
+    if (job_has(job, OPTION_ALPHA))
+        return (struct refinement){STEP_DAMPED, job->alpha, !is_original};
+    return is_original ? (struct refinement){STEP_DAMPED, ORIGINAL_ALPHA, false}
+                       : (struct refinement){STEP_BY_EVIDENCE, 0, true};
+}
+
+bool refine(struct map *map, const struct plan *plan, const struct sums *sums,
+            struct refinement refinement, double *gain, struct error *error)
 {
     size_t bins = plan->map.bins;
     size_t dims = plan->map.dims;
@@ -254,23 +263,22 @@ bool refine(struct map *map, const struct plan *plan, const struct sums *sums, d
     axis.cell_edges = axis.cell_masses + 2 * bins;
     double *all_smooth = axis.cell_edges + 2 * bins + 1;
 
-    bool classic = plan->method == METHOD_CLASSIC;
-    alpha = classic && isnan(alpha) ? CLASSIC_ALPHA : alpha;
+    bool is_damped = refinement.step_rule == STEP_DAMPED;
     bool seen = true;
     double ratio = 1;
     for (size_t i = 0; seen && i < dims; i++) {
         axis.edges = map_axis(&plan->map, i);
         axis.smooth = all_smooth + i * bins;
-        seen = read_axis(&axis, plan, sums->training + 2 * i * bins, alpha);
+        seen = read_axis(&axis, plan, sums->training + 2 * i * bins, refinement);
         ratio *= seen ? square_ratio(&axis) : 1;
-        if (seen && !isnan(alpha))
-            move_edges(&axis, classic, map_axis(map, i));
+        if (seen && is_damped)
+            move_edges(&axis, refinement.has_safeguards, map_axis(map, i));
     }
-    for (size_t i = 0; seen && isnan(alpha) && i < dims; i++) {
+    for (size_t i = 0; seen && !is_damped && i < dims; i++) {
         axis.edges = map_axis(&plan->map, i);
         axis.smooth = all_smooth + i * bins;
         step_by_roots(&axis, choose_roots(plan, sums, ratio));
-        move_edges(&axis, classic, map_axis(map, i));
+        move_edges(&axis, refinement.has_safeguards, map_axis(map, i));
     }
     free(axis.values);
     *gain = expected_gain(plan, sums, ratio);

@@ -54,7 +54,7 @@ void job_unset(struct job *job, enum option option)
         free(job->params.values);
     }
     memcpy(member, member_of(&empty_job, info), member_size(info));
-    job->given &= ~(1U << option);
+    job->given &= ~(UINT64_C(1) << option);
     if (option == OPTION_PLUGIN)
         job->plugin_hash[0] = '\0';
 }
@@ -101,13 +101,16 @@ bool job_copy(struct job *copy, const struct job *job, struct error *error)
 {
     bool ok = true;
     *copy = *job;
-    copy->formula = copy_text(job->formula, &ok);
-    copy->plugin = copy_text(job->plugin, &ok);
-    copy->command = copy_text(job->command, &ok);
-    copy->name = copy_text(job->name, &ok);
-    copy->variables = copy_strings(job->variables, &ok);
-    copy->histograms = copy_strings(job->histograms, &ok);
-    copy->params = copy_params(job->params, &ok);
+    for (int option = 0; option < OPTION_COUNT; option++) {
+        const struct option_info *info = option_info((enum option)option);
+        void *member = (char *)copy + info->offset;
+        if (info->kind == KIND_TEXT)
+            *(char **)member = copy_text(*(char **)member, &ok);
+        else if (info->kind == KIND_LIST)
+            *(struct strings *)member = copy_strings(*(struct strings *)member, &ok);
+        else if (info->kind == KIND_PARAMS)
+            *(struct params *)member = copy_params(*(struct params *)member, &ok);
+    }
     if (!ok)
         job_free(copy);
     return ok || error_no_memory(error);
@@ -183,10 +186,12 @@ bool job_check(const struct job *job, struct error *error)
         return error_set(error, ERROR_BAD_JOB,
                          "a job has one integrand, but this has both a %s and a %s",
                          job->formula ? "formula" : "plugin", job->command ? "command" : "plugin");
-    if (job_has(job, OPTION_PARALLEL_DIMS) && job->method == METHOD_SOBOL)
+    const struct method_info *method = method_info(job->method);
+    if (job_has(job, OPTION_PARALLEL_DIMS) && method->rule && !method->rule->has_strata)
         return error_set(error, ERROR_BAD_JOB,
-                         "parallel_dims cuts along strata, and the method sobol has none: leave "
-                         "out one of the two");
+                         "parallel_dims cuts along strata, and the method %s has none: leave "
+                         "out one of the two",
+                         method->name);
     size_t bytes = 0;
     job_visit(job, count_bytes, &bytes);
     if (bytes > MAX_JOB_BYTES)
@@ -260,15 +265,25 @@ static bool same_option(const struct job *a, const struct job *b, enum option op
     }
 }
 
+static bool refuse_change(const char *key, struct error *error)
+{
+    struct text allowed = {0};
+    options_list_extending(&allowed);
+    if (allowed.failed)
+        error_no_memory(error);
+    else
+        error_set(error, ERROR_BAD_JOB, "a change of %s makes another job; only %s may change", key,
+                  allowed.data);
+    text_free(&allowed);
+    return false;
+}
+
 bool job_continues(const struct job *stored, const struct job *later, struct error *error)
 {
     for (int i = 0; i < OPTION_COUNT; i++) {
         const struct option_info *info = option_info((enum option)i);
         if (!info->extends && !same_option(stored, later, (enum option)i))
-            return error_set(error, ERROR_BAD_JOB,
-                             "a change of %s makes another job; only iterations, rtol, "
-                             "atol, max_calls, max_seconds and name may change",
-                             info->key);
+            return refuse_change(info->key, error);
     }
     return true;
 }

@@ -2,19 +2,10 @@
 #ifndef CORE_JOB_JOB_H
 #define CORE_JOB_JOB_H
 
-#include "core/base/error.h"
+#include "core/method/method.h"
 
 #include <stddef.h>
 #include <stdint.h>
-
-/* The numbers are stored and sent, so they never change. */
-enum method {
-    METHOD_AUTO = 0,
-    METHOD_CLASSIC = 1,
-    METHOD_PLUS = 2,
-    METHOD_SOBOL = 3,
-    METHOD_COUNT
-};
 
 enum option {
     OPTION_FORMULA,
@@ -44,6 +35,8 @@ enum option {
     OPTION_COUNT
 };
 
+_Static_assert(OPTION_COUNT <= 64, "job.given has one bit for each option");
+
 struct strings {
     size_t count;
     char **items;
@@ -59,7 +52,7 @@ struct params {
 
 /* Owns its strings. With no formula, plugin or command, the integrand is a caller's callback. */
 struct job {
-    uint32_t given; /* a bit for each enum option that the user set */
+    uint64_t given; /* a bit for each enum option that the user set */
     char *formula, *plugin, *command, *name;
     struct strings variables, histograms;
     struct params params;
@@ -76,6 +69,11 @@ struct job {
 static inline bool job_has(const struct job *job, enum option option)
 {
     return (job->given >> option & 1U) != 0;
+}
+
+static inline bool job_has_tolerance(const struct job *job)
+{
+    return job_has(job, OPTION_RTOL) || job_has(job, OPTION_ATOL);
 }
 
 /* An empty job: one component, seed 1, method auto. */
@@ -102,14 +100,12 @@ bool job_visit(const struct job *job,
 /* Checks the options against each other. What depends on the dimensions, run_new checks. */
 bool job_check(const struct job *job, struct error *error);
 
-/* Whether `later` may continue `stored`: they differ only in iterations, rtol, atol, max_calls,
- * max_seconds and name. Plugins are compared by hash. The error names the option that differs. */
+/* Whether `later` may continue `stored`: they differ only in options that the table marks with
+ * `extends`. Plugins are compared by hash. The error names the option that differs. */
 bool job_continues(const struct job *stored, const struct job *later, struct error *error);
 
 /* What stands before the first "=" of a histogram's definition, without spaces around it. The
  * caller frees it. NULL if memory ran out. */
 char *job_histogram_name(const struct job *job, size_t histogram);
-
-const char *method_name(enum method method);
 
 #endif

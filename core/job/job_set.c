@@ -60,8 +60,8 @@ static bool is_word(const char *value, const char *word)
 static bool set_word(void *member, const struct option_info *info, const char *value,
                      struct error *error)
 {
-    for (int i = 0; info->words[i]; i++) {
-        if (!is_word(value, info->words[i]))
+    for (int i = 0; option_word(info, i); i++) {
+        if (!is_word(value, option_word(info, i)))
             continue;
         if (info->kind == KIND_METHOD)
             *(enum method *)member = (enum method)i;
@@ -70,12 +70,12 @@ static bool set_word(void *member, const struct option_info *info, const char *v
         return true;
     }
     struct text words = {0};
-    for (int i = 0; info->words[i]; i++)
+    for (int i = 0; option_word(info, i); i++)
         text_printf(&words, "%s%s",
-                    i == 0               ? ""
-                    : info->words[i + 1] ? ", "
-                                         : " or ",
-                    info->words[i]);
+                    i == 0                     ? ""
+                    : option_word(info, i + 1) ? ", "
+                                               : " or ",
+                    option_word(info, i));
     if (words.failed)
         error_no_memory(error);
     else
@@ -209,7 +209,7 @@ bool job_set(struct job *job, const char *key, const char *value, struct error *
     const struct option_info *info = option_info(option);
     if (!set_member((char *)job + info->offset, info, value, error))
         return false;
-    job->given |= 1U << option;
+    job->given |= UINT64_C(1) << option;
     if (option == OPTION_PLUGIN)
         job->plugin_hash[0] = '\0';
     return true;

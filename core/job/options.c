@@ -1,13 +1,11 @@
 #include "core/job/options.h"
 
 #include "core/base/limits.h"
-#include "core/base/text.h"
 
 #include <string.h>
 
 #define KEY_BYTES 40
 
-static const char *const methods[] = {"auto", "classic", "plus", "sobol", NULL};
 static const char *const policies[] = {"fail", "zero", NULL};
 
 #define OPTION(member, flag_name, type, argument_name)                                           \
@@ -36,10 +34,8 @@ static const struct option_info options[OPTION_COUNT] = {
     [OPTION_HISTOGRAMS] = {OPTION(histograms, "histogram", KIND_LIST, "NAME=FORMULA:LOW:HIGH:BINS"),
                            .high = MAX_HISTOGRAMS,
                            .help = "also integrate over each bin of a quantity; may be repeated"},
-    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, "classic|plus|sobol|auto"),
-                       .words = methods, .has_default = true,
-                       .help = "classic (the VEGAS of 1978), plus (with adaptive stratification), "
-                               "sobol, or auto, which measures the last two and chooses (default)"},
+    [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, METHOD_ARGUMENT), .has_default = true,
+                       .help = METHOD_HELP},
     [OPTION_CALLS] = {OPTION(calls, "calls", KIND_WHOLE, "N"), .low = MIN_CALLS, .high = MAX_CALLS,
                       .help = "evaluations in each main iteration, at most"},
     [OPTION_ITERATIONS] = {OPTION(iterations, "iterations", KIND_WHOLE, "N"), .low = 1,
@@ -95,9 +91,24 @@ const struct option_info *option_info(enum option option)
     return &options[option];
 }
 
-const char *method_name(enum method method)
+const char *option_word(const struct option_info *info, int index)
 {
-    return (unsigned)method < METHOD_COUNT ? methods[method] : "unknown";
+    if (info->kind != KIND_METHOD)
+        return info->words[index];
+    return index < METHOD_COUNT ? method_name((enum method)index) : NULL;
+}
+
+void options_list_extending(struct text *text)
+{
+    int left = 0;
+    for (int i = 0; i < OPTION_COUNT; i++)
+        left += options[i].extends;
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (!options[i].extends)
+            continue;
+        left--;
+        text_printf(text, "%s%s", options[i].key, left > 1 ? ", " : left == 1 ? " and " : "");
+    }
 }
 
 /* Copies a key in the table's spelling. A long one is cut. */

@@ -2,6 +2,7 @@
 #ifndef CORE_JOB_OPTIONS_H
 #define CORE_JOB_OPTIONS_H
 
+#include "core/base/text.h"
 #include "core/job/job.h"
 
 /* The type of an option's member of struct job. */
@@ -20,7 +21,7 @@ struct option_info {
     const char *flag;     /* without its dashes; a list's is singular */
     const char *argument; /* what help calls its value */
     const char *help;
-    const char *const *words; /* the values of a method or policy, ending with NULL */
+    const char *const *words; /* the values of a policy, ending with NULL */
     size_t offset;            /* in struct job */
     /* The range of a number, the most bytes of a text or the most items of a list. A real number
      * starts at 0, and has no upper bound where `high` is 0. */
@@ -32,6 +33,11 @@ struct option_info {
 };
 
 const struct option_info *option_info(enum option option);
+
+/* One of the values of a method or policy, and NULL just past the last. */
+const char *option_word(const struct option_info *info, int index);
+/* Appends the keys that a continued job may change, as "a, b and c". */
+void options_list_extending(struct text *text);
 
 /* Finds a key or flag in any letter case, with `-` for `_`. Fails with ERROR_BAD_JOB, and names
  * the nearest key. */

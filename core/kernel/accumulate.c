@@ -15,7 +15,8 @@ struct pass {
     const struct plan *plan;
     struct sums *sums;
     size_t outputs, first, end;
-    double *total; /* of the iteration, or of the batch's Sobol sequence */
+    bool has_replicas;
+    double *total; /* of the iteration, or of the batch's replica */
 };
 
 size_t accumulator_size(const struct shape *shape)
@@ -114,7 +115,7 @@ static double factor_of(int32_t scale)
 
 /* Turns a component's values into contributions under a scale that fits. The scale so far nearly
  * always does, so it is tried first. */
-static struct weighing weigh(const struct pass *pass, size_t component, double *row)
+static struct batch_sums to_contributions(const struct pass *pass, size_t component, double *row)
 {
     const struct summing_kernel *kernel = pass->accumulator->kernel;
     struct workspace *workspace = pass->workspace;
@@ -123,7 +124,8 @@ static struct weighing weigh(const struct pass *pass, size_t component, double *
     int32_t *scale = &pass->sums->scales[component];
     double factor = factor_of(*scale);
     bool is_first = component == 0;
-    struct weighing tried = kernel->weigh(workspace, row, workspace->jacobian, factor, is_first);
+    struct batch_sums tried =
+        kernel->contribute(workspace, row, workspace->jacobian, factor, is_first);
     if (tried.magnitude < ORDINARY &&
         (*scale == 0 || (*scale == SCALE_OF_ZERO && tried.magnitude > 1 / ORDINARY))) {
         *scale = 0;
@@ -131,13 +133,13 @@ static struct weighing weigh(const struct pass *pass, size_t component, double *
     }
     if (!isfinite(tried.magnitude)) {
         sums_rescale(pass->plan, pass->sums, component, scale_for(clear_non_finite(pass, row)));
-        return kernel->weigh(workspace, workspace->contributions, workspace->ones,
-                             factor_of(*scale), is_first);
+        return kernel->contribute(workspace, workspace->contributions, workspace->ones,
+                                  factor_of(*scale), is_first);
     }
     sums_rescale(pass->plan, pass->sums, component, scale_for(tried.magnitude));
-    return factor_of(*scale) == factor
-               ? tried
-               : kernel->weigh(workspace, row, workspace->jacobian, factor_of(*scale), is_first);
+    return factor_of(*scale) == factor ? tried
+                                       : kernel->contribute(workspace, row, workspace->jacobian,
+                                                            factor_of(*scale), is_first);
 }
 
 /* Keeps the differences from the hypercubes' means, scaled so that products are covariances. */
@@ -262,10 +264,10 @@ static void add_histogram(const struct pass *pass, const struct histogram_shape 
         bool inside = coordinates[i] >= histogram->low && coordinates[i] <= histogram->high;
         double position = (coordinates[i] - histogram->low) / range * histogram->bins;
         bins[i] = inside ? (int32_t)min_real(position, histogram->bins - 1) : -1;
-        if (inside && pass->plan->method == METHOD_SOBOL)
+        if (inside && pass->has_replicas)
             pass->total[first_output + (size_t)bins[i]] += workspace->contributions[i];
     }
-    if (pass->plan->method == METHOD_SOBOL)
+    if (pass->has_replicas)
         return;
     size_t parts[2];
     for (size_t i = list_parts(pass, parts); i-- > 0;) {
@@ -278,13 +280,13 @@ static void add_histogram(const struct pass *pass, const struct histogram_shape 
 }
 
 /* The tail, the training sums and the histograms are of the first component alone. */
-static void add_first_component(const struct pass *pass, const struct weighing *weighing,
+static void add_first_component(const struct pass *pass, const struct batch_sums *batch_sums,
                                 const double *values)
 {
     const struct shape *shape = &pass->plan->shape;
     struct sums *sums = pass->sums;
-    sums->non_zero += weighing->non_zero;
-    tail_add(&sums->tail, &weighing->tail);
+    sums->non_zero += batch_sums->non_zero;
+    tail_add(&sums->tail, &batch_sums->tail);
     if (pass->plan->training == TRAINING_IMPORTANCE)
         pass->accumulator->kernel->train(pass->workspace, pass->plan, sums->training);
     for (size_t i = 0, output = shape->components; i < shape->histogram_count; i++) {
@@ -312,9 +314,13 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
                 size_t *point)
 {
     const struct shape *shape = &plan->shape;
-    bool sobol = plan->method == METHOD_SOBOL;
-    struct pass pass = {accumulator, workspace, plan, sums, .outputs = shape_outputs(shape)};
-    pass.total = sums->total + (sobol ? workspace->first_hypercube * pass.outputs : 0);
+    struct pass pass = {accumulator,
+                        workspace,
+                        plan,
+                        sums,
+                        .outputs = shape_outputs(shape),
+                        .has_replicas = method_has_replicas(plan->method)};
+    pass.total = sums->total + (pass.has_replicas ? workspace->first_hypercube * pass.outputs : 0);
     pass.first = is_whole(workspace, 0) ? 0 : 1;
     pass.end = workspace->segment_count;
     if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
@@ -327,13 +333,14 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         size_t later = component + (stage.end - stage.first);
         for (size_t i = 0; later < shape->components && i < workspace->count; i += LANES)
             __builtin_prefetch(values + later * workspace->stride + i, 1, 2);
-        struct weighing weighing = weigh(&pass, component, values + component * workspace->stride);
-        if (sobol)
-            pass.total[component] += weighing.total;
+        struct batch_sums batch_sums =
+            to_contributions(&pass, component, values + component * workspace->stride);
+        if (pass.has_replicas)
+            pass.total[component] += batch_sums.total;
         else
             add_hypercubes(&pass, component);
         if (component == 0)
-            add_first_component(&pass, &weighing, values);
+            add_first_component(&pass, &batch_sums, values);
     }
     if (stage.end < shape->components)
         return true;
@@ -342,7 +349,7 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         return false;
     sums->non_finite += non_finite;
     sums->calls += workspace->count;
-    if (!sobol)
+    if (!pass.has_replicas)
         add_parts(&pass);
     return true;
 }

@@ -54,7 +54,7 @@ struct workspace {
     _Alignas(64) double share[ROW]; /* 1 / (hypercubes * points in this one) */
     _Alignas(64) double jacobian[ROW];
     _Alignas(64) double weight[ROW];
-    _Alignas(64) double contributions[ROW]; /* of the component that was last weighed */
+    _Alignas(64) double contributions[ROW]; /* of the component that was last taken */
     union {
         _Alignas(64) uint64_t words[ROW];
         double pairs[2 * ROW];
@@ -109,11 +109,11 @@ struct points_kernel {
     void (*sobol)(struct workspace *workspace, const struct plan *plan,
                   const struct sobol_axis *axes, uint64_t first);
     /* Then fills their weights. */
-    void (*weigh)(struct workspace *workspace);
+    void (*fill_weights)(struct workspace *workspace);
 };
 
 /* Sums over one component in a batch. */
-struct weighing {
+struct batch_sums {
     double magnitude; /* of values times Jacobians; the rest means nothing unless it is finite */
     double total;     /* of the contributions */
     struct tail tail; /* this and the next only if they were asked for */
@@ -122,8 +122,8 @@ struct weighing {
 
 struct summing_kernel {
     /* Fills the contributions: values, whose padding is 0, times Jacobians, `factor` and shares. */
-    struct weighing (*weigh)(struct workspace *workspace, const double *values,
-                             const double *jacobians, double factor, bool with_tail);
+    struct batch_sums (*contribute)(struct workspace *workspace, const double *values,
+                                    const double *jacobians, double factor, bool with_tail);
     /* Adds the contributions to the training sums. */
     void (*train)(struct workspace *workspace, const struct plan *plan, double *training);
     /* The rows have LANES readable doubles past `count`. */

@@ -8,9 +8,9 @@
 #define AXES_AT_ONCE 8
 #define HIGH_HALF_FIRST (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
-static ALWAYS_INLINE struct weighing weigh_row(struct workspace *workspace, const double *values,
-                                               const double *jacobians, double factor,
-                                               bool with_tail)
+static ALWAYS_INLINE struct batch_sums weigh_row(struct workspace *workspace, const double *values,
+                                                 const double *jacobians, double factor,
+                                                 bool with_tail)
 {
     struct lanes magnitudes = {0};
     struct lanes total = {0};
@@ -34,19 +34,19 @@ static ALWAYS_INLINE struct weighing weigh_row(struct workspace *workspace, cons
             non_zero = vcount(non_zero, counts);
         }
     }
-    struct weighing weighing = {.magnitude = lanes_sum(magnitudes), .total = lanes_sum(total)};
+    struct batch_sums batch_sums = {.magnitude = lanes_sum(magnitudes), .total = lanes_sum(total)};
     if (with_tail) {
         double top = vlargest(largest);
-        weighing.tail = (struct tail){lanes_sum(absolute), lanes_sum(squares), top * top};
+        batch_sums.tail = (struct tail){lanes_sum(absolute), lanes_sum(squares), top * top};
         EACH_LANE (lane)
-            weighing.non_zero += non_zero[lane];
+            batch_sums.non_zero += non_zero[lane];
     }
-    return weighing;
+    return batch_sums;
 }
 
 /* The compiler drops from each copy what it has no use for. */
-static struct weighing weigh(struct workspace *workspace, const double *values,
-                             const double *jacobians, double factor, bool with_tail)
+static struct batch_sums contribute(struct workspace *workspace, const double *values,
+                                    const double *jacobians, double factor, bool with_tail)
 {
     if (!with_tail)
         return weigh_row(workspace, values, jacobians, factor, false);
@@ -125,4 +125,4 @@ static double dot(const double *a, const double *b, size_t count)
     return lanes_sum(sum);
 }
 
-const struct summing_kernel VECTOR_NAME(summing_kernel) = {weigh, train, dot};
+const struct summing_kernel VECTOR_NAME(summing_kernel) = {contribute, train, dot};

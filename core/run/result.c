@@ -3,9 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
 #include "core/base/text.h"
-#include "core/run/schedule.h"
-#include "core/run/tally.h"
-#include "core/run/warnings.h"
+#include "core/method/auto.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,21 +11,10 @@
 
 static void explain_choice(struct result *result, const struct run *run)
 {
-    if (run->job.method != METHOD_AUTO || result->method == METHOD_AUTO)
-        return;
     struct text text = {0};
-    double plus_error = 0;
-    double sobol_error = 0;
-    text_printf(&text, "auto chose %s: ", method_name(result->method));
-    if (schedule_trial(run, &plus_error, &sobol_error))
-        text_printf(&text,
-                    "in warm-up, equal calls gave errors of %.2g with plus and %.2g with sobol",
-                    plus_error, sobol_error);
-    else if (job_has(&run->job, OPTION_PARALLEL_DIMS))
-        text_append(&text, "parallel_dims rules out sobol");
-    else
-        text_append(&text, "the warm-up ended without a trained grid to try sobol on");
-    (void)snprintf(result->choice, sizeof result->choice, "%s", text.failed ? "" : text.data);
+    auto_explain(run, &text);
+    (void)snprintf(result->choice, sizeof result->choice, "%s",
+                   text.failed || !text.data ? "" : text.data);
     text_free(&text);
 }
 
@@ -42,7 +29,7 @@ static bool add_estimates(struct result *result, const struct run *run)
     for (size_t i = 0; i < outputs; i++)
         result->outputs[i] = known ? tally_estimate(run, i) : (struct estimate){NAN, NAN, NAN};
     double chi2_dof = result->outputs[0].chi2_dof;
-    size_t freedom = run->iteration_count - schedule_warmups(run) - 1;
+    size_t freedom = run->iteration_count - run_warmups(run) - 1;
     result->q = isnan(chi2_dof) ? NAN : chi_squared_tail(chi2_dof * (double)freedom, freedom);
     if (!known || components > MAX_CORRELATED_COMPONENTS)
         return true;
@@ -57,9 +44,9 @@ static bool add_estimates(struct result *result, const struct run *run)
 
 static enum convergence convergence_of(const struct run *run, enum job_state state)
 {
-    if (!schedule_has_tolerance(&run->job) || state == JOB_QUEUED || state == JOB_RUNNING)
+    if (!job_has_tolerance(&run->job) || state == JOB_QUEUED || state == JOB_RUNNING)
         return CONVERGENCE_UNKNOWN;
-    return schedule_is_converged(run) ? CONVERGENCE_MET : CONVERGENCE_MISSED;
+    return tally_is_converged(run) ? CONVERGENCE_MET : CONVERGENCE_MISSED;
 }
 
 static bool fill(struct result *result, const struct run *run, struct error *error)
@@ -77,7 +64,8 @@ static bool fill(struct result *result, const struct run *run, struct error *err
     if (run->iteration_count > 0)
         memcpy(result->iterations, run->iterations, run->iteration_count * sizeof *run->iterations);
     explain_choice(result, run);
-    warnings_add(result, run);
+    result->warning_count =
+        warnings_find(result->warnings, run, result->outputs, result->state == JOB_DONE);
     return job_copy(&result->job, &run->job, error) &&
            map_resample(&result->map, &run->grid.map, run->grid.map.bins, error);
 }
@@ -120,11 +108,4 @@ const char *job_state_name(enum job_state state)
     static const char *const names[JOB_STATE_COUNT] = {"queued", "running", "done", "failed",
                                                        "cancelled"};
     return names[state];
-}
-
-const char *warning_code_name(enum warning_code code)
-{
-    static const char *const names[WARNING_CODE_COUNT] = {
-        "inconsistent", "sparse", "heavy_tail", "all_zero", "non_finite", "not_converged"};
-    return names[code];
 }

@@ -2,9 +2,10 @@
 #ifndef CORE_RUN_RESULT_H
 #define CORE_RUN_RESULT_H
 
-#include "core/run/run.h"
+#include "core/run/tally.h"
+#include "core/run/warnings.h"
 
-/* The numbers of these three are stored and sent, so they never change. */
+/* The numbers of these two are stored and sent, so they never change. */
 enum job_state {
     JOB_QUEUED = 0,
     JOB_RUNNING = 1,
@@ -19,28 +20,6 @@ enum convergence {
     CONVERGENCE_MET = 1,
     CONVERGENCE_MISSED = 2,
     CONVERGENCE_COUNT
-};
-
-enum warning_code {
-    WARNING_INCONSISTENT = 0,
-    WARNING_SPARSE = 1,
-    WARNING_HEAVY_TAIL = 2,
-    WARNING_ALL_ZERO = 3,
-    WARNING_NON_FINITE = 4,
-    WARNING_NOT_CONVERGED = 5,
-    WARNING_CODE_COUNT
-};
-
-#define NOTE_BYTES 400
-
-struct warning {
-    enum warning_code code;
-    char message[NOTE_BYTES];
-};
-
-struct estimate {
-    double value, error;
-    double chi2_dof; /* of components only */
 };
 
 /* How a running job is doing. The farmer fills it. */
@@ -90,6 +69,5 @@ static inline bool result_has_job(const struct result *result)
 }
 
 const char *job_state_name(enum job_state state);
-const char *warning_code_name(enum warning_code code);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/grid/refine.h"
-#include "core/grid/strata.h"
+#include "core/method/auto.h"
 #include "core/run/schedule.h"
 #include "core/run/tally.h"
 
@@ -43,8 +43,7 @@ struct run *run_new(const struct job *job, const struct shape *shape, const stru
     }
     run->engine = ENGINE_NUMBER;
     run->shape = *shape;
-    bool needs_strata = job->method == METHOD_AUTO && job_has(job, OPTION_PARALLEL_DIMS);
-    run->choices.method = needs_strata ? METHOD_PLUS : job->method;
+    run->choices.method = auto_first_choice(job);
     if (job_copy(&run->job, job, error) && (grid ? grid_copy(&run->grid, grid, error)
                                                  : map_init(&run->grid.map, shape->dims, 1, error)))
         return run;
@@ -90,19 +89,20 @@ void run_free(struct run *run)
 
 static bool iterations_are_valid(const struct run *run)
 {
-    size_t warmups = schedule_warmups(run);
+    size_t warmups = run_warmups(run);
     if (run->iteration_count > (size_t)2 * MAX_ITERATIONS)
         return false;
     for (size_t i = 0; i < run->iteration_count; i++) {
         const struct iteration *iteration = &run->iterations[i];
         if (iteration->calls < MIN_CALLS || iteration->calls > MAX_CALLS ||
-            iteration->method <= METHOD_AUTO || iteration->method >= METHOD_COUNT ||
+            !method_can_sample(iteration->method) ||
             (i >= warmups && (iteration->warmup || iteration->method != run->choices.method)))
             return false;
     }
-    bool has_sequences = run->choices.method == METHOD_SOBOL && run->iteration_count > warmups;
-    return (unsigned)run->choices.method < METHOD_COUNT &&
-           has_sequences == (run->choices.sequences > 0);
+    if ((unsigned)run->choices.method >= METHOD_COUNT)
+        return false;
+    bool has_sequences = method_has_replicas(run->choices.method) && run->iteration_count > warmups;
+    return has_sequences == (run->choices.sequences > 0);
 }
 
 bool run_check(const struct run *run, struct error *error)
@@ -122,7 +122,7 @@ bool run_check(const struct run *run, struct error *error)
 bool run_extend(struct run *run, const struct job *job, struct error *error)
 {
     /* A job that asked for fewer iterations than it has would no longer give its own result. */
-    size_t done = run->iteration_count - schedule_warmups(run);
+    size_t done = run->iteration_count - run_warmups(run);
     if (job_has(job, OPTION_ITERATIONS) && job->iterations < done)
         return error_set(error, ERROR_BAD_JOB,
                          "the job has done %zu iterations already: iterations is the new total",
@@ -153,13 +153,13 @@ static struct iteration describe(const struct plan *plan, const struct sums *sum
 static bool learn(struct run *run, const struct plan *plan, const struct sums *sums, double *gain,
                   struct error *error)
 {
-    if (plan->uneven && !strata_learn(&run->grid, plan, sums, error))
+    const struct density *density = &method_info(plan->method)->density;
+    if (density->learn && !density->learn(&run->grid, plan, sums, error))
         return false;
     if (plan->training == TRAINING_NONE)
         return true;
     struct map map;
-    double alpha = job_has(&run->job, OPTION_ALPHA) ? run->job.alpha : NAN;
-    if (!refine(&map, plan, sums, alpha, gain, error))
+    if (!refine(&map, plan, sums, refinement_for(&run->job, plan->method), gain, error))
         return false;
     map_free(&run->grid.map);
     run->grid.map = map;

@@ -3,30 +3,21 @@
 #ifndef CORE_RUN_RUN_H
 #define CORE_RUN_RUN_H
 
+#include "core/grid/grid.h"
 #include "core/sample/sums.h"
 
 /* Rises whenever a job's bits change. */
 #define ENGINE_NUMBER 1
 
-/* What a run has learnt about where to sample. */
-struct grid {
-    struct map map;
-    uint64_t stream;  /* iterations that have used it, so that it never replays their numbers */
-    uint32_t *strata; /* [dims] that the spreads belong to; NULL without spreads */
-    size_t spread_count;
-    uint16_t *spreads;
-};
-
-bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error);
-bool grid_is_valid(const struct grid *grid);
-void grid_free(struct grid *grid);
+/* Main iterations before a tolerance may stop the run, so that they can be seen to agree. */
+#define FEWEST_TO_CONVERGE 2
 
 /* A finished iteration. */
 struct iteration {
     bool warmup;
     enum method method;
     uint64_t calls, fractions, non_finite, non_zero;
-    double value, error; /* of the first component; under sobol, the estimate so far */
+    double value, error; /* of the first component; with replicas, the estimate so far */
     double combined_value, combined_error; /* the result as it stood after this iteration */
     double magnitude;                      /* its estimate of the integral of |f| */
     double weight;                         /* in the result, relative to the others' */
@@ -47,7 +38,7 @@ struct tally {
 /* What was chosen where the job left it open. Once set, each stays. */
 struct choices {
     enum method method; /* of the main iterations; auto until warm-up ends */
-    uint32_t sequences; /* under sobol */
+    uint32_t sequences; /* of a method with replicas */
     uint64_t sequence_stream;
 };
 
@@ -92,6 +83,10 @@ struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error
 bool run_record(struct run *run, const struct plan *plan, const struct sums *sums,
                 struct error *error);
 
+/* The latest iteration; NULL before the first. */
+struct iteration *run_last(const struct run *run);
+/* The iterations of warm-up, which come before all others. */
+size_t run_warmups(const struct run *run);
 uint64_t run_calls(const struct run *run);
 /* A guess at the calls of the whole run, for progress bars. */
 uint64_t run_expected_calls(const struct run *run);

@@ -1,11 +1,9 @@
 /* Turns a run's next step into a plan. */
 #include "core/base/arithmetic.h"
-#include "core/grid/strata.h"
 #include "core/run/schedule.h"
 
 #include <stdlib.h>
 
-#define DEFAULT_BETA 0.75
 /* More bins follow the integrand more closely, but cost cache and make every lease's sums longer.
  */
 #define CALLS_PER_BIN 40
@@ -37,21 +35,7 @@ static uint64_t choose_grain(const struct run *run, uint64_t calls)
     return power_of_two_in(min(most, max(FINEST_GRAIN, (calls - 1) / FEWEST_FRACTIONS)));
 }
 
-static void place_sequences(struct plan *plan, const struct run *run, const struct step *step,
-                            uint32_t ahead)
-{
-    plan->sequences = step->sequences;
-    for (size_t axis = 0; axis < plan->shape.dims; axis++)
-        plan->strata[axis] = 1;
-    uint64_t taken = ahead * step->calls;
-    for (size_t i = schedule_warmups(run); i < run->iteration_count; i++)
-        taken += run->iterations[i].calls;
-    plan->sequence_offset = taken / step->sequences;
-    if (run->choices.sequences > 0)
-        plan->stream = run->choices.sequence_stream;
-}
-
-static bool fill(struct plan *plan, const struct run *run, const struct step *step, uint32_t ahead,
+static bool fill(struct plan *plan, const struct run *run, const struct step *step,
                  struct error *error)
 {
     const struct job *job = &run->job;
@@ -68,12 +52,7 @@ static bool fill(struct plan *plan, const struct run *run, const struct step *st
         return error_no_memory(error);
 
     uint32_t bins = choose_bins(run, step);
-    double beta = job_has(job, OPTION_BETA) ? job->beta : DEFAULT_BETA;
-    if (step->method == METHOD_CLASSIC)
-        bins = strata_classic(plan, job_has(job, OPTION_BINS) ? bins : 0);
-    else if (step->method == METHOD_SOBOL)
-        place_sequences(plan, run, step, ahead);
-    else if (!strata_adaptive(plan, &run->grid, beta, error))
+    if (!method_info(step->method)->lay_out(plan, run, step, &bins, error))
         return false;
     if (step->trains)
         plan->tempering = step->tempering;
@@ -102,7 +81,7 @@ struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error
         return NULL;
     }
     struct plan *plan = plan_new();
-    if (plan ? fill(plan, run, &step, ahead, error) : error_no_memory(error))
+    if (plan ? fill(plan, run, &step, error) : error_no_memory(error))
         return plan;
     plan_release(plan);
     return NULL;

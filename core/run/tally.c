@@ -2,7 +2,6 @@
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
-#include "core/run/schedule.h"
 #include "core/sample/moments.h"
 
 #include <float.h>
@@ -74,14 +73,9 @@ void tally_free(struct tally *tally)
     *tally = (struct tally){0};
 }
 
-static struct iteration *last_of(const struct run *run)
+static bool has_replicas(const struct run *run)
 {
-    return &run->iterations[run->iteration_count - 1];
-}
-
-static bool is_sobol(const struct run *run)
-{
-    return last_of(run)->method == METHOD_SOBOL;
+    return method_has_replicas(run_last(run)->method);
 }
 
 static size_t sequences_of(const struct run *run)
@@ -98,10 +92,10 @@ bool tally_is_valid(const struct run *run)
     bool valid = tally->scales && tally->total_count % shape_outputs(&run->shape) == 0 &&
                  tally->agreement_count == (size_t)AGREEMENT * run->shape.components &&
                  tally->weight > 0 && isfinite(tally->weight);
-    if (is_sobol(run))
+    if (has_replicas(run))
         valid = valid && sequences >= 2 && sequences <= MAX_SEQUENCES &&
                 tally->variance_count == 0 &&
-                (last_of(run)->warmup || sequences == run->choices.sequences);
+                (run_last(run)->warmup || sequences == run->choices.sequences);
     else
         valid = valid && sequences == 1 && tally->variance_count == shape_moments(&run->shape);
     for (size_t i = 0; valid && i < run->shape.components; i++)
@@ -109,7 +103,8 @@ bool tally_is_valid(const struct run *run)
     return valid;
 }
 
-/* Under sobol each sequence holds its share of the estimate, and their scatter gives the error. */
+/* With replicas each sequence holds its share of the estimate, and their scatter gives the error.
+ */
 static double sum_of_sequences(const struct run *run, size_t output)
 {
     double sum = 0;
@@ -122,8 +117,8 @@ static double sum_of_sequences(const struct run *run, size_t output)
  * meet a tolerance tends to stop when that scatter happens to be low. */
 static double allowance(const struct run *run, double freedom)
 {
-    bool waited = schedule_has_tolerance(&run->job) &&
-                  run->iteration_count > schedule_warmups(run) + FEWEST_TO_CONVERGE;
+    bool waited = job_has_tolerance(&run->job) &&
+                  run->iteration_count > run_warmups(run) + FEWEST_TO_CONVERGE;
     return student_factor(freedom) * (waited ? 1 + 0.5 / sqrt(freedom) : 1);
 }
 
@@ -131,7 +126,7 @@ static double covariance(const struct run *run, size_t a, size_t b)
 {
     const struct tally *tally = &run->tally;
     size_t outputs = shape_outputs(&run->shape);
-    if (!is_sobol(run))
+    if (!has_replicas(run))
         return tally->variance[a == b ? a : pair_index(outputs, max(a, b), min(a, b))];
     double sequences = (double)sequences_of(run);
     double mean_a = sum_of_sequences(run, a) / sequences;
@@ -154,8 +149,8 @@ struct estimate tally_estimate(const struct run *run, size_t output)
     struct estimate estimate =
         unscale(sum_of_sequences(run, output), covariance(run, output, output),
                 tally->scales[output_component(&run->shape, output)]);
-    size_t mains = output < run->shape.components && !is_sobol(run)
-                       ? run->iteration_count - schedule_warmups(run)
+    size_t mains = output < run->shape.components && !has_replicas(run)
+                       ? run->iteration_count - run_warmups(run)
                        : 0;
     if (mains >= 2)
         estimate.chi2_dof =
@@ -169,6 +164,19 @@ double tally_correlation(const struct run *run, size_t a, size_t b)
     if (a == b || !(spread > 0))
         return a == b ? 1 : 0;
     return max_real(-1, min_real(1, covariance(run, a, b) / spread));
+}
+
+bool tally_is_converged(const struct run *run)
+{
+    const struct job *job = &run->job;
+    if (!job_has_tolerance(job) || !run_last(run) || run_last(run)->warmup)
+        return false;
+    for (size_t i = 0; i < run->shape.components; i++) {
+        struct estimate estimate = tally_estimate(run, i);
+        if (!(estimate.error <= max_real(job->atol, job->rtol * fabs(estimate.value))))
+            return false;
+    }
+    return true;
 }
 
 static void add_to_agreement(double *agreed, struct estimate estimate)
@@ -201,7 +209,7 @@ static double efficiency(const struct iteration *iteration)
  * from the two before it, and never falls, so that noise in them does little. */
 static double unbiased_weight(const struct run *run)
 {
-    const struct iteration *own = last_of(run);
+    const struct iteration *own = run_last(run);
     if (run->iteration_count == 1)
         return 1;
     const struct iteration *before = own - 1;
@@ -214,14 +222,16 @@ static double unbiased_weight(const struct run *run)
 }
 
 /* Sets the last iteration's weight, and returns its share of the new estimate. */
-static double weigh(struct run *run)
+static double set_weight(struct run *run)
 {
-    struct iteration *own = last_of(run);
+    struct iteration *own = run_last(run);
     struct tally *tally = &run->tally;
     bool first = tally->weight == 0;
-    own->weight = own->method == METHOD_PLUS ? unbiased_weight(run) : (double)own->calls;
+    enum weighting weighting = method_info(own->method)->weighting;
+    own->weight = weighting == WEIGHT_BY_EARLIER_ERRORS ? unbiased_weight(run) : (double)own->calls;
     tally->weight += own->weight;
-    if (own->method == METHOD_CLASSIC && !first && own->error > 0 && own[-1].combined_error > 0) {
+    if (weighting == WEIGHT_BY_OWN_ERROR && !first && own->error > 0 &&
+        own[-1].combined_error > 0) {
         double before = own[-1].combined_error;
         return square(before / reproducible_hypot(before, own->error));
     }
@@ -269,8 +279,8 @@ static void blend(struct run *run, const struct sums *sums, double share)
 
 void tally_add(struct run *run, const struct sums *sums)
 {
-    struct iteration *own = last_of(run);
-    for (size_t i = 0; !is_sobol(run) && i < run->shape.components; i++) {
+    struct iteration *own = run_last(run);
+    for (size_t i = 0; !has_replicas(run) && i < run->shape.components; i++) {
         struct estimate estimate = unscale(sums->total[i], sums->variance[i], sums->scales[i]);
         add_to_agreement(run->tally.agreement + AGREEMENT * i, estimate);
         if (i == 0) {
@@ -279,11 +289,11 @@ void tally_add(struct run *run, const struct sums *sums)
         }
     }
     raise_scales(run, sums);
-    blend(run, sums, weigh(run));
+    blend(run, sums, set_weight(run));
     struct estimate combined = tally_estimate(run, 0);
     own->combined_value = combined.value;
     own->combined_error = combined.error;
-    if (is_sobol(run)) {
+    if (has_replicas(run)) {
         own->value = combined.value;
         own->error = combined.error;
     }

@@ -2,7 +2,12 @@
 #ifndef CORE_RUN_TALLY_H
 #define CORE_RUN_TALLY_H
 
-#include "core/run/result.h"
+#include "core/run/run.h"
+
+struct estimate {
+    double value, error;
+    double chi2_dof; /* of components only */
+};
 
 /* Replaces the tally by an empty one that fits the plan's sums. */
 bool tally_reset(struct tally *tally, const struct plan *plan, struct error *error);
@@ -18,5 +23,8 @@ void tally_add(struct run *run, const struct sums *sums);
 /* These need one iteration or more. During warm-up they tell of the last iteration alone. */
 struct estimate tally_estimate(const struct run *run, size_t output);
 double tally_correlation(const struct run *run, size_t a, size_t b);
+
+/* Whether the job has a tolerance, and main iterations have brought every component within it. */
+bool tally_is_converged(const struct run *run);
 
 #endif

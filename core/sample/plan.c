@@ -70,45 +70,21 @@ static uint64_t count_regular_fractions(const struct plan *plan)
 
 static bool settings_are_valid(const struct plan *plan)
 {
-    return plan->method > METHOD_AUTO && plan->method < METHOD_COUNT &&
-           (unsigned)plan->training < TRAINING_COUNT && plan->tempering <= MAX_TEMPERING &&
-           shape_is_valid(&plan->shape) && map_is_valid(&plan->map) &&
-           plan->map.dims == plan->shape.dims && plan->strata && plan->calls >= MIN_CALLS &&
-           plan->calls <= MAX_CALLS && plan->grain >= 1 && plan->grain <= MAX_GRAIN &&
-           plan->parallel_dims <= plan->shape.dims;
-}
-
-static bool sequences_are_valid(const struct plan *plan, uint64_t hypercubes)
-{
-    return hypercubes == 1 && plan->sequences >= 2 && plan->sequences <= MAX_SEQUENCES &&
-           plan->calls % plan->sequences == 0 && !plan->uneven && plan->parallel_dims == 0 &&
-           plan->training != TRAINING_STRATIFIED &&
-           plan->sequence_offset <= MAX_SEQUENCE_POINTS - plan->calls / plan->sequences;
-}
-
-static bool strata_are_valid(const struct plan *plan, uint64_t hypercubes)
-{
-    if (plan->sequences != 0 || hypercubes == 0 || hypercubes > plan->calls / 2)
-        return false;
-    if (plan->uneven)
-        return hypercubes <= MAX_UNEVEN_HYPERCUBES && plan->training != TRAINING_STRATIFIED;
-    for (size_t axis = 0; axis < plan->shape.dims; axis++) {
-        if (plan->training == TRAINING_STRATIFIED &&
-            (plan->strata[axis] % plan->map.bins != 0 || plan->tempering != 0))
-            return false;
-    }
-    return plan->calls % hypercubes == 0;
+    return method_can_sample(plan->method) && (unsigned)plan->training < TRAINING_COUNT &&
+           plan->tempering <= MAX_TEMPERING && shape_is_valid(&plan->shape) &&
+           map_is_valid(&plan->map) && plan->map.dims == plan->shape.dims && plan->strata &&
+           plan->calls >= MIN_CALLS && plan->calls <= MAX_CALLS && plan->grain >= 1 &&
+           plan->grain <= MAX_GRAIN && plan->parallel_dims <= plan->shape.dims;
 }
 
 bool plan_complete(struct plan *plan, struct error *error)
 {
     if (!settings_are_valid(plan))
         return error_set(error, ERROR_PROTOCOL, "a plan's settings are out of range");
-    uint64_t hypercubes = count_hypercubes(plan, plan->shape.dims);
-    bool sobol = plan->method == METHOD_SOBOL;
-    if (sobol ? !sequences_are_valid(plan, hypercubes) : !strata_are_valid(plan, hypercubes))
+    plan->hypercubes =
+        method_info(plan->method)->rule->check(plan, count_hypercubes(plan, plan->shape.dims));
+    if (plan->hypercubes == 0)
         return error_set(error, ERROR_PROTOCOL, "a plan's strata do not fit its calls");
-    plan->hypercubes = sobol ? plan->sequences : hypercubes;
     if (has_cuts(plan) ? plan->fractions < 1 || plan->fractions > plan->calls
                        : plan->fractions != count_regular_fractions(plan))
         return error_set(error, ERROR_PROTOCOL, "a plan's fractions do not fit its calls");

@@ -2,7 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/kernel/accumulate.h"
-#include "core/kernel/sobol.h"
+#include "core/sample/drawing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,24 +14,18 @@
 #define STAGE_COMPONENTS 128
 
 struct sampler {
-    struct generator generator;
-    struct workspace workspace;
+    struct drawing drawing;
     struct accumulator accumulator;
-    const struct generator_kernel *random;
-    const struct segments_kernel *segments;
-    const struct points_kernel *points;
+    size_t scratch_bytes;
 
     /* One block, laid out for `shape`. */
     struct shape shape;
     void *memory;
     double *values;
-    struct sobol_axis *axes;
 
     /* The fraction that is being drawn. */
-    const struct plan *plan;
-    struct cursor cursor;
+    const struct rule *rule;
     uint64_t begin, end;
-    bool is_scrambled; /* whether `axes` are those of the cursor's Sobol sequence */
 };
 
 struct sampler *sampler_new(enum simd simd)
@@ -40,19 +34,22 @@ struct sampler *sampler_new(enum simd simd)
     if (!sampler)
         return NULL;
     memset(sampler, 0, sizeof *sampler);
-    sampler->random = SIMD_PICK(simd, generator_kernel);
-    sampler->points = SIMD_PICK(simd, points_kernel);
+    sampler->drawing.simd = simd;
+    sampler->drawing.random = SIMD_PICK(simd, generator_kernel);
+    sampler->drawing.points = SIMD_PICK(simd, points_kernel);
     sampler->accumulator.kernel = SIMD_PICK(simd, summing_kernel);
-    sampler->segments = sampler->accumulator.segments = SIMD_PICK(simd, segments_kernel);
+    sampler->drawing.segments = sampler->accumulator.segments = SIMD_PICK(simd, segments_kernel);
     for (size_t i = 0; i < ROW; i++)
-        sampler->workspace.ones[i] = 1;
+        sampler->drawing.workspace.ones[i] = 1;
     return sampler;
 }
 
 void sampler_free(struct sampler *sampler)
 {
-    if (sampler)
-        free(sampler->memory);
+    if (!sampler)
+        return;
+    free(sampler->memory);
+    free(sampler->drawing.scratch);
     free(sampler);
 }
 
@@ -72,91 +69,73 @@ static bool fit(struct sampler *sampler, const struct shape *shape, struct error
     size_t unit_count = shape->dims * stride + LANES;
     size_t value_count = shape_columns(shape) * stride + LANES;
     size_t doubles = padded(unit_count + value_count + accumulator_size(shape));
-    size_t bytes = doubles * sizeof(double) + shape->dims * stride * sizeof(int32_t) +
-                   shape->dims * sizeof(struct sobol_axis);
+    size_t bytes = doubles * sizeof(double) + shape->dims * stride * sizeof(int32_t);
     free(sampler->memory);
     sampler->memory = aligned_alloc(ALIGNMENT, divide_up(bytes, ALIGNMENT) * ALIGNMENT);
     if (!sampler->memory)
         return error_no_memory(error);
     memset(sampler->memory, 0, bytes);
-    struct workspace *workspace = &sampler->workspace;
+    struct workspace *workspace = &sampler->drawing.workspace;
     sampler->shape = *shape;
     workspace->stride = stride;
     workspace->unit = sampler->memory;
     sampler->values = workspace->unit + unit_count;
     accumulator_place(&sampler->accumulator, shape, sampler->values + value_count);
     workspace->bins = (void *)(workspace->unit + doubles);
-    sampler->axes = (void *)(workspace->bins + shape->dims * stride);
     return true;
 }
 
-static void move_cursor(struct sampler *sampler, const struct portion *portion, uint64_t point)
+static bool fit_scratch(struct sampler *sampler, const struct plan *plan, struct error *error)
 {
-    const struct plan *plan = sampler->plan;
+    size_t bytes = sampler->rule->scratch_bytes ? sampler->rule->scratch_bytes(plan) : 0;
+    if (bytes <= sampler->scratch_bytes)
+        return true;
+    free(sampler->drawing.scratch);
+    sampler->drawing.scratch = aligned_alloc(ALIGNMENT, divide_up(bytes, ALIGNMENT) * ALIGNMENT);
+    sampler->scratch_bytes = sampler->drawing.scratch ? bytes : 0;
+    return sampler->drawing.scratch || error_no_memory(error);
+}
+
+/* Gets ready to draw the batch that holds the fraction's point `first`. */
+static bool begin_fraction(struct sampler *sampler, struct sample sample, uint64_t first,
+                           struct error *error)
+{
+    const struct plan *plan = sample.plan;
+    const struct portion *portion = sample.portion;
+    sampler->rule = method_info(plan->method)->rule;
+    if (!fit(sampler, &plan->shape, error) || !fit_scratch(sampler, plan, error))
+        return false;
+    sampler->begin = plan_fraction_start(plan, portion, sample.first_fraction);
+    sampler->end = plan_fraction_start(plan, portion, sample.first_fraction + 1);
+    uint64_t skipped_batches = first / sampler->drawing.workspace.stride;
+    uint64_t point = sampler->begin + skipped_batches * sampler->drawing.workspace.stride;
     uint64_t hypercube = plan_hypercube_at(plan, portion, point);
-    sampler->cursor = (struct cursor){
+    sampler->drawing.plan = plan;
+    sampler->drawing.cursor = (struct cursor){
         .point = point,
         .hypercube = hypercube,
         .size = plan->calls / plan->hypercubes,
         .starts = plan->uneven ? portion->starts + (hypercube - portion->first_hypercube) : NULL};
-    sampler->is_scrambled = false;
-}
-
-static bool begin_fraction(struct sampler *sampler, struct sample sample, struct error *error)
-{
-    const struct plan *plan = sample.plan;
-    const struct portion *portion = sample.portion;
-    if (!fit(sampler, &plan->shape, error))
-        return false;
-    sampler->plan = plan;
-    sampler->begin = plan_fraction_start(plan, portion, sample.first_fraction);
-    sampler->end = plan_fraction_start(plan, portion, sample.first_fraction + 1);
-    move_cursor(sampler, portion, sampler->begin);
-    if (plan->method != METHOD_SOBOL)
-        sampler->random->seed(&sampler->generator, (struct generator_key){plan->seed, plan->stream,
-                                                                          sample.first_fraction});
+    sampler->rule->begin(&sampler->drawing, sample.first_fraction, skipped_batches);
     return true;
-}
-
-static void draw_sobol_batch(struct sampler *sampler)
-{
-    const struct plan *plan = sampler->plan;
-    struct workspace *workspace = &sampler->workspace;
-    struct cursor *cursor = &sampler->cursor;
-    uint64_t taken = cursor->point - cursor->hypercube * cursor->size;
-    if (taken == 0 || !sampler->is_scrambled) {
-        sampler->is_scrambled = true;
-        sampler->random->seed(&sampler->generator,
-                              (struct generator_key){plan->seed, plan->stream, cursor->hypercube});
-        sobol_scramble(sampler->axes, plan->shape.dims, plan->sequence_offset + cursor->size,
-                       sampler->random, &sampler->generator);
-    }
-    workspace->count = min(workspace->count, cursor->size - taken);
-    sampler->segments->walk(workspace, plan, cursor);
-    sampler->points->sobol(workspace, plan, sampler->axes, plan->sequence_offset + taken);
 }
 
 /* Draws the fraction's next batch. Returns the number of its first point in the fraction. */
 static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *evaluator)
 {
-    struct workspace *workspace = &sampler->workspace;
-    uint64_t first = sampler->cursor.point;
+    struct workspace *workspace = &sampler->drawing.workspace;
+    uint64_t first = sampler->drawing.cursor.point;
     workspace->count = min(workspace->stride, sampler->end - first);
-    if (sampler->plan->method == METHOD_SOBOL) {
-        draw_sobol_batch(sampler);
-    } else {
-        sampler->segments->walk(workspace, sampler->plan, &sampler->cursor);
-        sampler->points->stratified(workspace, sampler->plan, &sampler->generator);
-    }
+    sampler->rule->draw(&sampler->drawing);
     if (!evaluator->ignores_weights)
-        sampler->points->weigh(workspace);
+        sampler->drawing.points->fill_weights(workspace);
     return first - sampler->begin;
 }
 
 static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
                      size_t first_column, size_t end_column, struct error *error)
 {
-    const struct workspace *workspace = &sampler->workspace;
+    const struct workspace *workspace = &sampler->drawing.workspace;
     struct batch batch = {workspace->count, workspace->stride, workspace->unit, workspace->weight,
                           sampler->values,  first_column,      end_column};
     return evaluator->evaluate(evaluator->self, &batch, error);
@@ -167,8 +146,8 @@ static bool fail_at(const struct sampler *sampler, const struct evaluator *evalu
 {
     char place[ERROR_MESSAGE_BYTES - 200] = "a point";
     if (evaluator->describe)
-        evaluator->describe(evaluator->self, sampler->workspace.unit + point,
-                            sampler->workspace.stride, place, sizeof place);
+        evaluator->describe(evaluator->self, sampler->drawing.workspace.unit + point,
+                            sampler->drawing.workspace.stride, place, sizeof place);
     return error_set(error, ERROR_NON_FINITE,
                      "the integrand is NaN or infinite at %s. Mend it there, or set non_finite to "
                      "zero to count such values as 0",
@@ -187,8 +166,8 @@ static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator
         size_t point = 0;
         if (!evaluate(sampler, evaluator, stage.first, stage.end + shape->histogram_count, error))
             return false;
-        if (!accumulate(&sampler->accumulator, &sampler->workspace, sampler->plan, sampler->values,
-                        stage, sums, &point))
+        if (!accumulate(&sampler->accumulator, &sampler->drawing.workspace, sampler->drawing.plan,
+                        sampler->values, stage, sums, &point))
             return fail_at(sampler, evaluator, point, error);
     }
     return true;
@@ -198,17 +177,17 @@ static bool sum_fraction(struct sampler *sampler, struct sample sample,
                          const struct evaluator *evaluator, struct sums *sums, struct error *error)
 {
     const struct plan *plan = sample.plan;
-    if (!begin_fraction(sampler, sample, error))
+    if (!begin_fraction(sampler, sample, 0, error))
         return false;
     sums->first_fraction = sample.first_fraction;
     sums->fraction_count = 1;
     if (plan->uneven) {
-        sums->first_hypercube = sampler->cursor.hypercube;
+        sums->first_hypercube = sampler->drawing.cursor.hypercube;
         uint64_t last = plan_hypercube_at(plan, sample.portion, sampler->end - 1);
         if (!sums_resize_spreads(sums, last + 1 - sums->first_hypercube, error))
             return false;
     }
-    while (sampler->cursor.point < sampler->end) {
+    while (sampler->drawing.cursor.point < sampler->end) {
         draw_batch(sampler, evaluator);
         if (!sum_batch(sampler, evaluator, sums, error))
             return false;
@@ -245,7 +224,7 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
 static void draw_from(struct sampler *sampler, const struct evaluator *evaluator, uint64_t first,
                       uint64_t most)
 {
-    struct workspace *workspace = &sampler->workspace;
+    struct workspace *workspace = &sampler->drawing.workspace;
     uint64_t start = 0;
     do
         start = draw_batch(sampler, evaluator);
@@ -265,18 +244,11 @@ static void draw_from(struct sampler *sampler, const struct evaluator *evaluator
 static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t first,
                         uint64_t count, struct error *error)
 {
-    if (!begin_fraction(sampler, sample, error))
-        return false;
-    uint64_t points = sampler->end - sampler->begin;
+    uint64_t points = plan_fraction_start(sample.plan, sample.portion, sample.first_fraction + 1) -
+                      plan_fraction_start(sample.plan, sample.portion, sample.first_fraction);
     if (count > points || first > points - count)
         return error_set(error, ERROR_PROTOCOL, "a slice reaches past the end of its fraction");
-    /* The batches before the slice are not drawn, but they use up their random words. */
-    size_t batch = sampler->workspace.stride;
-    uint64_t rows = sample.plan->method == METHOD_SOBOL ? 0 : first / batch * sampler->shape.dims;
-    for (; rows > 0; rows--)
-        sampler->random->take(&sampler->generator, batch);
-    move_cursor(sampler, sample.portion, sampler->begin + first / batch * batch);
-    return true;
+    return begin_fraction(sampler, sample, first, error);
 }
 
 /* Copies the batch's values out, point by point. Returns the first point with a component that is
@@ -284,10 +256,10 @@ static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t 
 static size_t copy_values(const struct sampler *sampler, double *values)
 {
     size_t columns = shape_columns(&sampler->shape);
-    size_t count = sampler->workspace.count;
+    size_t count = sampler->drawing.workspace.count;
     size_t first_bad = count;
     for (size_t column = 0; column < columns; column++) {
-        const double *row = sampler->values + column * sampler->workspace.stride;
+        const double *row = sampler->values + column * sampler->drawing.workspace.stride;
         for (size_t i = 0; i < count; i++)
             values[i * columns + column] = row[i];
         for (size_t i = 0; column < sampler->shape.components && i < first_bad; i++) {
@@ -301,7 +273,7 @@ static size_t copy_values(const struct sampler *sampler, double *values)
 bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first, uint64_t count,
                   const struct evaluator *evaluator, double *values, struct error *error)
 {
-    const struct workspace *workspace = &sampler->workspace;
+    const struct workspace *workspace = &sampler->drawing.workspace;
     size_t columns = shape_columns(&sample.plan->shape);
     if (!begin_slice(sampler, sample, first, count, error))
         return false;

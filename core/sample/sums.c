@@ -17,7 +17,7 @@ struct sums sums_counts(const struct plan *plan)
 {
     size_t outputs = shape_outputs(&plan->shape);
     struct sums counts = {.scale_count = plan->shape.components, .total_count = outputs};
-    if (plan->method == METHOD_SOBOL) {
+    if (method_has_replicas(plan->method)) {
         counts.total_count *= plan->sequences;
     } else {
         counts.mean_count = outputs;

@@ -40,8 +40,8 @@ struct sums {
     uint64_t first_fraction, fraction_count;
     uint64_t calls, non_finite, non_zero;
     int32_t *scales;  /* [components] */
-    double *total;    /* [total_count]: outputs; under sobol, those of each sequence in turn */
-    double *variance; /* [variance_count]: moments; none under sobol */
+    double *total;    /* [total_count]: outputs; with replicas, those of each sequence in turn */
+    double *variance; /* [variance_count]: moments; none with replicas */
     double *training; /* [training_count]: for each axis and bin, a sum and its weight */
     size_t scale_count, total_count, variance_count, training_count;
     size_t mean_count, deviation_count; /* of each open hypercube */

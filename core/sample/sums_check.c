@@ -69,7 +69,7 @@ static bool open_matches(const struct plan *plan, const struct portion *portion,
 static bool hypercubes_match(const struct plan *plan, const struct portion *portion,
                              const struct sums *sums, uint64_t begin, uint64_t end)
 {
-    if (plan->method == METHOD_SOBOL)
+    if (method_has_replicas(plan->method))
         return sums->open_count == 0 && sums->spread_count == 0;
     uint64_t first = plan_hypercube_at(plan, portion, begin);
     uint64_t last = plan_hypercube_at(plan, portion, end - 1);

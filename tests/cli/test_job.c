@@ -72,7 +72,8 @@ static void each_count_holds_to_its_range(void)
         (void)snprintf(low, sizeof low, "%" PRIu64, info->low);
         (void)snprintf(high, sizeof high, "%" PRIu64, info->high);
         struct job job = JOB(info->key, low, info->flag, high);
-        CHECK(job.given == 1U << i && *(uint64_t *)((char *)&job + info->offset) == info->high,
+        CHECK(job.given == UINT64_C(1) << i &&
+                  *(uint64_t *)((char *)&job + info->offset) == info->high,
               "%s", info->key);
         (void)snprintf(low, sizeof low, "%" PRId64, (int64_t)info->low - 1);
         (void)snprintf(high, sizeof high, "%" PRIu64, info->high + 1);

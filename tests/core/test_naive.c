@@ -1,5 +1,5 @@
 /* The batch kernel against a VEGAS that takes one point at a time, as docs/engine.md describes. */
-#include "core/kernel/kernel.h"
+#include "core/kernel/sobol.h"
 #include "core/sample/moments.h"
 #include "tests/core/fixture.h"
 #include "tests/harness.h"
@@ -34,6 +34,40 @@ static double *draw_numbers(const struct plan *plan)
                 for (size_t i = 0; i < count; i++)
                     numbers[(at + i) * dims + axis] = ((double)(words[i] >> 12) + 0.5) * 0x1p-52;
             }
+        }
+    }
+    return numbers;
+}
+
+/* One coordinate of a Sobol point, from the 56 random words of its sequence and axis. */
+static double sobol_number(const uint64_t *directions, const uint64_t *words, uint64_t point)
+{
+    uint64_t selected = 8 * (point >> 3 ^ point >> 4) + (point & 7);
+    uint64_t plain = 0;
+    for (size_t k = 0; k < SOBOL_BITS; k++)
+        plain ^= selected >> k & 1 ? directions[k] : 0;
+    uint64_t scrambled = 0;
+    for (size_t b = 0; b < SOBOL_BITS; b++)
+        scrambled ^= plain >> b & 1 ? (words[b] | UINT64_C(1) << 63) >> (63 - b) : 0;
+    return ((double)(scrambled ^ words[SOBOL_BITS] >> 12) + 0.5) * 0x1p-52;
+}
+
+static double *draw_sobol_numbers(const struct plan *plan)
+{
+    size_t dims = plan->shape.dims;
+    uint64_t length = plan->calls / plan->sequences;
+    double *numbers = calloc(plan->calls * dims, sizeof *numbers);
+    struct generator generator;
+    for (uint64_t sequence = 0; sequence < plan->sequences; sequence++) {
+        generator_kernel_portable.seed(&generator,
+                                       (struct generator_key){plan->seed, plan->stream, sequence});
+        for (size_t axis = 0; axis < dims; axis++) {
+            uint64_t directions[SOBOL_BITS];
+            sobol_directions(axis, SOBOL_BITS, directions);
+            const uint64_t *words = generator_kernel_portable.take(&generator, 56);
+            for (uint64_t i = 0; i < length; i++)
+                numbers[(sequence * length + i) * dims + axis] =
+                    sobol_number(directions, words, plan->sequence_offset + i);
         }
     }
     return numbers;
@@ -77,8 +111,8 @@ static double covariance(const struct point *points, size_t count, const double 
     return sum / (double)(count * (count - 1));
 }
 
-static double add_hypercube(const struct plan *plan, const struct point *points, size_t count,
-                            struct sums *sums)
+static double add_hypercube(const struct plan *plan, uint64_t hypercube, const struct point *points,
+                            size_t count, struct sums *sums)
 {
     size_t outputs = shape_outputs(&plan->shape);
     double volume = 1 / (double)plan->hypercubes;
@@ -86,7 +120,9 @@ static double add_hypercube(const struct plan *plan, const struct point *points,
     for (size_t a = 0; a < outputs; a++) {
         for (size_t i = 0; i < count; i++)
             means[a] += points[i].outputs[a] / (double)count;
-        sums->total[a] += volume * means[a];
+        sums->total[(plan->sequences ? hypercube * outputs : 0) + a] += volume * means[a];
+        if (plan->sequences)
+            continue;
         sums->variance[a] += volume * volume * covariance(points, count, means, a, a);
         for (size_t b = 0; a < shape_correlated(&plan->shape) && b < a; b++)
             sums->variance[pair_index(outputs, a, b)] +=
@@ -128,7 +164,10 @@ static bool sums_agree(const struct plan *plan, const struct sums *got, const st
     bool agree = true;
     for (size_t a = 0; a < outputs; a++) {
         double unit = unit_of(got, output_component(shape, a), factor);
-        agree &= is_close(got->total[a] * unit, naive->total[a], size);
+        for (size_t at = a; at < got->total_count; at += outputs)
+            agree &= is_close(got->total[at] * unit, naive->total[at], size);
+        if (plan->sequences)
+            continue;
         agree &= is_close(got->variance[a] * unit * unit, naive->variance[a], naive->variance[a]);
         for (size_t b = 0; a < shape_correlated(shape) && b < a; b++) {
             size_t pair = pair_index(outputs, a, b);
@@ -146,7 +185,7 @@ static bool sums_agree(const struct plan *plan, const struct sums *got, const st
 static bool agrees_with_naive(const struct plan *plan, const struct sums *got, double factor)
 {
     struct sums *naive = sums_new(plan);
-    double *numbers = draw_numbers(plan);
+    double *numbers = plan->sequences ? draw_sobol_numbers(plan) : draw_numbers(plan);
     struct point *points = calloc(plan->calls, sizeof *points);
     bool agree = true;
     for (uint64_t hypercube = 0; hypercube < plan->hypercubes; hypercube++) {
@@ -154,7 +193,7 @@ static bool agrees_with_naive(const struct plan *plan, const struct sums *got, d
         size_t count = plan_hypercube_start(plan, &plan->whole, hypercube + 1) - start;
         for (size_t i = 0; i < count; i++)
             evaluate_point(plan, hypercube, numbers + (start + i) * plan->shape.dims, &points[i]);
-        double variance = add_hypercube(plan, points, count, naive) * (double)count;
+        double variance = add_hypercube(plan, hypercube, points, count, naive) * (double)count;
         if (plan->uneven && variance > 0) {
             double steps = got->spreads[hypercube] - spread_of(1, 0);
             agree &= fabs(steps - SPREAD_STEPS * (log2(variance) + 2 * log2(factor))) < 2;
@@ -176,7 +215,7 @@ static void kernel_agrees_on_random_jobs(void)
         struct run *run = random_run(&random, &problem);
         do {
             struct plan *plan = run_is_finished(run) ? NULL : run_plan(run, 0, &error);
-            if (plan && plan->method != METHOD_SOBOL) {
+            if (plan) {
                 struct sums *sums = sample_whole(plan, &problem, SIMD_PORTABLE);
                 CHECK(agrees_with_naive(plan, sums, problem.factor), "seed %d, iteration %zu",
                       (int)seed, run->iteration_count);

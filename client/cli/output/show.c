@@ -27,7 +27,7 @@ static void show_iteration(const struct terminal *terminal, const struct iterati
     terminal_printf(terminal, "%-7s %-4zu %12s  ", iteration->warmup ? "warm-up" : "main", number,
                     readable_count(iteration->calls).text);
     /* Sobol iterations build on each other, and have no estimate of their own. */
-    bool alone = iteration->warmup || iteration->method != METHOD_SOBOL;
+    bool alone = iteration->warmup || !method_has_replicas(iteration->method);
     terminal_text(
         terminal,
         alone ? readable_estimate(iteration->value, iteration->error, terminal->ascii).text : "",
@@ -152,7 +152,7 @@ static void show_facts(const struct terminal *terminal, const struct result *res
         show_fact(terminal, "state", job_state_name(result->state));
     if (result->state == JOB_QUEUED || result->state == JOB_RUNNING)
         show_progress(terminal, &result->progress);
-    if (result->method != METHOD_AUTO)
+    if (method_can_sample(result->method))
         show_fact(terminal, "method",
                   *result->choice ? result->choice : method_name(result->method));
     if (result->calls > 0) {

@@ -1,62 +1,25 @@
-#include "core/grid/strata.h"
-
+/* VEGAS with adaptive stratification: mixed numbers of strata, and points in proportion to each
+ * hypercube's spread to the power beta. */
 #include "core/base/arithmetic.h"
+#include "core/method/strata.h"
+#include "core/method/table.h"
+#include "core/run/run.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define CLASSIC_BINS 50
-#define MOST_STRATIFIED_BINS 200
+#define DEFAULT_BETA 0.75
 #define POINTS_PER_HYPERCUBE 6
 /* A spread is remembered, less this many steps an iteration: a few points often underrate it. */
 #define SPREAD_DECAY 12
 /* Hypercubes whose spread is this many steps below the largest get only their even share. */
 #define SPREAD_RANGE 512
 
-static bool power_fits(uint64_t base, size_t exponent, uint64_t most)
-{
-    uint64_t power = 1;
-    for (size_t i = 0; i < exponent; i++) {
-        if (__builtin_mul_overflow(power, base, &power) || power > most)
-            return false;
-    }
-    return true;
-}
-
-/* The most strata on each of `dims` axes that make at most `hypercubes`. */
-static uint32_t whole_root(uint64_t hypercubes, size_t dims)
-{
-    uint64_t root = 0;
-    for (uint64_t bit = UINT64_C(1) << 31; bit > 0; bit >>= 1) {
-        if (power_fits(root | bit, dims, hypercubes))
-            root |= bit;
-    }
-    return (uint32_t)max(root, 1);
-}
-
-uint32_t strata_classic(struct plan *plan, uint32_t bins)
-{
-    uint32_t strata = whole_root(plan->calls / 2, plan->shape.dims);
-    bool stratified = bins > 0 ? strata >= bins : 2 * (uint64_t)strata >= CLASSIC_BINS;
-    if (bins == 0)
-        bins = stratified ? strata / (strata / MOST_STRATIFIED_BINS + 1) : CLASSIC_BINS;
-    if (stratified)
-        strata -= strata % bins;
-    plan->training = stratified ? TRAINING_STRATIFIED : TRAINING_IMPORTANCE;
-    uint64_t hypercubes = 1;
-    for (size_t axis = 0; axis < plan->shape.dims; axis++) {
-        plan->strata[axis] = strata;
-        hypercubes *= strata;
-    }
-    plan->calls -= plan->calls % hypercubes;
-    return bins;
-}
-
 static uint64_t choose_mixed_strata(struct plan *plan)
 {
     size_t dims = plan->shape.dims;
     uint64_t most = min(plan->calls / POINTS_PER_HYPERCUBE, MAX_UNEVEN_HYPERCUBES);
-    uint32_t strata = whole_root(most, dims);
+    uint32_t strata = strata_per_axis(most, dims);
     uint64_t hypercubes = 1;
     for (size_t axis = 0; axis < dims; axis++)
         hypercubes *= strata;
@@ -115,7 +78,7 @@ static void list_weights(uint32_t weights[SPREAD_RANGE + 1], double beta)
 }
 
 /* Writes the running sums of the weights, from 0. Without spreads, all weigh the same. */
-static void weigh(uint64_t *sums, const uint16_t *spreads, uint64_t hypercubes, double beta)
+static void sum_weights(uint64_t *sums, const uint16_t *spreads, uint64_t hypercubes, double beta)
 {
     if (!spreads) {
         for (uint64_t i = 0; i <= hypercubes; i++)
@@ -147,8 +110,13 @@ static void share_points(uint64_t *starts, uint64_t hypercubes, uint64_t calls)
     starts[hypercubes] = calls;
 }
 
-bool strata_adaptive(struct plan *plan, const struct grid *grid, double beta, struct error *error)
+static bool lay_out(struct plan *plan, const struct run *run, const struct step *step,
+                    uint32_t *bins, struct error *error)
 {
+    (void)step;
+    (void)bins;
+    const struct grid *grid = &run->grid;
+    double beta = job_has(&run->job, OPTION_BETA) ? run->job.beta : DEFAULT_BETA;
     uint64_t hypercubes = choose_mixed_strata(plan);
     uint64_t *starts = malloc((hypercubes + 1) * sizeof *starts);
     if (!starts)
@@ -160,7 +128,7 @@ bool strata_adaptive(struct plan *plan, const struct grid *grid, double beta, st
     if (grid->strata && !has_same_strata(grid, plan) &&
         !(resampled = resample_spreads(grid, plan, hypercubes)))
         return error_no_memory(error);
-    weigh(starts, resampled ? resampled : grid->spreads, hypercubes, beta);
+    sum_weights(starts, resampled ? resampled : grid->spreads, hypercubes, beta);
     share_points(starts, hypercubes, plan->calls);
     free(resampled);
     return true;
@@ -174,8 +142,8 @@ static void remember(uint16_t *restrict spreads, const uint16_t *restrict seen, 
     }
 }
 
-bool strata_learn(struct grid *grid, const struct plan *plan, const struct sums *sums,
-                  struct error *error)
+static bool learn_spreads(struct grid *grid, const struct plan *plan, const struct sums *sums,
+                          struct error *error)
 {
     if (!has_same_strata(grid, plan)) {
         size_t bytes = plan->shape.dims * sizeof *plan->strata;
@@ -195,3 +163,13 @@ bool strata_learn(struct grid *grid, const struct plan *plan, const struct sums 
     remember(grid->spreads, sums->spreads, grid->spread_count);
     return true;
 }
+
+const struct method_info plus_method = {
+    .name = "plus",
+    .released = METHOD_PLUS,
+    .density = {.adaptation = ADAPTS_UNTIL_SETTLED, .trainer = METHOD_PLUS, .learn = learn_spreads},
+    .rule = &strata_rule,
+    .error_source = ERROR_FROM_HYPERCUBES,
+    .weighting = WEIGHT_BY_EARLIER_ERRORS,
+    .lay_out = lay_out,
+};

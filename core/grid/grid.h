@@ -1,0 +1,19 @@
+/* What a run has learnt about where to sample. */
+#ifndef CORE_GRID_GRID_H
+#define CORE_GRID_GRID_H
+
+#include "core/grid/map.h"
+
+struct grid {
+    struct map map;
+    uint64_t stream;  /* iterations that have used it, so that it never replays their numbers */
+    uint32_t *strata; /* [dims] that the spreads belong to; NULL without spreads */
+    size_t spread_count;
+    uint16_t *spreads;
+};
+
+bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error);
+bool grid_is_valid(const struct grid *grid);
+void grid_free(struct grid *grid);
+
+#endif

@@ -1,0 +1,99 @@
+/* Independently scrambled Sobol sequences through a frozen grid. Each takes the place of a
+ * hypercube, and each main iteration lengthens them all. */
+#include "core/kernel/sobol.h"
+#include "core/base/arithmetic.h"
+#include "core/method/table.h"
+#include "core/run/schedule.h"
+#include "core/sample/drawing.h"
+
+#define FEWEST_SEQUENCES 8
+
+struct scratch {
+    bool is_scrambled; /* whether `axes` are those of the cursor's sequence */
+    _Alignas(64) struct sobol_axis axes[];
+};
+
+/* Runs of a power of two are the most even, so each sequence gets such a run. */
+static void fit_step(const struct run *run, struct step *step)
+{
+    step->sequences = run->choices.sequences;
+    if (step->sequences == 0)
+        step->sequences =
+            (uint32_t)(step->calls / power_of_two_in((step->calls - 1) / FEWEST_SEQUENCES));
+    step->calls = power_of_two_in(step->calls / step->sequences) * step->sequences;
+}
+
+static bool lay_out(struct plan *plan, const struct run *run, const struct step *step,
+                    uint32_t *bins, struct error *error)
+{
+    (void)bins;
+    (void)error;
+    plan->sequences = step->sequences;
+    for (size_t axis = 0; axis < plan->shape.dims; axis++)
+        plan->strata[axis] = 1;
+    uint64_t taken = step->ahead * step->calls;
+    for (size_t i = run_warmups(run); i < run->iteration_count; i++)
+        taken += run->iterations[i].calls;
+    plan->sequence_offset = taken / step->sequences;
+    if (run->choices.sequences > 0)
+        plan->stream = run->choices.sequence_stream;
+    return true;
+}
+
+static bool sequences_are_valid(const struct plan *plan, uint64_t hypercubes)
+{
+    return hypercubes == 1 && plan->sequences >= 2 && plan->sequences <= MAX_SEQUENCES &&
+           plan->calls % plan->sequences == 0 && !plan->uneven && plan->parallel_dims == 0 &&
+           plan->training != TRAINING_STRATIFIED &&
+           plan->sequence_offset <= MAX_SEQUENCE_POINTS - plan->calls / plan->sequences;
+}
+
+static uint64_t check(const struct plan *plan, uint64_t strata_product)
+{
+    return sequences_are_valid(plan, strata_product) ? plan->sequences : 0;
+}
+
+static size_t scratch_bytes(const struct plan *plan)
+{
+    return sizeof(struct scratch) + plan->shape.dims * sizeof(struct sobol_axis);
+}
+
+static void begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_batches)
+{
+    (void)fraction;
+    (void)skipped_batches;
+    ((struct scratch *)drawing->scratch)->is_scrambled = false;
+}
+
+static void draw(struct drawing *drawing)
+{
+    const struct plan *plan = drawing->plan;
+    struct scratch *scratch = drawing->scratch;
+    struct workspace *workspace = &drawing->workspace;
+    struct cursor *cursor = &drawing->cursor;
+    uint64_t taken = cursor->point - cursor->hypercube * cursor->size;
+    if (taken == 0 || !scratch->is_scrambled) {
+        scratch->is_scrambled = true;
+        drawing->random->seed(&drawing->generator,
+                              (struct generator_key){plan->seed, plan->stream, cursor->hypercube});
+        sobol_scramble(scratch->axes, plan->shape.dims, plan->sequence_offset + cursor->size,
+                       drawing->random, &drawing->generator);
+    }
+    workspace->count = min(workspace->count, cursor->size - taken);
+    drawing->segments->walk(workspace, plan, cursor);
+    drawing->points->sobol(workspace, plan, scratch->axes, plan->sequence_offset + taken);
+}
+
+static const struct rule sobol_rule = {
+    .check = check, .scratch_bytes = scratch_bytes, .begin = begin, .draw = draw};
+
+const struct method_info sobol_method = {
+    .name = "sobol",
+    .released = METHOD_SOBOL,
+    .density = {.adaptation = ADAPTS_NEVER, .trainer = METHOD_PLUS},
+    .rule = &sobol_rule,
+    .error_source = ERROR_FROM_REPLICAS,
+    .weighting = WEIGHT_BY_CALLS,
+    .fit_step = fit_step,
+    .lay_out = lay_out,
+};
