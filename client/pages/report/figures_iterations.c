@@ -138,7 +138,8 @@ static void draw_estimates(struct text *html, const struct selection *selection,
     if (selection->has_warmup)
         plot_legend(&plot, warmup_pen, "warm-up");
     if (selection->has_main)
-        plot_legend(&plot, main_pen, result->method == METHOD_SOBOL ? "estimate so far" : "main");
+        plot_legend(&plot, main_pen,
+                    method_has_replicas(result->method) ? "estimate so far" : "main");
     if (selection->has_main && isfinite(result->outputs[0].value))
         draw_result_band(&plot, &result->outputs[0]);
     for (const struct selected *item = selection->items; item < selection->items + selection->count;
