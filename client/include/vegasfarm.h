@@ -192,7 +192,7 @@ VF_API void vf_farm_free(vf_farm *farm);
 
 /* Queues a job with a formula, plugin or command. Its id is in the result. */
 VF_API vf_result *vf_farm_submit(vf_farm *farm, const vf_job *job);
-/* Lets a job go on. `changes` sets iterations, rtol, atol, max_calls, max_seconds or name. */
+/* Lets a job go on. `changes` sets keys that a continued job may change: see docs/jobs.md. */
 VF_API vf_result *vf_farm_extend(vf_farm *farm, uint64_t id, const vf_job *changes);
 /* The job as it stands. */
 VF_API vf_result *vf_farm_status(vf_farm *farm, uint64_t id);

@@ -8,20 +8,20 @@
 
 #define LOG_LINE_BYTES 2048
 
-void outbox_post(struct farmer *farmer, struct letter *letter)
+void outbox_post(struct farmer *farmer, struct queued_action *queued)
 {
-    if (letter->worker)
-        letter->worker->letter_count++;
-    list_append(&farmer->outbox, &letter->link);
+    if (queued->worker)
+        queued->worker->queued_count++;
+    list_append(&farmer->outbox, &queued->link);
 }
 
-static bool post_new(struct farmer *farmer, struct letter contents)
+static bool post_new(struct farmer *farmer, struct queued_action contents)
 {
-    struct letter *letter = malloc(sizeof *letter);
-    if (!letter)
+    struct queued_action *queued = malloc(sizeof *queued);
+    if (!queued)
         return false;
-    *letter = contents;
-    outbox_post(farmer, letter);
+    *queued = contents;
+    outbox_post(farmer, queued);
     return true;
 }
 
@@ -29,7 +29,7 @@ void outbox_order(struct farmer *farmer, struct farmer_worker *worker, struct or
 {
     struct action action = {.kind = ACTION_ORDER, .peer = worker->peer, .order = order};
     if (worker->state < WORKER_DISMISSED &&
-        post_new(farmer, (struct letter){.action = action, .worker = worker}))
+        post_new(farmer, (struct queued_action){.action = action, .worker = worker}))
         return;
     order_free(&order);
     workers_dismiss(farmer, worker, "the farmer ran out of memory");
@@ -40,7 +40,8 @@ bool outbox_iteration(struct farmer_job *job, struct error *error)
     struct action action = {.kind = ACTION_ITERATION,
                             .job_id = job->entry.id,
                             .iteration = job->run->iteration_count - 1};
-    return post_new(job->farmer, (struct letter){.action = action}) || error_no_memory(error);
+    return post_new(job->farmer, (struct queued_action){.action = action}) ||
+           error_no_memory(error);
 }
 
 void outbox_log(struct farmer *farmer, const char *format, ...)
@@ -56,32 +57,32 @@ void outbox_log(struct farmer *farmer, const char *format, ...)
     struct text printable = {0};
     text_append_printable(&printable, line);
     char *text = text_take(&printable);
-    if (text && !post_new(farmer, (struct letter){.action.kind = ACTION_LOG, .text = text}))
+    if (text && !post_new(farmer, (struct queued_action){.action.kind = ACTION_LOG, .text = text}))
         free(text);
 }
 
-/* Uses up a letter, whose text becomes the farmer's latest. */
-static struct action open_letter(struct farmer *farmer, struct letter *letter)
+/* Its text becomes the farmer's latest. */
+static struct action use_up(struct farmer *farmer, struct queued_action *queued)
 {
-    struct action action = letter->action;
-    if (letter->worker)
-        letter->worker->letter_count--;
+    struct action action = queued->action;
+    if (queued->worker)
+        queued->worker->queued_count--;
     free(farmer->text);
-    farmer->text = letter->text;
-    letter->text = NULL;
+    farmer->text = queued->text;
+    queued->text = NULL;
     if (farmer->text)
         action.text = farmer->text;
     if (action.kind == ACTION_ORDER || action.kind == ACTION_ITERATION || action.kind == ACTION_LOG)
-        free(letter);
+        free(queued);
     return action;
 }
 
 bool outbox_take(struct farmer *farmer, struct action *action, struct farmer_worker **worker)
 {
     for (struct list_node *at; (at = list_take_first(&farmer->outbox));) {
-        struct letter *letter = OWNER(at, struct letter, link);
-        *worker = letter->worker;
-        *action = open_letter(farmer, letter);
+        struct queued_action *queued = OWNER(at, struct queued_action, link);
+        *worker = queued->worker;
+        *action = use_up(farmer, queued);
         if (action->kind == ACTION_REPLAY)
             action->replay->with_driver = true;
         if (!*worker || (*worker)->state != WORKER_LEFT)
@@ -96,10 +97,10 @@ void outbox_forget_job(struct farmer_job *job)
 {
     list_remove(&job->ended.link);
     LIST_EACH (at, &job->farmer->outbox) {
-        struct letter *letter = OWNER(at, struct letter, link);
-        if (letter->action.kind == ACTION_ITERATION && letter->action.job_id == job->entry.id) {
+        struct queued_action *queued = OWNER(at, struct queued_action, link);
+        if (queued->action.kind == ACTION_ITERATION && queued->action.job_id == job->entry.id) {
             list_remove(at);
-            free(letter);
+            free(queued);
         }
     }
 }

@@ -13,14 +13,14 @@ bool farmer_clock_runs(const struct farmer_job *job);
 
 /* ---- outbox.c: actions on their way to the driver ---- */
 
-/* Queues a letter that lies inside a job, worker or replay, which cannot fail. */
-void outbox_post(struct farmer *farmer, struct letter *letter);
+/* Queues an action that lies inside a job, worker or replay, which cannot fail. */
+void outbox_post(struct farmer *farmer, struct queued_action *queued);
 /* Takes over the order. Without memory it dismisses the worker. */
 void outbox_order(struct farmer *farmer, struct farmer_worker *worker, struct order order);
 bool outbox_iteration(struct farmer_job *job, struct error *error);
 void outbox_log(struct farmer *farmer, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
-/* The next letter's action. `*worker` is the worker that it names, or NULL. */
+/* The next action. `*worker` is the worker that it names, or NULL. */
 bool outbox_take(struct farmer *farmer, struct action *action, struct farmer_worker **worker);
 void outbox_forget_job(struct farmer_job *job);
 void outbox_free(struct farmer *farmer);
@@ -55,7 +55,7 @@ void turns_tick(struct farmer *farmer);
 /* Stops using the worker. Its leases are taken back when the driver is told. */
 void workers_dismiss(struct farmer *farmer, struct farmer_worker *worker, const char *reason);
 void workers_take_back(struct farmer *farmer, struct farmer_worker *worker);
-/* Frees a worker that has left, once no letter points to it. */
+/* Frees a worker that has left, once no queued action points to it. */
 void workers_collect(struct farmer_worker *worker);
 
 /* ---- assignment.c: one worker on one job ---- */

@@ -27,7 +27,7 @@ struct replay *slices_open(struct round *round, uint64_t fraction)
         return NULL;
     }
     sliced->round = round;
-    sliced->letter.action =
+    sliced->ready.action =
         (struct action){.kind = ACTION_REPLAY, .replay = sliced, .job_id = round->job->entry.id};
     sliced->plan = plan_retain(round->plan);
     sliced->fraction = fraction;
@@ -82,7 +82,7 @@ bool slices_deliver(struct replay *sliced, struct span span, const double *value
            values_of(round, span.count) * sizeof *values);
     sliced->missing -= span.count;
     if (sliced->missing == 0)
-        outbox_post(round->job->farmer, &sliced->letter);
+        outbox_post(round->job->farmer, &sliced->ready);
     return true;
 }
 
@@ -93,7 +93,7 @@ static void detach(struct replay *sliced)
     sliced->round->job->waiting_values -= values_of(sliced->round, sliced->points);
     sliced->round = NULL;
     list_remove(&sliced->link);
-    list_remove(&sliced->letter.link);
+    list_remove(&sliced->ready.link);
 }
 
 void slices_close(struct replay *sliced)

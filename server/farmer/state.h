@@ -22,7 +22,7 @@
 #define NODE_LEVELS 49                /* a node holds up to 2^48 fractions */
 
 /* An action that waits for farmer_next. */
-struct letter {
+struct queued_action {
     struct list_node link;
     struct action action;
     struct farmer_worker *worker; /* that it names, if any */
@@ -65,7 +65,7 @@ struct span {
 struct replay {
     struct list_node link; /* in the round's `sliced` */
     struct round *round;   /* NULL if that closed while the driver held the replay */
-    struct letter letter;
+    struct queued_action ready;
     bool with_driver;
     uint64_t missing;   /* points */
     struct span *spans; /* the delivered points, in order */
@@ -136,7 +136,7 @@ struct farmer_job {
     struct error failure;
     double started_at;
     bool needs_code;
-    struct letter ended;
+    struct queued_action ended;
     uint64_t run_version, partials_version;
     struct meter meter;
 
@@ -163,7 +163,7 @@ enum worker_state {
     WORKER_TAKING,
     WORKER_DRAINING,
     WORKER_DISMISSED,
-    WORKER_LEFT /* but letters still point to it */
+    WORKER_LEFT /* but queued actions still point to it */
 };
 
 struct farmer_worker {
@@ -174,8 +174,8 @@ struct farmer_worker {
     bool allow_code, splits_leases;
     void *peer;
     enum worker_state state;
-    struct letter dismissal;
-    size_t letter_count;
+    struct queued_action dismissal;
+    size_t queued_count;
     double joined_at, heard_at;
 
     struct assignment *assignments[MAX_ACTIVE_JOBS]; /* by the job's slot */

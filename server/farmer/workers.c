@@ -102,7 +102,7 @@ void workers_dismiss(struct farmer *farmer, struct farmer_worker *worker, const 
                worker->lease_count, reason);
     struct text text = {0};
     text_append_printable(&text, reason);
-    worker->dismissal = (struct letter){
+    worker->dismissal = (struct queued_action){
         .action = {.kind = ACTION_DISMISS, .peer = worker->peer, .text = "out of memory"},
         .worker = worker,
         .text = text_take(&text)};
@@ -135,6 +135,6 @@ void farmer_leave(struct farmer *farmer, double now, struct farmer_worker *worke
 
 void workers_collect(struct farmer_worker *worker)
 {
-    if (worker->letter_count == 0)
+    if (worker->queued_count == 0)
         free(worker);
 }
