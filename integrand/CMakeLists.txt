@@ -1,6 +1,7 @@
 vf_room(integrand
   SOURCES
     evaluator.c
+    fingerprint.c
     integrand.c
     definition/components.c
     definition/definition.c

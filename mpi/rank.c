@@ -2,6 +2,7 @@
 
 #include "client/driver/callback.h"
 #include "client/driver/driver.h"
+#include "integrand/fingerprint.h"
 #include "proto/checkpoint.h"
 #include "support/clock.h"
 #include "support/host.h"
@@ -37,6 +38,7 @@ static bool join(struct rank *rank, uint32_t asked, struct error *error)
     if (!job_is_sound(rank->job, error) || !host_simd(&options.simd, error) ||
         !rank_threads(rank->job, asked, rank->cpus, &reply.hello.threads, error))
         return false;
+    reply.hello.arithmetic = arithmetic_fingerprint(options.simd);
     options.threads = reply.hello.threads;
     rank->callback.callback = rank->job->callback;
     if (callback_is_set(&rank->job->callback)) {

@@ -2,6 +2,7 @@
 
 #include "client/driver/callback.h"
 #include "client/driver/driver.h"
+#include "integrand/fingerprint.h"
 #include "proto/checkpoint.h"
 
 #include <stdlib.h>
@@ -47,6 +48,7 @@ static bool exchange_hellos(struct transport *transport, uint32_t asked, uint32_
 {
     struct message ours = {.kind = MESSAGE_HELLO, .hello = hello_for(ROLE_CLIENT)};
     ours.hello.threads = asked;
+    ours.hello.arithmetic = post->size > 1 ? arithmetic_fingerprint(SIMD_PORTABLE) : 0;
     if (!transport_send_to_all(transport, &ours, error))
         return false;
     for (int heard = 1; heard < transport->size; heard++) {
@@ -58,6 +60,11 @@ static bool exchange_hellos(struct transport *transport, uint32_t asked, uint32_
             return error_set(error, ERROR_REFUSED,
                              "rank %d has version %s, which gives other bits than rank 0's %s",
                              rank, theirs.hello.version, ours.hello.version);
+        if (theirs.hello.arithmetic != ours.hello.arithmetic)
+            return error_set(error, ERROR_REFUSED,
+                             "the arithmetic of rank %d gives other bits than rank 0's; install "
+                             "the same versions of SLEEF and vegasfarm on all hosts",
+                             rank);
         threads[rank - 1] = theirs.hello.threads;
     }
     return true;

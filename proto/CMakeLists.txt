@@ -31,6 +31,7 @@ vf_room(proto
     convert/codec.c
     convert/common.c
     convert/envelope.c
+    convert/released.c
     convert/reports.c
     convert/state.c
     convert/sums.c
@@ -42,8 +43,8 @@ vf_room(proto
 
 vf_room(proto_link
   SOURCES
+    link/admission.c
     link/dial.c
-    link/etiquette.c
     link/key.c
     link/link.c
     link/listener.c

@@ -31,6 +31,7 @@ struct hello {
     uint32_t threads;
     bool allow_code, splits_leases;
     uint32_t timeout_ms; /* from the server */
+    uint64_t arithmetic; /* from a worker: its arithmetic_fingerprint, or 0 if it has none */
 };
 
 /* This program's versions and the role, with the rest zeroed. */

@@ -179,10 +179,3 @@ size_t warnings_find(struct warning warnings[WARNING_CODE_COUNT], const struct r
         check_ending(&findings, run);
     return findings.count;
 }
-
-const char *warning_code_name(enum warning_code code)
-{
-    static const char *const names[WARNING_CODE_COUNT] = {
-        "inconsistent", "sparse", "heavy_tail", "all_zero", "non_finite", "not_converged"};
-    return names[code];
-}

@@ -12,11 +12,16 @@ Vegasfarm__Error *error_to_wire(struct codec *codec, const struct error *error)
                 .message = text_to_wire(codec, error->message));
 }
 
+enum error_code error_code_from_wire(Vegasfarm__ErrorCode wire)
+{
+    return (unsigned)wire < ERROR_CODE_COUNT ? (enum error_code)wire : ERROR_PROTOCOL;
+}
+
 void error_from_wire(struct codec *codec, const Vegasfarm__Error *wire, struct error *error)
 {
     if (!codec_require(codec, wire && wire->code != VEGASFARM__ERROR_CODE__ERROR_NONE, "error"))
         return;
-    error->code = enum_from_wire(codec, wire->code, ERROR_CODE_COUNT, "error code");
+    error->code = error_code_from_wire(wire->code);
     text_from_wire(codec, wire->message, error->message, sizeof error->message);
 }
 
@@ -65,6 +70,20 @@ void job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *
         const Vegasfarm__Job__Option *option = wire->options[i];
         if (codec_require(codec, is_utf8(option->key) && is_utf8(option->value), "option"))
             codec_adopt(codec, job_set(job, option->key, option->value, codec->error));
+    }
+    hash_from_wire(codec, wire->plugin_hash, job->plugin_hash);
+}
+
+void shown_job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *job)
+{
+    job_init(job);
+    if (!codec_require(codec, wire != NULL, "job"))
+        return;
+    for (size_t i = 0; i < wire->n_options && !codec->failed; i++) {
+        struct error refusal = {0};
+        if (!job_set(job, wire->options[i]->key, wire->options[i]->value, &refusal) &&
+            refusal.code == ERROR_RESOURCES)
+            codec_adopt(codec, error_no_memory(codec->error));
     }
     hash_from_wire(codec, wire->plugin_hash, job->plugin_hash);
 }
@@ -142,7 +161,8 @@ static Vegasfarm__Iteration *iteration_to_wire(struct codec *codec, const struct
 {
     return WIRE(
         codec, Iteration, iteration, .warmup = item->warmup,
-        .method = (Vegasfarm__Method)item->method, .calls = item->calls,
+        .method = released_method_to_wire(item->method),
+        .later_method = later_method_to_wire(item->method), .calls = item->calls,
         .fractions = item->fractions, .non_finite = item->non_finite, .non_zero = item->non_zero,
         .value_bits = bits_of(item->value), .error_bits = bits_of(item->error),
         .combined_value_bits = bits_of(item->combined_value),
@@ -152,11 +172,11 @@ static Vegasfarm__Iteration *iteration_to_wire(struct codec *codec, const struct
         .magnitude_bits = bits_of(item->magnitude), .weight_bits = bits_of(item->weight));
 }
 
-static struct iteration iteration_from_wire(struct codec *codec, const Vegasfarm__Iteration *wire)
+static struct iteration iteration_from_wire(const Vegasfarm__Iteration *wire)
 {
     return (struct iteration){
         .warmup = wire->warmup,
-        .method = enum_from_wire(codec, wire->method, METHOD_COUNT, "method"),
+        .method = method_from_wire(wire->method, wire->later_method),
         .calls = wire->calls,
         .fractions = wire->fractions,
         .non_finite = wire->non_finite,
@@ -187,6 +207,6 @@ struct iteration *iterations_from_wire(struct codec *codec, Vegasfarm__Iteration
 {
     struct iteration *iterations = codec_allocate(codec, count, sizeof *iterations);
     for (size_t i = 0; iterations && i < count; i++)
-        iterations[i] = iteration_from_wire(codec, wire[i]);
+        iterations[i] = iteration_from_wire(wire[i]);
     return iterations;
 }

@@ -15,6 +15,8 @@
 /* ---- common.c ---- */
 
 Vegasfarm__Error *error_to_wire(struct codec *codec, const struct error *error);
+/* ERROR_PROTOCOL stands for a code that is not known here. */
+enum error_code error_code_from_wire(Vegasfarm__ErrorCode wire);
 void error_from_wire(struct codec *codec, const Vegasfarm__Error *wire, struct error *error);
 
 /* Takes an empty text too. */
@@ -22,6 +24,8 @@ void hash_from_wire(struct codec *codec, const char *wire, char hash[HASH_TEXT_B
 
 Vegasfarm__Job *job_to_wire(struct codec *codec, const struct job *job);
 void job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *job);
+/* For a job that is only shown: leaves out the options that this version cannot read. */
+void shown_job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *job);
 
 Vegasfarm__Shape *shape_to_wire(struct codec *codec, const struct shape *shape);
 void shape_from_wire(struct codec *codec, const Vegasfarm__Shape *wire, struct shape *shape);
@@ -36,6 +40,19 @@ Vegasfarm__Iteration **iterations_to_wire(struct codec *codec, const struct iter
                                           size_t count);
 struct iteration *iterations_from_wire(struct codec *codec, Vegasfarm__Iteration *const *wire,
                                        size_t count);
+
+/* ---- released.c: what the clients of the first release can read ---- */
+
+#define RELEASED_WARNING_COUNT 6 /* of codes, and of warnings in a result */
+
+/* A method travels to clients in two fields. */
+Vegasfarm__Method released_method_to_wire(enum method method);
+Vegasfarm__Method later_method_to_wire(enum method method);
+/* The later one if it is known here, or else the released one, or else METHOD_AUTO. */
+enum method method_from_wire(Vegasfarm__Method released, Vegasfarm__Method later);
+
+/* `job` itself if it has only what was released, or else a copy with the nearest that was. */
+Vegasfarm__Job *released_job(struct codec *codec, Vegasfarm__Job *job);
 
 /* ---- sums.c ---- */
 

@@ -40,7 +40,8 @@ static Vegasfarm__Hello *hello_to_wire(struct codec *codec, const struct hello *
                 .version = text_to_wire(codec, hello->version),
                 .role = (Vegasfarm__Role)hello->role, .name = text_to_wire(codec, hello->name),
                 .threads = hello->threads, .allow_code = hello->allow_code,
-                .splits_leases = hello->splits_leases, .timeout_ms = hello->timeout_ms);
+                .splits_leases = hello->splits_leases, .timeout_ms = hello->timeout_ms,
+                .arithmetic = hello->arithmetic);
 }
 
 static void hello_from_wire(struct codec *codec, const Vegasfarm__Hello *wire, struct hello *hello)
@@ -56,6 +57,7 @@ static void hello_from_wire(struct codec *codec, const Vegasfarm__Hello *wire, s
     hello->allow_code = wire->allow_code;
     hello->splits_leases = wire->splits_leases;
     hello->timeout_ms = wire->timeout_ms;
+    hello->arithmetic = wire->arithmetic;
 }
 
 static Vegasfarm__Plugin *plugin_to_wire(struct codec *codec, const struct plugin_file *plugin)

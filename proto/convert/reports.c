@@ -1,6 +1,8 @@
 /* What clients are told about jobs and workers: the replies of client.proto. */
 #include "proto/convert/convert.h"
 
+#include "core/base/arithmetic.h"
+
 #define ESTIMATE_NUMBERS 3
 
 static Vegasfarm__Progress *progress_to_wire(struct codec *codec, const struct progress *progress)
@@ -39,7 +41,9 @@ static Vegasfarm__Warning **warnings_to_wire(struct codec *codec, const struct r
     Vegasfarm__Warning **items = codec_scratch(codec, result->warning_count, sizeof *items);
     for (size_t i = 0; items && i < result->warning_count; i++) {
         const struct warning *warning = &result->warnings[i];
-        items[i] = WIRE(codec, Warning, warning, .code = (Vegasfarm__Warning__Code)warning->code,
+        items[i] = WIRE(codec, Warning, warning,
+                        .code = (Vegasfarm__Warning__Code)warning_code_released(warning->code),
+                        .name = text_to_wire(codec, warning_code_name(warning->code)),
                         .message = text_to_wire(codec, warning->message));
     }
     return items;
@@ -50,13 +54,18 @@ Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *resu
 {
     size_t outputs = result->outputs ? shape_outputs(&result->shape) : 0;
     size_t correlated = result->correlation ? result->shape.components : 0;
+    Vegasfarm__Job *job = job_to_wire(codec, &result->job), *released = released_job(codec, job);
+    Vegasfarm__Warning **warnings = warnings_to_wire(codec, result);
+    size_t first_warnings = min(result->warning_count, RELEASED_WARNING_COUNT);
     return WIRE(
         codec, Result, result, .id = result->id, .state = (Vegasfarm__JobState)result->state,
         .failure = result->failure.code ? error_to_wire(codec, &result->failure) : NULL,
-        .job = job_to_wire(codec, &result->job),
+        .job = released, .later_job = released == job ? NULL : job,
         .shape = result->outputs ? shape_to_wire(codec, &result->shape) : NULL,
         .grid_hash = text_to_wire(codec, result->grid_hash),
-        .method = (Vegasfarm__Method)result->method, .choice = text_to_wire(codec, result->choice),
+        .method = released_method_to_wire(result->method),
+        .later_method = later_method_to_wire(result->method),
+        .choice = text_to_wire(codec, result->choice),
         .convergence = (Vegasfarm__Convergence)result->convergence, .calls = result->calls,
         .seconds = result->seconds, .q_bits = bits_of(result->q),
         .n_outputs = outputs * ESTIMATE_NUMBERS,
@@ -64,7 +73,9 @@ Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *resu
         .n_correlation = correlated * correlated, .correlation = result->correlation,
         .n_iterations = result->iteration_count,
         .iterations = iterations_to_wire(codec, result->iterations, result->iteration_count),
-        .n_warnings = result->warning_count, .warnings = warnings_to_wire(codec, result),
+        .n_warnings = first_warnings, .warnings = warnings,
+        .n_more_warnings = result->warning_count - first_warnings,
+        .more_warnings = warnings ? warnings + first_warnings : NULL,
         .map = result->map.edges ? map_to_wire(codec, &result->map) : NULL,
         .progress = progress_to_wire(codec, &result->progress));
 }
@@ -88,18 +99,31 @@ static void estimates_from_wire(struct codec *codec, const Vegasfarm__Result *wi
         array_from_wire(codec, wire->correlation, wire->n_correlation, sizeof(double));
 }
 
-static void warnings_from_wire(struct codec *codec, const Vegasfarm__Result *wire,
+/* By its name, or else its nearest code. Failing both, the message alone tells what is wrong. */
+static enum warning_code warning_code_from_wire(const Vegasfarm__Warning *wire)
+{
+    for (int code = 0; code < WARNING_CODE_COUNT; code++) {
+        if (strcmp(wire->name, warning_code_name((enum warning_code)code)) == 0)
+            return (enum warning_code)code;
+    }
+    bool is_released = (unsigned)wire->code < RELEASED_WARNING_COUNT;
+    return is_released ? (enum warning_code)wire->code : WARNING_INCONSISTENT;
+}
+
+/* Adds as many as the result has room for. */
+static void warnings_from_wire(struct codec *codec, Vegasfarm__Warning *const *wire, size_t count,
                                struct result *result)
 {
-    if (!codec_require(codec, wire->n_warnings <= WARNING_CODE_COUNT, "warnings"))
-        return;
-    result->warning_count = wire->n_warnings;
-    for (size_t i = 0; i < wire->n_warnings; i++) {
-        const Vegasfarm__Warning *item = wire->warnings[i];
-        struct warning *warning = &result->warnings[i];
-        warning->code = enum_from_wire(codec, item->code, WARNING_CODE_COUNT, "warning");
-        text_from_wire(codec, item->message, warning->message, sizeof warning->message);
+    for (size_t i = 0; i < count && result->warning_count < WARNING_CODE_COUNT; i++) {
+        struct warning *warning = &result->warnings[result->warning_count++];
+        warning->code = warning_code_from_wire(wire[i]);
+        text_from_wire(codec, wire[i]->message, warning->message, sizeof warning->message);
     }
+}
+
+static enum convergence convergence_from_wire(Vegasfarm__Convergence wire)
+{
+    return (unsigned)wire < CONVERGENCE_COUNT ? (enum convergence)wire : CONVERGENCE_UNKNOWN;
 }
 
 struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wire)
@@ -111,12 +135,11 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
     result->state = enum_from_wire(codec, wire->state, JOB_STATE_COUNT, "state");
     if (wire->failure)
         error_from_wire(codec, wire->failure, &result->failure);
-    job_from_wire(codec, wire->job, &result->job);
+    shown_job_from_wire(codec, wire->later_job ? wire->later_job : wire->job, &result->job);
     hash_from_wire(codec, wire->grid_hash, result->grid_hash);
-    result->method = enum_from_wire(codec, wire->method, METHOD_COUNT, "method");
+    result->method = method_from_wire(wire->method, wire->later_method);
     text_from_wire(codec, wire->choice, result->choice, sizeof result->choice);
-    result->convergence =
-        enum_from_wire(codec, wire->convergence, CONVERGENCE_COUNT, "convergence");
+    result->convergence = convergence_from_wire(wire->convergence);
     result->calls = wire->calls;
     result->seconds = wire->seconds;
     result->q = double_of(wire->q_bits);
@@ -124,7 +147,8 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
         estimates_from_wire(codec, wire, result);
     result->iterations = iterations_from_wire(codec, wire->iterations, wire->n_iterations);
     result->iteration_count = wire->n_iterations;
-    warnings_from_wire(codec, wire, result);
+    warnings_from_wire(codec, wire->warnings, wire->n_warnings, result);
+    warnings_from_wire(codec, wire->more_warnings, wire->n_more_warnings, result);
     if (wire->map)
         map_from_wire(codec, wire->map, &result->map);
     codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "grid");
@@ -138,7 +162,8 @@ static Vegasfarm__Summary *summary_to_wire(struct codec *codec, const struct sum
                 .state = (Vegasfarm__JobState)summary->state,
                 .name = text_to_wire(codec, summary->name),
                 .integrand = text_to_wire(codec, summary->integrand),
-                .method = (Vegasfarm__Method)summary->method,
+                .method = released_method_to_wire(summary->method),
+                .later_method = later_method_to_wire(summary->method),
                 .convergence = (Vegasfarm__Convergence)summary->convergence,
                 .failure = (Vegasfarm__ErrorCode)summary->failure, .calls = summary->calls,
                 .iteration_count = summary->iteration_count, .value_bits = bits_of(summary->value),
@@ -155,10 +180,9 @@ static void summary_from_wire(struct codec *codec, const Vegasfarm__Summary *wir
     summary->state = enum_from_wire(codec, wire->state, JOB_STATE_COUNT, "state");
     text_from_wire(codec, wire->name, summary->name, sizeof summary->name);
     text_from_wire(codec, wire->integrand, summary->integrand, sizeof summary->integrand);
-    summary->method = enum_from_wire(codec, wire->method, METHOD_COUNT, "method");
-    summary->convergence =
-        enum_from_wire(codec, wire->convergence, CONVERGENCE_COUNT, "convergence");
-    summary->failure = enum_from_wire(codec, wire->failure, ERROR_CODE_COUNT, "error code");
+    summary->method = method_from_wire(wire->method, wire->later_method);
+    summary->convergence = convergence_from_wire(wire->convergence);
+    summary->failure = error_code_from_wire(wire->failure);
     summary->calls = wire->calls;
     summary->iteration_count = wire->iteration_count;
     summary->value = double_of(wire->value_bits);

@@ -1,4 +1,4 @@
-#include "proto/link/etiquette.h"
+#include "proto/link/admission.h"
 #include "proto/link/internal.h"
 
 #include <netinet/tcp.h>
@@ -191,7 +191,7 @@ static void deliver(struct link *link, struct message *message)
     struct error error;
     if (link->state == LINK_GREETING) {
         link->opener->greeted(link, message);
-    } else if (!etiquette_allows(link->role, !link->at_server, message->kind)) {
+    } else if (!role_allows(link->role, !link->at_server, message->kind)) {
         error_set(&error, ERROR_PROTOCOL, "it sent the message '%s', which is not a %s's to send",
                   message_name(message->kind), link->at_server ? role_name(link->role) : "server");
         link_fail(link, &error);

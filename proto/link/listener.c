@@ -1,6 +1,6 @@
 #include "proto/link/listener.h"
 
-#include "proto/link/etiquette.h"
+#include "proto/link/admission.h"
 #include "proto/link/internal.h"
 
 #include <errno.h>
@@ -34,7 +34,7 @@ static void on_greeted(struct link *link, const struct message *message)
     const struct listener_options *options = &((struct listener *)link->opener_context)->options;
     enum role role = (enum role)link->tls.key_index;
     bool admitted = message->kind == MESSAGE_HELLO
-                        ? etiquette_admit(&message->hello, role, &link->why)
+                        ? admission_check(&message->hello, role, options->arithmetic, &link->why)
                         : error_set(&link->why, ERROR_PROTOCOL, "the first message is no hello");
     if (!admitted) {
         link_send(link, &(struct message){.kind = MESSAGE_FAILURE, .failure = link->why});

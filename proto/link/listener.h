@@ -15,6 +15,7 @@ struct listener_options {
     struct address address; /* port 0 picks one */
     struct key keys[ROLE_COUNT];
     uint32_t worker_timeout_ms;
+    uint64_t arithmetic; /* the fingerprint that workers must share */
     /* For each link that opens, with `context` until link_set_context. The hello that `opened`
      * gets has the role of the peer's key, and from a worker, this program's engine number. */
     struct link_handlers handlers;

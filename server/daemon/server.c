@@ -1,4 +1,5 @@
 #include "server/daemon/server.h"
+#include "integrand/fingerprint.h"
 
 #include "server/daemon/clients/requests.h"
 #include "server/daemon/clients/watch.h"
@@ -282,6 +283,7 @@ static bool start_listening(struct server *server, const struct server_options *
     struct listener_options listening = {
         .address = options->address,
         .worker_timeout_ms = (uint32_t)ceil(1e3 * options->worker_timeout_seconds),
+        .arithmetic = arithmetic_fingerprint(SIMD_PORTABLE),
         .handlers = {.opened = on_opened,
                      .received = on_received,
                      .heard = on_heard,

@@ -12,3 +12,18 @@ foreach(name link admission)
 endforeach()
 
 vf_script_test(proto_stranger test_stranger.py)
+
+# The messages of the first release, under another package name.
+set(released ${CMAKE_CURRENT_BINARY_DIR}/released)
+add_custom_command(
+  OUTPUT ${released}/client.pb-c.c ${released}/common.pb-c.c
+  COMMAND ${PROTOC_C} --proto_path=${CMAKE_CURRENT_SOURCE_DIR} --c_out=${CMAKE_CURRENT_BINARY_DIR}
+          released/client.proto released/common.proto
+  DEPENDS released/client.proto released/common.proto
+  VERBATIM)
+vf_test(proto_released SOURCES test_released.c ${released}/client.pb-c.c ${released}/common.pb-c.c
+        LIBS proto_samples)
+target_include_directories(test_proto_released PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+
+vf_test(proto_fingerprint SOURCES test_fingerprint.c LIBS integrand)
+target_link_options(test_proto_fingerprint PRIVATE LINKER:--wrap=Sleef_cinz_erfd2_u10sse2)

@@ -73,6 +73,7 @@ bool rig_start(const char *host, uint32_t worker_timeout_ms)
     uv_timer_start(&rig.pulse, on_pulse, 2, 2);
     struct listener_options options = {.keys = {rig.keys[0], rig.keys[1]},
                                        .worker_timeout_ms = worker_timeout_ms,
+                                       .arithmetic = 7,
                                        .handlers = handlers,
                                        .turned_away = on_turned_away,
                                        .context = &rig.server};

@@ -73,6 +73,21 @@ static void other_versions_are_turned_away_naming_both(void)
     rig_stop();
 }
 
+static void a_worker_with_other_arithmetic_is_turned_away(void)
+{
+    REQUIRE(rig_start("127.0.0.1", LONG_TIMEOUT_MS));
+    struct hello hello = hello_for(ROLE_WORKER);
+    hello.arithmetic = 9;
+    check_turned_away(&rig.keys[ROLE_WORKER], &hello, "SLEEF");
+    struct end worker;
+    hello.arithmetic = 7; /* the rig's */
+    connect_with(&worker, listener_address(rig.listener), &rig.keys[ROLE_WORKER], &hello);
+    RUN_UNTIL(worker.opened || worker.closed);
+    CU_ASSERT(worker.opened);
+    hang_up(&worker);
+    rig_stop();
+}
+
 /* Connects a client to a port of the test's own, and returns the socket at that end. */
 static int lure(struct end *client)
 {
@@ -274,6 +289,7 @@ static void key_files_are_private_and_never_quoted(void)
 
 TEST_MAIN(TEST(numbers_names_and_ipv6_all_work), TEST(a_wrong_key_or_the_other_roles_is_refused),
           TEST(other_versions_are_turned_away_naming_both),
+          TEST(a_worker_with_other_arithmetic_is_turned_away),
           TEST(what_is_not_a_server_is_unreachable),
           TEST(a_server_with_a_certificate_and_no_key_is_refused),
           TEST(tls_is_pinned_and_gives_no_ticket), TEST(nothing_but_a_short_hello_may_come_first),

@@ -42,7 +42,7 @@ static char path[] = "../../etc/passwd";
 
 static void spoil_plan(const Vegasfarm__Message *wire, Vegasfarm__Plan *plan)
 {
-    SPOIL(plan->method, 4, "method");
+    SPOIL(plan->method, (Vegasfarm__Method)METHOD_COUNT, "method");
     SPOIL(plan->training, 3, "training");
     SPOIL(plan->shape, NULL, "shape");
     SPOIL(plan->shape->components, MAX_COMPONENTS + 1, "shape");
@@ -106,7 +106,6 @@ static void spoil_answer(const Vegasfarm__Message *wire, Vegasfarm__Answer *answ
         SPOIL(answer->sums, NULL, "sums");
     } else if (answer->error) {
         SPOIL(answer->error->code, 0, "error");
-        SPOIL(answer->error->code, (Vegasfarm__ErrorCode)ERROR_CODE_COUNT, "error code");
         SPOIL(answer->error->message, not_utf8, "UTF-8");
         SPOIL(answer->error, NULL, "error");
     }
@@ -115,11 +114,8 @@ static void spoil_answer(const Vegasfarm__Message *wire, Vegasfarm__Answer *answ
 static void spoil_result(const Vegasfarm__Message *wire, Vegasfarm__Result *result)
 {
     SPOIL(result->state, 5, "state");
-    SPOIL(result->convergence, 3, "convergence");
     SPOIL(result->n_outputs, 3, "estimates");
     SPOIL(result->n_correlation, 1, "correlation");
-    SPOIL(result->warnings[0]->code, 6, "warning");
-    SPOIL(result->iterations[0]->method, 4, "method");
     SPOIL(result->progress, NULL, "progress");
 }
 
@@ -232,7 +228,7 @@ static void the_schema_numbers_its_enums_as_core_does(void)
         check_name(&vegasfarm__job_state__descriptor, i, job_state_name((enum job_state)i));
     for (int i = 0; i < ERROR_CODE_COUNT; i++)
         check_name(&vegasfarm__error_code__descriptor, i, error_code_name((enum error_code)i));
-    for (int i = 0; i < WARNING_CODE_COUNT; i++)
+    for (int i = 0; i < RELEASED_WARNING_COUNT; i++)
         check_name(&vegasfarm__warning__code__descriptor, i,
                    warning_code_name((enum warning_code)i));
     CU_ASSERT_EQUAL(vegasfarm__training__descriptor.n_values, TRAINING_COUNT);

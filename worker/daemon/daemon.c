@@ -1,5 +1,6 @@
 #include "worker/daemon/daemon.h"
 
+#include "integrand/fingerprint.h"
 #include "support/backoff.h"
 #include "support/log.h"
 #include "worker/daemon/fetcher.h"
@@ -206,6 +207,7 @@ static void connect_to_server(uv_timer_t *retry)
     hello.threads = options->threads;
     hello.allow_code = options->allow_code;
     hello.splits_leases = true;
+    hello.arithmetic = arithmetic_fingerprint(options->simd);
 
     struct route route;
     struct key key;

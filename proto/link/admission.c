@@ -1,6 +1,7 @@
-#include "proto/link/etiquette.h"
+#include "proto/link/admission.h"
 
-bool etiquette_admit(const struct hello *peer, enum role key_role, struct error *refusal)
+bool admission_check(const struct hello *peer, enum role key_role, uint64_t arithmetic,
+                     struct error *refusal)
 {
     if (peer->protocol != PROTOCOL_VERSION)
         return error_set(refusal, ERROR_REFUSED,
@@ -17,10 +18,14 @@ bool etiquette_admit(const struct hello *peer, enum role key_role, struct error 
                          "%s with engine %u, so they would give other bits; install the same "
                          "version on both",
                          peer->version, peer->engine, VEGASFARM_VERSION, ENGINE_NUMBER);
+    if (key_role == ROLE_WORKER && peer->arithmetic != 0 && peer->arithmetic != arithmetic)
+        return error_set(refusal, ERROR_REFUSED,
+                         "the worker's arithmetic gives other bits than the server's; install the "
+                         "same versions of SLEEF and vegasfarm on both");
     return true;
 }
 
-bool etiquette_allows(enum role role, bool from_server, enum message_kind kind)
+bool role_allows(enum role role, bool from_server, enum message_kind kind)
 {
     switch (kind) {
     case MESSAGE_HEARTBEAT:
