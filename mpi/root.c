@@ -48,7 +48,7 @@ static bool exchange_hellos(struct transport *transport, uint32_t asked, uint32_
 {
     struct message ours = {.kind = MESSAGE_HELLO, .hello = hello_for(ROLE_CLIENT)};
     ours.hello.threads = asked;
-    ours.hello.arithmetic = post->size > 1 ? arithmetic_fingerprint(SIMD_PORTABLE) : 0;
+    ours.hello.arithmetic = transport->size > 1 ? arithmetic_fingerprint(SIMD_PORTABLE) : 0;
     if (!transport_send_to_all(transport, &ours, error))
         return false;
     for (int heard = 1; heard < transport->size; heard++) {
