@@ -1,4 +1,4 @@
-"""A real farm at its limits: a slow network, many leases, and a thousand workers."""
+"""A real farm at its limits: a slow network, many leases, large jobs, and a thousand workers."""
 
 import argparse
 import statistics
@@ -41,6 +41,33 @@ def leases(options: argparse.Namespace) -> None:
         rows.append([name, f"{1e6 * seconds / count:.0f}", f"{count / seconds:.0f}"])
     title = "The whole server, with TLS, on a job of 4 dimensions"
     figures.print_table(title, ["", "CPU microseconds a lease", "leases a second of CPU"], rows)
+
+
+def stalls(_: argparse.Namespace) -> None:
+    """Jobs at the limits, in each of the ways in which a job can be large."""
+
+    def peak(dims: int) -> list[str]:
+        return [f"exp(-sum(i=1:{dims}, (x[i]-0.4)^2))", f"x[{dims}]=0:1"]
+
+    components = ", ".join(f"x*y+{index}" for index in range(10000))
+    budget = ["--warmup-iterations=2", "--iterations=2"]
+    jobs = {
+        "64 axes of 16,384 bins": [*peak(64), "--bins=16384", "--calls=5e5", *TRAINING, *budget],
+        "1,000 axes of 1,024 bins": [*peak(1000), "--bins=1024", "--calls=5e4", *TRAINING, *budget],
+        "524,288 hypercubes": [*peak(19), "--calls=4e6", *TRAINING, *budget],
+        "10,000 components": [f"[{components}]", "x=0:1", "y=0:1", "--calls=2e4", *budget],
+        "two peaks in 16 dimensions": [
+            "exp(-25*sum(i=1:16, (x[i]-1/3)^2)) + exp(-25*sum(i=1:16, (x[i]-2/3)^2))",
+            "x[16]=0:1",
+        ],
+    }
+    rows = []
+    for name, job in jobs.items():
+        with Farm() as farm:
+            farm.add_workers(2)
+            farm.ask("submit", "--wait", *job)
+            rows.append([name, f"{farm.stop_for_longest_turn_ms():.0f}"])
+    figures.print_table("The longest turn of the server's loop", ["job", "ms of CPU"], rows)
 
 
 def time_status_until(farm: Farm, job: str, iterations: int) -> list[tuple[float, float]]:
@@ -95,7 +122,7 @@ def thousand(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {"delay": delay, "leases": leases, "thousand": thousand}
+    parts = {"delay": delay, "leases": leases, "stalls": stalls, "thousand": thousand}
     parser = argparse.ArgumentParser(prog="scripts/bench scale", description=__doc__)
     parser.add_argument("--iterations", type=int, default=10, help="of ten seconds each (10)")
     parser.add_argument("--calls", type=int, default=1000000, help="an iteration (1000000)")

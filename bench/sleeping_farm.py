@@ -49,6 +49,7 @@ class Farm:
         self.workers: list[subprocess.Popen[bytes]] = []
         self.iteration_ends: list[float] = []
         self.port = 0
+        self._longest_turn_ms: float | None = None
         self._server = self._start_server()
 
     def __enter__(self) -> Self:
@@ -79,6 +80,14 @@ class Farm:
         for line in server.stderr or ():
             if re.search(rb"job \d+: iteration \d", line):
                 self.iteration_ends.append(time.monotonic())
+            if found := re.search(rb"longest turn of the loop took ([\d.]+) ms", line):
+                self._longest_turn_ms = float(found[1])
+
+    def stop_for_longest_turn_ms(self) -> float:
+        """The server logs it as it stops."""
+        self._server.terminate()
+        wait_for(lambda: self._longest_turn_ms is not None)
+        return self._longest_turn_ms or 0
 
     def kill_and_restart_server(self) -> None:
         self._server.kill()

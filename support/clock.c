@@ -13,3 +13,10 @@ uint64_t clock_ms(void)
 {
     return (uint64_t)(1e3 * clock_seconds());
 }
+
+double clock_thread_seconds(void)
+{
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+}

@@ -6,5 +6,7 @@
 
 double clock_seconds(void);
 uint64_t clock_ms(void);
+/* The CPU time of the calling thread. */
+double clock_thread_seconds(void);
 
 #endif

@@ -76,6 +76,7 @@ static bool carry_out(struct driver *driver, struct action *action, struct error
     case ACTION_JOB_ENDED:
         driver->ended = true;
         break;
+    case ACTION_RECORD: /* it asks for neither */
     case ACTION_LOG:
         break;
     }

@@ -55,6 +55,38 @@ static void start_replay(struct server *server, struct replay *replay)
     task_queue_push(server->replay_queue, &work->task, run_replay, replayed);
 }
 
+struct recording_task {
+    struct task task;
+    struct server *server;
+    struct recording *recording;
+};
+
+static bool run_recording(struct task *task, struct error *error)
+{
+    (void)error; /* A recording carries its own. */
+    recording_run(((struct recording_task *)task)->recording);
+    return true;
+}
+
+static void recorded(struct task *task)
+{
+    struct recording_task *work = (struct recording_task *)task;
+    farmer_recorded(work->server->farmer, clock_seconds(), work->recording);
+    free(work);
+}
+
+static void start_recording(struct server *server, struct recording *recording)
+{
+    struct recording_task *work = calloc(1, sizeof *work);
+    if (!work) {
+        farmer_recorded(server->farmer, clock_seconds(), recording);
+        return;
+    }
+    work->server = server;
+    work->recording = recording;
+    task_queue_push(server->record_queue, &work->task, run_recording, recorded);
+}
+
 static void carry_out(struct server *server, struct action *action)
 {
     struct peer *peer = action->peer;
@@ -65,6 +97,9 @@ static void carry_out(struct server *server, struct action *action)
         break;
     case ACTION_REPLAY:
         start_replay(server, action->replay);
+        break;
+    case ACTION_RECORD:
+        start_recording(server, action->recording);
         break;
     case ACTION_DISMISS:
         link_close(peer->link);
@@ -119,6 +154,9 @@ static void keep_turning(uv_idle_t *idle)
 static void before_poll(uv_prepare_t *prepare)
 {
     struct server *server = prepare->loop->data;
+    double used = clock_thread_seconds();
+    server->longest_turn_seconds = fmax(server->longest_turn_seconds, used - server->turn_began);
+    server->turn_began = used;
     if (carry_out_all(server))
         uv_idle_stop(&server->behind);
     else
@@ -259,6 +297,7 @@ static bool start_farmer(struct server *server, struct error *error)
     server->sampler = sampler_new(simd);
     server->farmer = farmer_new(&(struct farmer_options){
         .workers_come_and_go = true,
+        .records_elsewhere = true,
         .log = true,
     });
     if (!server->sampler || !server->farmer)
@@ -266,7 +305,9 @@ static bool start_farmer(struct server *server, struct error *error)
     server->store_queue = task_queue_open(&server->loop, error);
     server->compile_queue = task_queue_open(&server->loop, error);
     server->replay_queue = task_queue_open(&server->loop, error);
-    return server->store_queue && server->compile_queue && server->replay_queue;
+    server->record_queue = task_queue_open(&server->loop, error);
+    return server->store_queue && server->compile_queue && server->replay_queue &&
+           server->record_queue;
 }
 
 static bool open_store(struct server *server, const char *folder, struct error *error)
@@ -316,7 +357,10 @@ static void settle(struct server *server)
 
 static bool serve(struct server *server, struct error *error)
 {
+    server->turn_began = clock_thread_seconds();
     uv_run(&server->loop, UV_RUN_DEFAULT);
+    log_line("the longest turn of the loop took %.1f ms of CPU",
+             1e3 * server->longest_turn_seconds);
     uv_timer_stop(&server->tick_timer);
     settle(server);
     saver_mark_changed(server);
@@ -339,6 +383,7 @@ static void tear_down(struct server *server)
     task_queue_close(server->store_queue);
     task_queue_close(server->compile_queue);
     task_queue_close(server->replay_queue);
+    task_queue_close(server->record_queue);
     uv_walk(&server->loop, close_handle, NULL);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);

@@ -1,7 +1,8 @@
 /* vegasfarm-server: one libuv loop that carries messages to and from the farmer.
  *
- * The loop never waits. Three queues work for it: one owns the store, one compiles submissions and
- * packs exports, one sums slices. Everything else here belongs to the loop's thread. */
+ * The loop never waits. Four queues work for it: one owns the store, one compiles submissions and
+ * packs exports, one sums slices, one refines grids and plans. Everything else here belongs to the
+ * loop's thread. */
 #ifndef SERVER_DAEMON_SERVER_H
 #define SERVER_DAEMON_SERVER_H
 
@@ -24,11 +25,12 @@ struct server {
     uv_timer_t farmer_timer, tick_timer;
     uv_signal_t terminate, interrupt;
     uint64_t ticks;
+    double turn_began, longest_turn_seconds; /* on the loop's own CPU clock */
     struct listener *listener;
     LIST_HEAD(, peer) peers;
     uint64_t turned_away; /* connections, since the last housekeeping */
 
-    struct task_queue *store_queue, *compile_queue, *replay_queue;
+    struct task_queue *store_queue, *compile_queue, *replay_queue, *record_queue;
     struct store *store;     /* the store queue's */
     struct sampler *sampler; /* the replay queue's */
 

@@ -12,6 +12,7 @@ vf_room(farmer
     outbox.c
     pace.c
     partials.c
+    recording.c
     repeats.c
     reports.c
     rounds.c

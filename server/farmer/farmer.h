@@ -16,6 +16,7 @@
 
 struct farmer;
 struct farmer_worker; /* a pool, wherever it runs */
+struct recording;     /* an iteration whose sums are all in, and wait to be recorded */
 struct replay;        /* a fraction whose slices are all in, and wait to be summed */
 
 /* Zeroed options suit a driver whose workers cannot vanish. */
@@ -24,11 +25,13 @@ struct farmer_options {
     bool workers_come_and_go; /* so a job that has run before may wait for one that can run it */
     bool each_point_once;     /* never repeat a lease: for a caller's callback */
     bool whole_fractions;     /* lease one fraction at a time, as the paper does */
+    bool records_elsewhere;   /* give ACTION_RECORD, so that no event takes long */
     bool log;                 /* give ACTION_LOG */
 };
 
 struct farmer *farmer_new(const struct farmer_options *options); /* NULL if memory ran out */
-/* Takes NULL. Frees its jobs, workers and pending actions, but no replay that a driver holds. */
+/* Takes NULL. Frees its jobs, workers and pending actions, but no replay or recording that a driver
+ * holds. */
 void farmer_free(struct farmer *farmer);
 
 /* ---- Actions ---- */
@@ -36,6 +39,7 @@ void farmer_free(struct farmer *farmer);
 enum action_kind {
     ACTION_ORDER,     /* send `order` to `peer`. The driver owns the order */
     ACTION_REPLAY,    /* call replay_run on any thread, then farmer_replayed */
+    ACTION_RECORD,    /* call recording_run on any thread, then farmer_recorded */
     ACTION_DISMISS,   /* `peer` is no longer used, because of `text`: close it, and farmer_leave */
     ACTION_ITERATION, /* job `job_id` has recorded the iteration with the index `iteration` */
     ACTION_JOB_ENDED, /* job `job_id` is done, failed or cancelled, and stays until forgotten */
@@ -47,6 +51,7 @@ struct action {
     void *peer; /* as given to farmer_join */
     struct order order;
     struct replay *replay;
+    struct recording *recording;
     uint64_t job_id;
     size_t iteration;
     const char *text; /* valid until the next farmer_next */
@@ -66,6 +71,12 @@ void replay_run(struct replay *replay, struct sampler *sampler);
 /* Takes the replay back, even if its job has gone. One that was not run fails its job. */
 void farmer_replayed(struct farmer *farmer, double now, struct replay *replay);
 void replay_free(struct replay *replay); /* instead, when the farmer is about to be freed */
+
+/* Refines the grid and plans the next iteration, on a copy of the run. */
+void recording_run(struct recording *recording);
+/* Takes it back, even if its job has gone or changed. One that was not run fails its job. */
+void farmer_recorded(struct farmer *farmer, double now, struct recording *recording);
+void recording_free(struct recording *recording); /* instead, as replay_free */
 
 /* ---- Workers ---- */
 

@@ -56,10 +56,8 @@ static void count_plannable(struct farmer_job *job)
         job->plannable++;
 }
 
-static bool record(struct farmer_job *job, const struct sums *root, struct error *error)
+void jobs_note_iteration(struct farmer_job *job)
 {
-    if (!run_record(job->run, job->rounds[0]->plan, root, error))
-        return false;
     rounds_close(job, 0);
     count_plannable(job);
     job->run_version++;
@@ -69,24 +67,29 @@ static bool record(struct farmer_job *job, const struct sums *root, struct error
     outbox_log(job->farmer, "job %" PRIu64 ": iteration %zu%s, %" PRIu64 " calls: %.9g +/- %.2g",
                job->entry.id, job->run->iteration_count, iteration->warmup ? " (warm-up)" : "",
                iteration->calls, iteration->value, iteration->error);
-    return outbox_iteration(job, error);
+    struct error error;
+    if (!outbox_iteration(job, &error))
+        jobs_abandon(job, &error);
+    else if (job->plannable == 0)
+        end(job, JOB_DONE);
 }
 
 void jobs_advance(struct farmer_job *job)
 {
     while (!farmer_job_has_ended(job) && job->round_count > 0) {
         struct round *round = job->rounds[0];
-        if (round->delivered < round->plan->calls)
+        const struct sums *root = round_root(round);
+        if (!root || round->recording)
             return;
-        struct sums *root = tree_take(&round->tree, 0, round->plan->fractions);
-        if (!root)
-            return; /* a replay is still out */
         struct error error;
-        if (!record(job, root, &error))
+        if (job->farmer->options.records_elsewhere) {
+            if (!recording_open(round, &error))
+                jobs_abandon(job, &error);
+        } else if (run_record(job->run, round->plan, root, &error)) {
+            jobs_note_iteration(job);
+        } else {
             jobs_abandon(job, &error);
-        else if (job->plannable == 0)
-            end(job, JOB_DONE);
-        sums_free(root);
+        }
     }
 }
 

@@ -85,6 +85,8 @@ bool outbox_take(struct farmer *farmer, struct action *action, struct farmer_wor
         *action = use_up(farmer, queued);
         if (action->kind == ACTION_REPLAY)
             action->replay->with_driver = true;
+        if (action->kind == ACTION_RECORD)
+            action->recording->with_driver = true;
         if (!*worker || (*worker)->state != WORKER_LEFT)
             return true;
         order_free(&action->order);

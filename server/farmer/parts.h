@@ -32,6 +32,8 @@ struct farmer_job *jobs_find(const struct farmer *farmer, uint64_t id, struct er
 uint64_t jobs_calls(const struct farmer_job *job);
 /* Records the iterations that are complete, and ends the job if that finishes it. */
 void jobs_advance(struct farmer_job *job);
+/* Goes on once the run holds the first open iteration. */
+void jobs_note_iteration(struct farmer_job *job);
 void jobs_fail(struct farmer_job *job, const struct error *failure);
 /* Fails a job whose open iterations can no longer be trusted, and drops those. */
 void jobs_abandon(struct farmer_job *job, const struct error *failure);
@@ -154,6 +156,11 @@ bool slices_deliver(struct replay *sliced, struct span span, const double *value
                     struct error *error);
 void slices_close(struct replay *sliced);
 
+/* ---- recording.c: complete iterations that the driver records on another thread ---- */
+
+bool recording_open(struct round *round, struct error *error);
+void recording_close(struct recording *recording);
+
 /* ---- rounds.c: a job's open iterations ---- */
 
 uint64_t round_points(const struct round *round, uint64_t first_fraction, uint64_t fraction_count);
@@ -165,6 +172,8 @@ void rounds_close(struct farmer_job *job, uint32_t index);
 void rounds_keep(struct farmer_job *job, uint32_t count);
 /* Closes the last rounds as far as nothing of them was delivered, to save their memory. */
 void rounds_trim(struct farmer_job *job);
+/* The sums of the whole iteration, which stay in its tree. NULL until they are all in. */
+struct sums *round_root(const struct round *round);
 
 /* ---- partials.c: rounds as they are stored ---- */
 

@@ -79,6 +79,22 @@ struct replay {
     struct error error;
 };
 
+/* A complete round while the driver records it. */
+struct recording {
+    struct round *round; /* NULL if that closed while the driver held the recording */
+    struct queued_action ready;
+    bool with_driver;
+    uint64_t run_version; /* of the job, when the run was copied */
+
+    /* All that recording_run touches. It only reads the first two. */
+    struct plan *plan;
+    struct sums *root; /* in the round's tree, or owned once there is no round */
+    struct run *run;
+    bool is_done;
+    struct plan *next_plan; /* NULL if there is none */
+    struct error error;
+};
+
 struct round {
     struct farmer_job *job;
     struct plan *plan;
@@ -89,6 +105,7 @@ struct round {
     struct list_node sliced; /* replays */
     struct tree tree;
     uint64_t delivered; /* points */
+    struct recording *recording;
 };
 
 struct open_lease {
@@ -142,6 +159,7 @@ struct farmer_job {
 
     struct round *rounds[MAX_OPEN_ITERATIONS]; /* from the run's next iteration on */
     uint32_t round_count;
+    struct plan *next_plan;   /* of the run's next iteration, if a recording has made it */
     uint32_t plannable;       /* iterations that may be open now */
     uint64_t iteration_calls; /* of the latest plan */
     uint64_t waiting_values;  /* in sliced fractions */

@@ -6,11 +6,12 @@
 
 /* A lease is one event, which goes through the first three kinds in turn. */
 enum event_kind {
-    EVENT_ORDER,   /* reaches the host */
-    EVENT_FINISH,  /* a thread is done with it */
-    EVENT_ANSWER,  /* reaches the farmer */
-    EVENT_REPLAY,  /* has been summed */
-    EVENT_TIMEOUT, /* a frozen host may have been silent too long */
+    EVENT_ORDER,     /* reaches the host */
+    EVENT_FINISH,    /* a thread is done with it */
+    EVENT_ANSWER,    /* reaches the farmer */
+    EVENT_REPLAY,    /* has been summed */
+    EVENT_RECORDING, /* is done */
+    EVENT_TIMEOUT,   /* a frozen host may have been silent too long */
 };
 
 struct event {
@@ -22,6 +23,7 @@ struct event {
     double started_at, seconds;
     enum answer_kind outcome;
     struct replay *replay;
+    struct recording *recording;
 };
 
 /* Returns its argument, and aborts if that is NULL. */

@@ -27,8 +27,8 @@ struct scenario {
 
 /* How often each part of the farmer was reached, over all scenarios. */
 static struct {
-    uint64_t wide_leases, slices, replays, repeats, recuts, turns, set_aside, dismissals,
-        restored_calls;
+    uint64_t wide_leases, slices, replays, recordings, repeats, recuts, turns, set_aside,
+        dismissals, restored_calls;
 } reached;
 
 static void note_decision(struct world *world, const char *line)
@@ -69,7 +69,8 @@ static void add_job(struct scenario *scenario, uint64_t id)
     struct error error;
     struct run *run = make_run(scenario, &scenario->problems[id]);
     scenario->starts[id] = run_copy(run, &error);
-    double iteration_seconds = between(scenario, 1e-4, 10);
+    /* A crowd takes turns only if its jobs last. */
+    double iteration_seconds = between(scenario, scenario->job_count > 3 ? 5 : 1e-4, 10);
     struct task task = {.point_seconds = iteration_seconds / (double)run->job.calls,
                         .evaluator = evaluator_of(&scenario->problems[id])};
     if (below(scenario, 4) == 0) {
@@ -255,9 +256,14 @@ static bool run_scenario(uint64_t seed)
     static struct scenario scenario;
     scenario = (struct scenario){.random = seed};
     scenario.job_count = below(&scenario, 200) == 0 ? 36 : 1 + below(&scenario, 3);
-    struct world *world = scenario.world = world_new((struct farmer_options){
-        .workers_come_and_go = true, .whole_fractions = below(&scenario, 20) == 0, .log = true});
+    bool records_elsewhere = below(&scenario, 4) > 0;
+    struct world *world = scenario.world =
+        world_new((struct farmer_options){.records_elsewhere = records_elsewhere,
+                                          .workers_come_and_go = true,
+                                          .whole_fractions = below(&scenario, 20) == 0,
+                                          .log = true});
     world->log = note_decision;
+    world->recording_seconds = below(&scenario, 2) ? 1e-3 : 0.5;
     for (uint64_t id = 0; id < scenario.job_count; id++)
         add_job(&scenario, id);
 
@@ -265,6 +271,7 @@ static bool run_scenario(uint64_t seed)
     CHECK(!broken, "%s. Replay with FIRST_SCENARIO=%" PRIu64 " SCENARIOS=1", broken, seed);
     reached.wide_leases += world->wide_leases;
     reached.slices += world->slices;
+    reached.recordings += world->recordings;
     reached.replays += world->replays;
     reached.dismissals += world->dismissals;
     for (uint64_t id = 0; id < scenario.job_count; id++) {
@@ -292,7 +299,8 @@ static void no_scenario_changes_a_bit(void)
     if (count < DEFAULT_SCENARIOS)
         return;
     CU_ASSERT(reached.slices > 0 && reached.replays > 0 && reached.restored_calls > 0);
-    CU_ASSERT(reached.repeats > 0 && reached.recuts > 0 && reached.turns > 0);
+    CU_ASSERT(reached.recordings > 0 && reached.repeats > 0 && reached.recuts > 0 &&
+              reached.turns > 0);
     CU_ASSERT(reached.set_aside > 0 && reached.dismissals > 0 && reached.wide_leases > 0);
 }
 

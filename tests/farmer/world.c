@@ -46,6 +46,8 @@ void event_free(struct world *world, struct event *event)
     order_free(&event->order);
     if (event->replay)
         replay_free(event->replay);
+    if (event->recording)
+        recording_free(event->recording);
     free(event);
 }
 
@@ -205,6 +207,12 @@ static void carry_out(struct world *world, const struct action *action)
         event_post(world, event, EVENT_REPLAY, world->farmer_now + REPLAY_SECONDS);
         world->replays++;
         break;
+    case ACTION_RECORD:
+        event = event_new(EVENT_RECORDING, NULL);
+        event->recording = action->recording;
+        event_post(world, event, EVENT_RECORDING, world->farmer_now + world->recording_seconds);
+        world->recordings++;
+        break;
     case ACTION_DISMISS:
         world->dismissals++;
         world_kill(world, action->peer);
@@ -272,6 +280,10 @@ static void happen(struct world *world, struct event *event)
         replay_run(event->replay, world->sampler);
         farmer_replayed(world->farmer, world->now, event->replay);
         event->replay = NULL;
+    } else if (event->kind == EVENT_RECORDING) {
+        recording_run(event->recording);
+        farmer_recorded(world->farmer, world->now, event->recording);
+        event->recording = NULL;
     } else if (!host->worker) {
         /* It is lost with the connection. */
     } else if (event->kind == EVENT_ANSWER) {

@@ -80,11 +80,13 @@ struct world {
     double (*cpu_clock)(void);
     double message_seconds;
 
+    double recording_seconds; /* that one takes, under options.records_elsewhere */
+
     bool in_farmer; /* while it takes an answer or gives actions */
 
     /* What has happened. */
     char violation[NOTE_BYTES]; /* the first order that broke core/sample/exchange.h */
-    uint64_t leases, wide_leases, slices, revokes, plans_sent, replays, dismissals;
+    uint64_t leases, wide_leases, slices, revokes, plans_sent, replays, recordings, dismissals;
     double longest_lease_seconds, farmer_seconds;
     void (*log)(struct world *world, const char *line);
 };
