@@ -36,6 +36,12 @@ struct native {
                      struct error *error);
 };
 
+/* The rows of `f` that it fills. */
+static inline size_t integrand_native_outputs(const struct integrand *integrand)
+{
+    return integrand_shape(integrand)->components;
+}
+
 /* One thread's evaluator. `native` is copied, and is NULL just when the job has a formula. */
 bool integrand_open(const struct integrand *integrand, enum simd simd, const struct native *native,
                     struct evaluator *evaluator, struct error *error);

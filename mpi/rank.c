@@ -34,7 +34,7 @@ bool rank_threads(const vf_job *job, uint32_t asked, uint32_t cpus, uint32_t *th
 static bool join(struct rank *rank, uint32_t asked, struct error *error)
 {
     struct message reply = {.kind = MESSAGE_HELLO, .hello = hello_for(ROLE_WORKER)};
-    struct pool_options options = {.allow_code = true};
+    struct pool_options options = {.allow_code = true, .callback_batch = rank->job->batch_size};
     if (!job_is_sound(rank->job, error) || !host_simd(&options.simd, error) ||
         !rank_threads(rank->job, asked, rank->cpus, &reply.hello.threads, error))
         return false;

@@ -5,6 +5,7 @@ vf_room(pool
     pool/helper_process.c
     helper/protocol.c
     pool/lease.c
+    pool/lookahead.c
     pool/pool.c
     pool/pool_tasks.c
     pool/pool_thread.c

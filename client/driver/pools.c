@@ -1,6 +1,7 @@
 #include "client/driver/pools.h"
 
 #include "client/driver/callback.h"
+#include "client/driver/processes.h"
 #include "support/clock.h"
 #include "support/host.h"
 #include "worker/pool/pool.h"
@@ -21,8 +22,9 @@ struct pools {
     uint32_t threads;
     bool on_calling_thread;
     struct bound_callback callback;
-    struct native *natives;  /* [threads], for a callback */
-    struct sampler *sampler; /* for replays; made when the first one comes */
+    struct native *natives;      /* [threads], for a callback */
+    struct processes *processes; /* that stand behind them; or NULL */
+    struct sampler *sampler;     /* for replays; made when the first one comes */
     struct remotes remotes;
     double last_answer_time;
     /* The own pool, then the remote ones. The address of each is its peer for the farmer. */
@@ -31,6 +33,11 @@ struct pools {
 
 static bool choose_threads(struct pools *pools, const vf_job *job, struct error *error)
 {
+    if (callback_is_set(&job->callback) && job->processes > 0) {
+        pools->threads = job->processes;
+        return pools->remotes.count == 0 ||
+               error_set(error, ERROR_BAD_JOB, "under MPI, start more ranks instead of processes");
+    }
     /* A callback need not be thread-safe until its owner says so. */
     const bool cautious = callback_is_set(&job->callback) && !job->has_threads;
     if (!host_threads(cautious ? 1 : job->threads, &pools->threads, error))
@@ -51,8 +58,14 @@ static bool bind_callback(struct pools *pools, const vf_job *job, const struct c
     pools->natives = calloc(pools->threads, sizeof *pools->natives);
     if (!pools->natives)
         return error_no_memory(error);
+    const struct native callback = callback_native(&pools->callback);
+    if (job->processes > 0) {
+        pools->processes =
+            processes_start(job, compiled->integrand, &callback, pools->natives, error);
+        return pools->processes;
+    }
     for (uint32_t i = 0; i < pools->threads; i++)
-        pools->natives[i] = callback_native(&pools->callback);
+        pools->natives[i] = callback;
     return true;
 }
 
@@ -75,6 +88,7 @@ struct pools *pools_new(const vf_job *job, const struct compiled *compiled,
             .allow_code = true,
             .integrand = compiled->integrand,
             .callbacks = pools->natives,
+            .callback_batch = job->batch_size,
         };
         pools->pool = pool_new(&options, error);
     }
@@ -88,7 +102,9 @@ void pools_free(struct pools *pools)
 {
     if (!pools)
         return;
+    processes_hang_up(pools->processes);
     pool_free(pools->pool);
+    processes_free(pools->processes);
     sampler_free(pools->sampler);
     free(pools->natives);
     free(pools);

@@ -82,6 +82,10 @@ typedef int vf_batch_function(size_t count, const double *x, const double *weigh
  * several times a second in between. `so_far` is valid during the call. Nonzero means stop. */
 typedef int vf_progress_function(const vf_result *so_far, void *data);
 
+/* For vf_job_set_process_hooks. The first calls fork(), and returns what that returned. */
+typedef int vf_fork_function(unsigned process, void *data);
+typedef void vf_process_function(unsigned process, void *data);
+
 /* Such as "0.1.0". Within one version, a job and its seed decide every bit of the result. */
 VF_API const char *vf_version(void);
 /* The code as JSON results name it, such as "bad_job". */
@@ -121,6 +125,19 @@ VF_API vf_status vf_job_start_from(vf_job *job, const vf_result *earlier, vf_kee
 /* 0 means VEGASFARM_THREADS, or else every CPU that the process may use. That is the default,
  * except for a callback: it runs on the calling thread alone until more threads are asked for. */
 VF_API vf_status vf_job_set_threads(vf_job *job, unsigned threads);
+
+/* Gives a batch function up to `points` at a time, where it would get a few hundred. That pays if
+ * each call is costly, and changes no bit. 0 is the default. */
+VF_API vf_status vf_job_set_batch_size(vf_job *job, size_t points);
+
+/* Runs a callback in so many forked processes instead of on threads, so that it need not be
+ * thread-safe. What it changes stays in its process. One that dies fails the job with
+ * VF_INTEGRAND, and none outlives vf_integrate. 0, the default, forks none. */
+VF_API vf_status vf_job_set_processes(vf_job *job, unsigned processes);
+/* `fork_process` takes the place of fork(), so that it can prepare each process. `end_process` runs
+ * in each as it ends, unless it is stopped in the middle of a batch. Either may be NULL. */
+VF_API vf_status vf_job_set_process_hooks(vf_job *job, vf_fork_function *fork_process,
+                                          vf_process_function *end_process, void *data);
 
 /* When `function` returns nonzero, vf_integrate returns the result so far as VF_CANCELLED. */
 VF_API vf_status vf_job_set_progress(vf_job *job, vf_progress_function *function, void *data);

@@ -13,6 +13,7 @@ vf_room(library
     ../driver/driver.c
     ../driver/origin.c
     ../driver/pools.c
+    ../driver/processes.c
     ../driver/reporter.c
   LIBS json farmer pool proto_link proto integrand support core)
 target_include_directories(library PUBLIC ${PROJECT_SOURCE_DIR}/client/include)

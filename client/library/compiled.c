@@ -1,6 +1,7 @@
 #include "client/library/compiled.h"
 
 #include "client/driver/callback.h"
+#include "integrand/native/python.h"
 #include "proto/message.h"
 #include "support/file.h"
 #include "support/hash.h"
@@ -32,6 +33,8 @@ static bool check_integrand(const vf_job *job, enum destination destination, str
 static bool check_shared_library(const char *path, const char *content, size_t size,
                                  struct error *error)
 {
+    if (python_is_function(content, size))
+        return true;
     const size_t type = offsetof(Elf64_Ehdr, e_type); /* two bytes, in either order */
     if (size >= sizeof(Elf32_Ehdr) && memcmp(content, ELFMAG, SELFMAG) == 0 &&
         content[type] + content[type + 1] == ET_DYN)

@@ -15,6 +15,13 @@ struct callback {
     void *data;
 };
 
+/* Either function may be NULL. */
+struct process_hooks {
+    vf_fork_function *fork;
+    vf_process_function *end;
+    void *data;
+};
+
 /* Owns its job, snapshot and path. */
 struct vf_job {
     struct job job;
@@ -22,6 +29,9 @@ struct vf_job {
     struct callback callback;
     bool has_threads;
     unsigned threads;
+    size_t batch_size;
+    unsigned processes;
+    struct process_hooks process_hooks;
     vf_progress_function *progress;
     void *progress_data;
     char *checkpoint;

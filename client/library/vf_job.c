@@ -191,6 +191,31 @@ vf_status vf_job_set_threads(vf_job *job, unsigned threads)
     return status_of(job);
 }
 
+vf_status vf_job_set_batch_size(vf_job *job, size_t points)
+{
+    if (may_change(job))
+        job->batch_size = points;
+    return status_of(job);
+}
+
+vf_status vf_job_set_processes(vf_job *job, unsigned processes)
+{
+    if (may_change(job) && processes > MAX_THREADS)
+        error_set(&job->error, ERROR_BAD_JOB, "processes must be at most %d, not %u", MAX_THREADS,
+                  processes);
+    if (may_change(job))
+        job->processes = processes;
+    return status_of(job);
+}
+
+vf_status vf_job_set_process_hooks(vf_job *job, vf_fork_function *fork_process,
+                                   vf_process_function *end_process, void *data)
+{
+    if (may_change(job))
+        job->process_hooks = (struct process_hooks){fork_process, end_process, data};
+    return status_of(job);
+}
+
 vf_status vf_job_set_progress(vf_job *job, vf_progress_function *function, void *data)
 {
     if (may_change(job)) {

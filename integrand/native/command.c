@@ -269,10 +269,8 @@ bool command_evaluate(void *self, size_t count, const double *x, const double *w
     return false;
 }
 
-bool command_open(struct command *command)
+bool command_export_params(const struct params *params)
 {
-    command->patience = FIRST_PATIENCE;
-    const struct params *params = &command->job->params;
     bool set = true;
     for (size_t i = 0; i < params->count && set; i++) {
         struct text name = {0};
@@ -281,7 +279,13 @@ bool command_open(struct command *command)
         set = !name.failed && setenv(name.data, number_format(params->values[i], number), 1) == 0;
         text_free(&name);
     }
-    return set || fail_for_memory(command);
+    return set;
+}
+
+bool command_open(struct command *command)
+{
+    command->patience = FIRST_PATIENCE;
+    return command_export_params(&command->job->params) || fail_for_memory(command);
 }
 
 void command_close(struct command *command)

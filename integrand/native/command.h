@@ -15,7 +15,10 @@ struct command {
     unsigned long patience; /* looks that may find it asleep before we ask whether it flushes */
 };
 
-/* Puts the job's parameters in the environment. The first evaluation starts the command. */
+/* Puts parameters in the environment, as VEGASFARM_PARAM_NAME. False if memory ran out. */
+bool command_export_params(const struct params *params);
+
+/* Exports the job's parameters. The first evaluation starts the command. */
 bool command_open(struct command *command);
 /* As struct native wants it. */
 bool command_evaluate(void *self, size_t count, const double *x, const double *weight, double *f,

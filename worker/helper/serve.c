@@ -1,6 +1,7 @@
 #include "worker/helper/serve.h"
 
 #include "integrand/native/command.h"
+#include "integrand/native/python.h"
 #include "support/clock.h"
 #include "worker/pool/lease.h"
 
@@ -53,11 +54,12 @@ static void obey_orders(const struct service *service, const struct sampling *sa
     plan_release(plan);
 }
 
-static void serve(const struct service *service, struct native native)
+static void serve(const struct service *service, struct native native, struct lookahead *lookahead)
 {
     struct sampling sampling = {.sampler = sampler_new(service->simd),
                                 .shape = integrand_shape(service->integrand),
-                                .revoked = &service->page->revoked};
+                                .revoked = &service->page->revoked,
+                                .lookahead = lookahead};
     struct error error = {0};
     if (!sampling.sampler) {
         error_no_memory(&error);
@@ -71,20 +73,43 @@ static void serve(const struct service *service, struct native native)
         service->page->fault = (struct fault){ANSWER_UNABLE, error};
 }
 
+static void serve_python(const struct service *service, struct fault *fault)
+{
+    struct python python;
+    size_t most = lookahead_points(service->integrand, PYTHON_BATCH);
+    if (!python_open(&python, service->job, service->integrand, most, fault))
+        return;
+    note_ready(service);
+    struct error error;
+    struct lookahead *lookahead =
+        lookahead_new(service->integrand, service->simd, &(struct native){&python, python_evaluate},
+                      most, &error);
+    if (lookahead)
+        serve(service, lookahead_native(lookahead), lookahead);
+    else
+        *fault = (struct fault){ANSWER_UNABLE, error};
+    lookahead_free(lookahead);
+    python_close(&python);
+}
+
 void serve_leases(const struct service *service)
 {
     struct fault *fault = &service->page->fault;
+    if (service->job->plugin && python_is_function_file(service->job->plugin)) {
+        serve_python(service, fault);
+        return;
+    }
     if (service->job->plugin) {
         struct plugin plugin = plugin_for(service, fault);
         if (plugin_open(&plugin, service->job)) {
             note_ready(service);
-            serve(service, (struct native){&plugin, plugin_evaluate});
+            serve(service, (struct native){&plugin, plugin_evaluate}, NULL);
         }
         return;
     }
     struct command command = {.job = service->job, .integrand = service->integrand, .fault = fault};
     if (command_open(&command))
-        serve(service, (struct native){&command, command_evaluate});
+        serve(service, (struct native){&command, command_evaluate}, NULL);
     command_close(&command);
 }
 

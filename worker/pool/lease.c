@@ -72,6 +72,8 @@ static bool sample(struct sampling sampling, const struct plan *plan, const stru
     evaluator.evaluate = evaluate_unless_revoked;
     evaluator.describe = describe;
     const struct sample where = {plan, &lease->portion, lease->portion.first_fraction};
+    if (sampling.lookahead)
+        lookahead_begin(sampling.lookahead, plan, lease);
     if (lease->slice_count == 0) {
         answer->kind = ANSWER_SUMS;
         answer->sums =

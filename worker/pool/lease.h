@@ -4,13 +4,15 @@
 
 #include "core/sample/exchange.h"
 #include "core/sample/sampler.h"
+#include "worker/pool/lookahead.h"
 
 /* What a thread samples with. */
 struct sampling {
     struct sampler *sampler;
     const struct shape *shape; /* of the integrand */
     struct evaluator evaluator;
-    const atomic_bool *revoked; /* looked at before each batch */
+    const atomic_bool *revoked;  /* looked at before each batch */
+    struct lookahead *lookahead; /* that stands behind the evaluator; or NULL */
 };
 
 /* Whether a lease from outside lies inside its plan. Fails with ERROR_PROTOCOL. */

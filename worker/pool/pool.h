@@ -19,6 +19,7 @@ struct pool_options {
     /* For jobs whose integrand is a callback: one for each thread, or one if there are none. They
      * run in the floating-point mode of pool_new's caller. Or NULL. */
     const struct native *callbacks;
+    size_t callback_batch; /* the most points that they get at a time; 0 for the engine's batches */
     /* Called on any thread when answers begin to wait. It must not call the pool. Or NULL. */
     void (*wake)(void *context);
     void *context;

@@ -61,7 +61,8 @@ struct runner {
     struct pool_job *job;
     struct helper *helper;
     struct evaluator evaluator;
-    const struct shape *shape; /* NULL until the evaluator is open */
+    struct lookahead *lookahead; /* for a callback's large batches; or NULL */
+    const struct shape *shape;   /* NULL until the evaluator is open */
 };
 
 /* Without threads there is one of these, for the caller of pool_step. */

@@ -15,6 +15,7 @@ static void close_runner(struct pool_thread *thread, struct runner *runner)
     helper_free(runner->helper);
     if (runner->shape)
         integrand_close(&runner->evaluator);
+    lookahead_free(runner->lookahead);
     pthread_mutex_lock(&thread->pool->lock);
     pool_job_release(runner->job);
     free(runner);
@@ -92,9 +93,18 @@ static bool open_evaluator(struct pool_thread *thread, struct runner *runner, st
     if (!thread->sampler && !(thread->sampler = sampler_new(simd)))
         return error_no_memory(error);
     const struct integrand *integrand = compile(thread->pool, runner->job, error);
-    const struct native callback = {thread, call_back};
-    if (!integrand ||
-        !integrand_open(integrand, simd, has_formula ? NULL : &callback, &runner->evaluator, error))
+    if (!integrand)
+        return false;
+    struct native callback = {thread, call_back};
+    size_t batch = thread->pool->options.callback_batch;
+    if (!has_formula && batch > 0) {
+        lookahead_free(runner->lookahead); /* of an attempt that failed */
+        runner->lookahead = lookahead_new(integrand, simd, &callback, batch, error);
+        if (!runner->lookahead)
+            return false;
+        callback = lookahead_native(runner->lookahead);
+    }
+    if (!integrand_open(integrand, simd, has_formula ? NULL : &callback, &runner->evaluator, error))
         return false;
     runner->shape = integrand_shape(integrand);
     return true;
@@ -109,7 +119,7 @@ static struct answer run_task(struct pool_thread *thread, struct runner *runner,
     if (!runner->shape && !open_evaluator(thread, runner, &error))
         return lease_error(task->lease.id, &error);
     const struct sampling sampling = {thread->sampler, runner->shape, runner->evaluator,
-                                      &task->revoked};
+                                      &task->revoked, runner->lookahead};
     return lease_do(&sampling, task->plan, &task->lease);
 }
 
