@@ -36,6 +36,7 @@ vf_room(proto
     convert/state.c
     convert/sums.c
     convert/work.c
+    filter.c
     frame.c
     message.c
     summary.c

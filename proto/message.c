@@ -40,6 +40,14 @@ static void submission_free(struct submission *submission)
     free(submission->grid);
 }
 
+void job_page_free(struct job_page *page)
+{
+    for (size_t i = 0; page->items && i < page->count; i++)
+        listing_free(&page->items[i].listing);
+    free(page->items);
+    *page = (struct job_page){0};
+}
+
 void message_free(struct message *message)
 {
     switch (message->kind) {
@@ -63,13 +71,14 @@ void message_free(struct message *message)
         result_free(message->result);
         break;
     case MESSAGE_UPDATE:
+        listing_free(&message->update.summary.listing);
         free(message->update.iterations);
         break;
     case MESSAGE_CHECKPOINT:
         free(message->checkpoint.data);
         break;
     case MESSAGE_JOBS:
-        free(message->jobs.items);
+        job_page_free(&message->jobs);
         break;
     case MESSAGE_WORKERS:
         free(message->workers.items);

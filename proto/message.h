@@ -5,7 +5,7 @@
 
 #include "core/sample/exchange.h"
 #include "proto/bytes.h"
-#include "proto/summary.h"
+#include "proto/filter.h"
 
 /* Rises only with a change that an older peer cannot ignore. */
 #define PROTOCOL_VERSION 1
@@ -47,19 +47,26 @@ struct submission {
     uint8_t token[TOKEN_BYTES]; /* random: a repeat with the same token makes no second job */
     struct bytes plugin;        /* empty without one */
     struct grid *grid;          /* NULL for a cold start; allocated when decoded */
+    char submitter[SUBMITTER_BYTES];
+    bool omits_plugin; /* since another job on the farm has the same */
 };
 
 struct job_query {
     uint64_t from_id; /* the page starts just past this id; 0 for the first page */
     uint32_t limit;   /* 0 is decoded as MAX_LISTED_JOBS, and so is any larger number */
-    bool newest_first, active_only;
+    bool newest_first, active_only, wants_counts;
+    struct filter filter; /* a server may send more than match */
 };
 
 struct job_page {
     size_t count;
     struct summary *items;
     bool more;
+    uint64_t stored_count, queued_count, running_count; /* of the whole farm, if asked for */
 };
+
+/* Frees the items with their listings, and zeroes the page. */
+void job_page_free(struct job_page *page);
 
 struct worker_summary {
     uint64_t id;

@@ -1,5 +1,6 @@
 #include "proto/summary.h"
 
+#include "core/base/number.h"
 #include "core/base/text.h"
 
 #include <math.h>
@@ -8,10 +9,40 @@
 
 #define ELLIPSIS "..."
 
+bool listing_of_result(struct listing *listing, const struct result *result, struct error *error)
+{
+    const struct params *params = &result->job.params;
+    struct text text = {0};
+    for (size_t i = 0; i < params->count; i++) {
+        char value[NUMBER_BYTES];
+        text_printf(&text, "%s%s=%s", i > 0 ? " " : "", params->names[i],
+                    number_format(params->values[i], value));
+    }
+    *listing = (struct listing){.params = text.data};
+    if (text.failed)
+        return error_no_memory(error);
+    if (result->warning_count == 0)
+        return true;
+    listing->warnings = calloc(result->warning_count, sizeof *listing->warnings);
+    if (!listing->warnings)
+        return error_no_memory(error);
+    listing->warning_count = result->warning_count;
+    memcpy(listing->warnings, result->warnings, result->warning_count * sizeof *listing->warnings);
+    return true;
+}
+
+void listing_free(struct listing *listing)
+{
+    free(listing->params);
+    free(listing->warnings);
+    *listing = (struct listing){0};
+}
+
 /* The summary's texts are zeroed. */
 static void describe_job(struct summary *summary, const struct job *job)
 {
     const char *integrand = job->formula ? job->formula : job->plugin ? job->plugin : job->command;
+    summary->max_seconds = job_has(job, OPTION_MAX_SECONDS) ? job->max_seconds : 0;
     if (job->name)
         memcpy(summary->name, job->name, text_prefix(job->name, MAX_NAME_BYTES));
     if (!integrand)
@@ -53,6 +84,36 @@ void summary_of_run(struct summary *summary, const struct run *run)
         .seconds = run->seconds,
     };
     describe_job(summary, &run->job);
+}
+
+const char *summary_label(const struct summary *summary)
+{
+    return summary->name[0] ? summary->name : summary->integrand;
+}
+
+uint64_t summary_calls(const struct summary *summary)
+{
+    return summary->progress.calls > summary->calls ? summary->progress.calls : summary->calls;
+}
+
+double summary_share(const struct summary *summary)
+{
+    double share = progress_share(&summary->progress, summary->state);
+    if (summary->max_seconds > 0)
+        share = fmax(share, summary->seconds / summary->max_seconds);
+    return fmin(share, 1);
+}
+
+double summary_seconds_left(const struct summary *summary)
+{
+    const struct progress *progress = &summary->progress;
+    double seconds = INFINITY;
+    if (progress->calls_per_second > 0)
+        seconds = ((double)progress->expected_calls - (double)progress->calls) /
+                  progress->calls_per_second;
+    if (summary->max_seconds > 0)
+        seconds = fmin(seconds, summary->max_seconds - summary->seconds);
+    return fmax(0, seconds);
 }
 
 static bool add_iterations(const struct update *update, struct result *result, struct error *error)

@@ -91,14 +91,16 @@ bool farm_request(vf_farm *farm, const struct message *request, struct message *
     return true;
 }
 
-static bool append_page(struct job_page *all, const struct job_page *page, struct error *error)
+static bool append_page(struct job_page *all, struct job_page *page, struct error *error)
 {
     struct summary *items = reallocarray(all->items, all->count + page->count, sizeof *items);
     if (!items)
         return error_no_memory(error);
     if (page->count > 0)
         memcpy(items + all->count, page->items, page->count * sizeof *items);
-    *all = (struct job_page){all->count + page->count, items, page->more && page->count > 0};
+    *all = (struct job_page){
+        .count = all->count + page->count, .items = items, .more = page->more && page->count > 0};
+    page->count = 0;
     return true;
 }
 

@@ -80,6 +80,8 @@ static Vegasfarm__Submit *submission_to_wire(struct codec *codec,
     return WIRE(codec, Submit, submit, .job = job_to_wire(codec, &submission->job),
                 .token = {TOKEN_BYTES, codec_keep(codec, submission->token, TOKEN_BYTES)},
                 .plugin = bytes_to_wire(submission->plugin),
+                .submitter = text_to_wire(codec, submission->submitter),
+                .omits_plugin = submission->omits_plugin,
                 .grid = submission->grid ? grid_to_wire(codec, submission->grid) : NULL);
 }
 
@@ -91,6 +93,8 @@ static void submission_from_wire(struct codec *codec, const Vegasfarm__Submit *w
         memcpy(submission->token, wire->token.data, TOKEN_BYTES);
     codec_require(codec, wire->plugin.len <= MAX_PLUGIN_BYTES, "plugin");
     submission->plugin = bytes_from_wire(codec, wire->plugin);
+    text_from_wire(codec, wire->submitter, submission->submitter, sizeof submission->submitter);
+    submission->omits_plugin = wire->omits_plugin;
     submission->grid = codec_allocate(codec, wire->grid ? 1 : 0, sizeof *submission->grid);
     if (submission->grid)
         grid_from_wire(codec, wire->grid, submission->grid);
@@ -98,17 +102,38 @@ static void submission_from_wire(struct codec *codec, const Vegasfarm__Submit *w
 
 static Vegasfarm__ListJobs *query_to_wire(struct codec *codec, const struct job_query *query)
 {
+    const struct filter *filter = &query->filter;
+    Vegasfarm__Filter *wire = WIRE(
+        codec, Filter, filter, .states = filter->states, .name = text_to_wire(codec, filter->name),
+        .submitter = text_to_wire(codec, filter->submitter), .first_id = filter->first_id,
+        .last_id = filter->last_id, .ended_before_ms = filter->ended_before_ms);
     return WIRE(codec, ListJobs, list_jobs, .from_id = query->from_id, .limit = query->limit,
-                .newest_first = query->newest_first, .active_only = query->active_only);
+                .newest_first = query->newest_first, .active_only = query->active_only,
+                .wants_counts = query->wants_counts, .filter = wire);
 }
 
-static struct job_query query_from_wire(const Vegasfarm__ListJobs *wire)
+static void filter_from_wire(struct codec *codec, const Vegasfarm__Filter *wire,
+                             struct filter *filter)
+{
+    filter->states = wire->states;
+    text_from_wire(codec, wire->name, filter->name, sizeof filter->name);
+    text_from_wire(codec, wire->submitter, filter->submitter, sizeof filter->submitter);
+    filter->ended_before_ms = wire->ended_before_ms;
+    filter->first_id = wire->first_id;
+    filter->last_id = wire->last_id;
+}
+
+static void query_from_wire(struct codec *codec, const Vegasfarm__ListJobs *wire,
+                            struct job_query *query)
 {
     bool limited = wire->limit > 0 && wire->limit < MAX_LISTED_JOBS;
-    return (struct job_query){.from_id = wire->from_id,
-                              .limit = limited ? wire->limit : MAX_LISTED_JOBS,
-                              .newest_first = wire->newest_first,
-                              .active_only = wire->active_only};
+    *query = (struct job_query){.from_id = wire->from_id,
+                                .limit = limited ? wire->limit : MAX_LISTED_JOBS,
+                                .newest_first = wire->newest_first,
+                                .active_only = wire->active_only,
+                                .wants_counts = wire->wants_counts};
+    if (wire->filter)
+        filter_from_wire(codec, wire->filter, &query->filter);
 }
 
 /* Bodies of one type share their place in protobuf-c's union, so one member stands for them all. */
@@ -206,7 +231,7 @@ static void body_from_wire(struct codec *codec, const Vegasfarm__Message *wire,
         message->job_id = wire->status->id;
         break;
     case MESSAGE_LIST_JOBS:
-        message->query = query_from_wire(wire->list_jobs);
+        query_from_wire(codec, wire->list_jobs, &message->query);
         break;
     case MESSAGE_RESULT:
         message->result = result_from_wire(codec, wire->result);

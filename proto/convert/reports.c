@@ -36,11 +36,12 @@ static double *outputs_to_wire(struct codec *codec, const struct estimate *outpu
     return numbers;
 }
 
-static Vegasfarm__Warning **warnings_to_wire(struct codec *codec, const struct result *result)
+static Vegasfarm__Warning **warnings_to_wire(struct codec *codec, const struct warning *warnings,
+                                             size_t count)
 {
-    Vegasfarm__Warning **items = codec_scratch(codec, result->warning_count, sizeof *items);
-    for (size_t i = 0; items && i < result->warning_count; i++) {
-        const struct warning *warning = &result->warnings[i];
+    Vegasfarm__Warning **items = codec_scratch(codec, count, sizeof *items);
+    for (size_t i = 0; items && i < count; i++) {
+        const struct warning *warning = &warnings[i];
         items[i] = WIRE(codec, Warning, warning,
                         .code = (Vegasfarm__Warning__Code)warning_code_released(warning->code),
                         .name = text_to_wire(codec, warning_code_name(warning->code)),
@@ -55,7 +56,8 @@ Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *resu
     size_t outputs = result->outputs ? shape_outputs(&result->shape) : 0;
     size_t correlated = result->correlation ? result->shape.components : 0;
     Vegasfarm__Job *job = job_to_wire(codec, &result->job), *released = released_job(codec, job);
-    Vegasfarm__Warning **warnings = warnings_to_wire(codec, result);
+    Vegasfarm__Warning **warnings =
+        warnings_to_wire(codec, result->warnings, result->warning_count);
     size_t first_warnings = min(result->warning_count, RELEASED_WARNING_COUNT);
     return WIRE(
         codec, Result, result, .id = result->id, .state = (Vegasfarm__JobState)result->state,
@@ -110,15 +112,19 @@ static enum warning_code warning_code_from_wire(const Vegasfarm__Warning *wire)
     return is_released ? (enum warning_code)wire->code : WARNING_INCONSISTENT;
 }
 
+static void warning_from_wire(struct codec *codec, const Vegasfarm__Warning *wire,
+                              struct warning *warning)
+{
+    warning->code = warning_code_from_wire(wire);
+    text_from_wire(codec, wire->message, warning->message, sizeof warning->message);
+}
+
 /* Adds as many as the result has room for. */
 static void warnings_from_wire(struct codec *codec, Vegasfarm__Warning *const *wire, size_t count,
                                struct result *result)
 {
-    for (size_t i = 0; i < count && result->warning_count < WARNING_CODE_COUNT; i++) {
-        struct warning *warning = &result->warnings[result->warning_count++];
-        warning->code = warning_code_from_wire(wire[i]);
-        text_from_wire(codec, wire[i]->message, warning->message, sizeof warning->message);
-    }
+    for (size_t i = 0; i < count && result->warning_count < WARNING_CODE_COUNT; i++)
+        warning_from_wire(codec, wire[i], &result->warnings[result->warning_count++]);
 }
 
 static enum convergence convergence_from_wire(Vegasfarm__Convergence wire)
@@ -158,6 +164,7 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
 
 static Vegasfarm__Summary *summary_to_wire(struct codec *codec, const struct summary *summary)
 {
+    const struct listing *listing = &summary->listing;
     return WIRE(codec, Summary, summary, .id = summary->id,
                 .state = (Vegasfarm__JobState)summary->state,
                 .name = text_to_wire(codec, summary->name),
@@ -168,7 +175,29 @@ static Vegasfarm__Summary *summary_to_wire(struct codec *codec, const struct sum
                 .failure = (Vegasfarm__ErrorCode)summary->failure, .calls = summary->calls,
                 .iteration_count = summary->iteration_count, .value_bits = bits_of(summary->value),
                 .error_bits = bits_of(summary->error), .seconds = summary->seconds,
-                .progress = progress_to_wire(codec, &summary->progress));
+                .progress = progress_to_wire(codec, &summary->progress),
+                .max_seconds = summary->max_seconds, .priority = summary->priority,
+                .submitter = text_to_wire(codec, listing->submitter),
+                .submitted_ms = listing->submitted_ms, .ended_ms = listing->ended_ms,
+                .params = text_to_wire(codec, listing->params ? listing->params : ""),
+                .n_warnings = listing->warning_count,
+                .warnings = warnings_to_wire(codec, listing->warnings, listing->warning_count));
+}
+
+static void listing_from_wire(struct codec *codec, const Vegasfarm__Summary *wire,
+                              struct listing *listing)
+{
+    text_from_wire(codec, wire->submitter, listing->submitter, sizeof listing->submitter);
+    listing->submitted_ms = wire->submitted_ms;
+    listing->ended_ms = wire->ended_ms;
+    size_t size = wire->params[0] ? strlen(wire->params) + 1 : 0;
+    listing->params = codec_allocate(codec, size, 1);
+    if (listing->params)
+        text_from_wire(codec, wire->params, listing->params, size);
+    size_t count = min(wire->n_warnings, WARNING_CODE_COUNT);
+    listing->warnings = codec_allocate(codec, count, sizeof *listing->warnings);
+    for (size_t i = 0; listing->warnings && i < count; i++)
+        warning_from_wire(codec, wire->warnings[i], &listing->warnings[listing->warning_count++]);
 }
 
 static void summary_from_wire(struct codec *codec, const Vegasfarm__Summary *wire,
@@ -189,6 +218,9 @@ static void summary_from_wire(struct codec *codec, const Vegasfarm__Summary *wir
     summary->error = double_of(wire->error_bits);
     summary->seconds = wire->seconds;
     progress_from_wire(codec, wire->progress, &summary->progress);
+    summary->max_seconds = wire->max_seconds;
+    summary->priority = wire->priority;
+    listing_from_wire(codec, wire, &summary->listing);
 }
 
 Vegasfarm__Update *update_to_wire(struct codec *codec, const struct update *update)
@@ -212,7 +244,9 @@ Vegasfarm__Jobs *jobs_to_wire(struct codec *codec, const struct job_page *page)
     Vegasfarm__Summary **items = codec_scratch(codec, page->count, sizeof *items);
     for (size_t i = 0; items && i < page->count; i++)
         items[i] = summary_to_wire(codec, &page->items[i]);
-    return WIRE(codec, Jobs, jobs, .n_jobs = page->count, .jobs = items, .more = page->more);
+    return WIRE(codec, Jobs, jobs, .n_jobs = page->count, .jobs = items, .more = page->more,
+                .stored_count = page->stored_count, .queued_count = page->queued_count,
+                .running_count = page->running_count);
 }
 
 void jobs_from_wire(struct codec *codec, const Vegasfarm__Jobs *wire, struct job_page *page)
@@ -222,6 +256,9 @@ void jobs_from_wire(struct codec *codec, const Vegasfarm__Jobs *wire, struct job
     page->items = codec_allocate(codec, wire->n_jobs, sizeof *page->items);
     page->count = wire->n_jobs;
     page->more = wire->more;
+    page->stored_count = wire->stored_count;
+    page->queued_count = wire->queued_count;
+    page->running_count = wire->running_count;
     for (size_t i = 0; page->items && i < page->count; i++)
         summary_from_wire(codec, wire->jobs[i], &page->items[i]);
 }

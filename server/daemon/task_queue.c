@@ -16,21 +16,45 @@ struct task_queue {
     bool closing;
 };
 
+/* Takes the first task that waits, and those that may run with it. */
+static size_t take_tasks(struct task_queue *queue, struct task *tasks[MAX_GROUPED_TASKS])
+{
+    size_t count = 0;
+    for (struct task *task; count < MAX_GROUPED_TASKS && (task = STAILQ_FIRST(&queue->waiting));) {
+        if (count > 0 && (!task->run_group || task->run_group != tasks[0]->run_group))
+            break;
+        STAILQ_REMOVE_HEAD(&queue->waiting, link);
+        tasks[count++] = task;
+    }
+    return count;
+}
+
+static void run_tasks(struct task **tasks, size_t count)
+{
+    bool together = count > 1 && tasks[0]->run_group(tasks, count, &tasks[0]->error);
+    for (size_t i = 0; i < count; i++) {
+        struct task *task = tasks[i];
+        task->ok = together || (task->run_group ? task->run_group(&task, 1, &task->error)
+                                                : task->run(task, &task->error));
+    }
+}
+
 static void *work(void *argument)
 {
     struct task_queue *queue = argument;
     pthread_mutex_lock(&queue->mutex);
     while (!queue->closing) {
-        struct task *task = STAILQ_FIRST(&queue->waiting);
-        if (!task) {
+        struct task *tasks[MAX_GROUPED_TASKS];
+        size_t count = take_tasks(queue, tasks);
+        if (count == 0) {
             pthread_cond_wait(&queue->changed, &queue->mutex);
             continue;
         }
-        STAILQ_REMOVE_HEAD(&queue->waiting, link);
         pthread_mutex_unlock(&queue->mutex);
-        task->ok = task->run(task, &task->error);
+        run_tasks(tasks, count);
         pthread_mutex_lock(&queue->mutex);
-        STAILQ_INSERT_TAIL(&queue->finished, task, link);
+        for (size_t i = 0; i < count; i++)
+            STAILQ_INSERT_TAIL(&queue->finished, tasks[i], link);
         uv_async_send(&queue->wake);
     }
     pthread_mutex_unlock(&queue->mutex);
@@ -84,11 +108,8 @@ struct task_queue *task_queue_open(uv_loop_t *loop, struct error *error)
     return NULL;
 }
 
-void task_queue_push(struct task_queue *queue, struct task *task,
-                     bool (*run)(struct task *task, struct error *error),
-                     void (*done)(struct task *task))
+static void push(struct task_queue *queue, struct task *task, void (*done)(struct task *task))
 {
-    task->run = run;
     task->done = done;
     queue->out++;
     uv_ref((uv_handle_t *)&queue->wake);
@@ -96,6 +117,22 @@ void task_queue_push(struct task_queue *queue, struct task *task,
     STAILQ_INSERT_TAIL(&queue->waiting, task, link);
     pthread_cond_signal(&queue->changed);
     pthread_mutex_unlock(&queue->mutex);
+}
+
+void task_queue_push(struct task_queue *queue, struct task *task,
+                     bool (*run)(struct task *task, struct error *error),
+                     void (*done)(struct task *task))
+{
+    task->run = run;
+    task->run_group = NULL;
+    push(queue, task, done);
+}
+
+void task_queue_push_grouped(struct task_queue *queue, struct task *task,
+                             task_group_function *run_group, void (*done)(struct task *task))
+{
+    task->run_group = run_group;
+    push(queue, task, done);
 }
 
 void task_queue_close(struct task_queue *queue)

@@ -1,6 +1,5 @@
 /* Making, locking and checking the store's file. */
-#include "server/store/sql.h"
-#include "server/store/store.h"
+#include "server/store/parts.h"
 #include "support/file.h"
 #include "support/hash.h"
 
@@ -13,37 +12,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define APPLICATION_ID 1447444813 /* "VFAM" */
-#define QUOTE(token) #token
-#define DIGITS(macro) QUOTE(macro)
-
-// clang-format off
-/* Checkpoints have a table of their own, so that listing jobs reads none of them. */
-static const char schema[] =
-    "PRAGMA auto_vacuum = INCREMENTAL;\n"
-    "PRAGMA application_id = " DIGITS(APPLICATION_ID) ";\n"
-    "PRAGMA user_version = " DIGITS(STORE_VERSION) ";\n"
-    "CREATE TABLE jobs (\n"
-    "  id INTEGER PRIMARY KEY AUTOINCREMENT,\n"
-    "  token BLOB NOT NULL UNIQUE, -- of its submission\n"
-    "  plugin TEXT NOT NULL,       -- a hash, or empty\n"
-    "  open INTEGER,               -- whether it is queued or running\n"
-    "  failure TEXT,               -- the message\n"
-    "  summary BLOB                -- a Message of the protocol that holds an Update\n"
-    ");\n"
-    "CREATE INDEX open_jobs ON jobs (id) WHERE open;\n"
-    "CREATE INDEX jobs_by_plugin ON jobs (plugin);\n"
-    "CREATE TABLE checkpoints (id INTEGER PRIMARY KEY, content BLOB NOT NULL);\n"
-    "CREATE TABLE plugins (hash TEXT PRIMARY KEY, content BLOB NOT NULL);\n";
-// clang-format on
-
 /* The journal is the default, a rollback journal. A write-ahead log would save two flushes a
  * commit, but would hold acknowledged jobs in a file whose damage SQLite passes over in silence. */
-static const char settings[] = "PRAGMA locking_mode = EXCLUSIVE;"
-                               "PRAGMA synchronous = FULL;"
-                               "PRAGMA journal_size_limit = 4194304;"
-                               "PRAGMA secure_delete = OFF;"
-                               "PRAGMA temp_store = MEMORY;";
+static const char settings[] =
+    "PRAGMA locking_mode = EXCLUSIVE;"
+    "PRAGMA synchronous = FULL;" KEEP_JOURNAL "PRAGMA secure_delete = OFF;"
+    "PRAGMA temp_store = MEMORY;";
 
 /* SQLite's own lock keeps a second server out, over NFS too. This one covers the moment before the
  * file exists, so it does no harm where a folder cannot be locked. */
@@ -58,21 +32,6 @@ static bool lock_folder(struct store *store, const char *folder, struct error *e
     return true;
 }
 
-/* The file appears whole, so an empty one is always a damaged one. */
-static bool create_file(const char *path, struct error *error)
-{
-    sqlite3 *db = NULL;
-    unsigned char *image = NULL;
-    sqlite3_int64 size = 0;
-    if (sqlite3_open(":memory:", &db) == SQLITE_OK &&
-        sqlite3_exec(db, schema, NULL, NULL, NULL) == SQLITE_OK)
-        image = sqlite3_serialize(db, "main", &size, 0);
-    bool ok = image ? file_write(path, image, (size_t)size, 0600, error) : error_no_memory(error);
-    sqlite3_free(image);
-    sqlite3_close(db);
-    return ok;
-}
-
 static bool provide_file(const struct store *store, const char *folder, struct error *error)
 {
     struct stat status;
@@ -85,7 +44,7 @@ static bool provide_file(const struct store *store, const char *folder, struct e
                               ? error_set(error, ERROR_STORAGE,
                                           "the store %s is missing: restore it, or delete %s too",
                                           store->path, journal)
-                              : create_file(store->path, error));
+                              : schema_create(store->path, error));
     free(journal);
     return ok;
 }
@@ -97,10 +56,10 @@ static bool open_file(struct store *store, struct error *error)
         return sql_fail(store, error);
     if (sqlite3_db_readonly(store->db, "main"))
         return error_set(error, ERROR_STORAGE, "the store %s is read-only", store->path);
-    return sql_begin(store, error) && sql_end(store, true, error); /* the lock stays */
+    return listing_prepare(store, error);
 }
 
-static bool check_version(struct store *store, struct error *error)
+static bool check_version(struct store *store, bool *is_older, struct error *error)
 {
     uint64_t application = 0;
     uint64_t version = 0;
@@ -115,6 +74,7 @@ static bool check_version(struct store *store, struct error *error)
                          "the store %s comes from a newer vegasfarm: it has version %" PRIu64
                          ", and vegasfarm %s reads up to version %d",
                          store->path, version, VEGASFARM_VERSION, STORE_VERSION);
+    *is_older = version < STORE_VERSION;
     return true;
 }
 
@@ -149,16 +109,30 @@ static bool check_plugin(sqlite3_stmt *row, void *context, struct error *error)
            error_set(error, ERROR_BAD_FILE, "a plugin does not match its hash");
 }
 
-/* SQLite checks its own structure, but not what the rows hold. */
-static bool check_content(struct store *store, struct error *error)
+/* SQLite checks its own structure, but not what the rows hold. An upgrade reads every job too. */
+static bool check_content(struct store *store, bool upgrade, struct error *error)
 {
     return sql_query(store, "PRAGMA integrity_check(1)", NULL, read_complaint, NULL, error) &&
-           sql_query(store, "SELECT id FROM jobs", NULL, check_job, store, error) &&
+           (upgrade ? schema_upgrade(store, error)
+                    : sql_query(store, "SELECT id FROM jobs ORDER BY id", NULL, check_job, store,
+                                error)) &&
            sql_query(store, "SELECT hash, content FROM plugins", NULL, check_plugin, NULL, error) &&
            sql_query(store,
                      "SELECT 'job ' || id || ' has lost its plugin' FROM jobs "
                      "WHERE plugin != '' AND plugin NOT IN (SELECT hash FROM plugins)",
                      NULL, read_complaint, NULL, error);
+}
+
+/* The lock stays after the transaction. */
+static bool take_over(struct store *store, struct error *error)
+{
+    bool is_older = false;
+    bool ok = sql_begin(store, error) && check_version(store, &is_older, error) &&
+              check_content(store, is_older, error);
+    ok = sql_end(store, ok, error);
+    if (!ok && is_older)
+        error_prefix(error, "cannot upgrade");
+    return ok;
 }
 
 struct store *store_open(const char *folder, struct error *error)
@@ -170,9 +144,12 @@ struct store *store_open(const char *folder, struct error *error)
     }
     store->folder_lock = -1;
     store->path = file_join(folder, STORE_FILE, error);
-    if (store->path && lock_folder(store, folder, error) && provide_file(store, folder, error) &&
-        open_file(store, error) && check_version(store, error) && check_content(store, error))
+    store->reserve_path = file_join(folder, RESERVE_FILE, error);
+    if (store->path && store->reserve_path && lock_folder(store, folder, error) &&
+        provide_file(store, folder, error) && open_file(store, error) && take_over(store, error)) {
+        store_keep_reserve(store);
         return store;
+    }
     store_close(store);
     return NULL;
 }
@@ -181,9 +158,10 @@ void store_close(struct store *store)
 {
     if (!store)
         return;
-    sqlite3_close(store->db);
+    sql_close(store);
     if (store->folder_lock >= 0)
         close(store->folder_lock);
     free(store->path);
+    free(store->reserve_path);
     free(store);
 }

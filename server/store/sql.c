@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-/* Returns false. Turns a decoder's ERROR_BAD_FILE into a failure of the store, and leaves other
- * errors as they are. */
-static bool fail_damaged(const struct store *store, struct error *error)
+bool sql_fail_damaged(const struct store *store, struct error *error)
 {
     if (error->code != ERROR_BAD_FILE && error->code != ERROR_PROTOCOL)
         return false;
@@ -28,7 +26,7 @@ bool sql_fail(const struct store *store, struct error *error)
     case SQLITE_NOTADB:
     case SQLITE_ERROR: /* our statements are sound, so the schema is not ours */
         error_set(error, ERROR_BAD_FILE, "%s", message);
-        return fail_damaged(store, error);
+        return sql_fail_damaged(store, error);
     case SQLITE_FULL:
         message = "the disk is full";
         break;
@@ -51,11 +49,37 @@ static int bind(sqlite3_stmt *statement, int place, const struct sql_value *valu
     return sqlite3_bind_blob64(statement, place, value->bytes, value->number, SQLITE_STATIC);
 }
 
+/* Where the statement is kept, or NULL if there is no room for it. */
+static struct kept_statement *find_kept(struct store *store, const char *sql)
+{
+    for (size_t i = 0; i < store->statement_count; i++) {
+        if (store->statements[i].sql == sql)
+            return &store->statements[i];
+    }
+    if (store->statement_count == MAX_KEPT_STATEMENTS)
+        return NULL;
+    store->statements[store->statement_count].sql = sql;
+    return &store->statements[store->statement_count++];
+}
+
+void sql_close(struct store *store)
+{
+    for (size_t i = 0; i < store->statement_count; i++)
+        sqlite3_finalize(store->statements[i].statement);
+    sqlite3_close(store->db);
+}
+
+bool sql_script(struct store *store, const char *sql, struct error *error)
+{
+    return sqlite3_exec(store->db, sql, NULL, NULL, NULL) == SQLITE_OK || sql_fail(store, error);
+}
+
 bool sql_query(struct store *store, const char *sql, const struct sql_value *values,
                sql_reader *read, void *context, struct error *error)
 {
-    sqlite3_stmt *statement = NULL;
-    int status = sqlite3_prepare_v2(store->db, sql, -1, &statement, NULL);
+    struct kept_statement *kept = find_kept(store, sql);
+    sqlite3_stmt *statement = kept ? kept->statement : NULL;
+    int status = statement ? SQLITE_OK : sqlite3_prepare_v2(store->db, sql, -1, &statement, NULL);
     for (int i = 0; status == SQLITE_OK && values && values[i].type; i++)
         status = bind(statement, i + 1, &values[i]);
     bool ok = status == SQLITE_OK || sql_fail(store, error);
@@ -63,9 +87,15 @@ bool sql_query(struct store *store, const char *sql, const struct sql_value *val
         if (status != SQLITE_ROW)
             ok = sql_fail(store, error);
         else if (read)
-            ok = read(statement, context, error) || fail_damaged(store, error);
+            ok = read(statement, context, error) || sql_fail_damaged(store, error);
     }
-    sqlite3_finalize(statement);
+    if (kept && statement) {
+        sqlite3_reset(statement);
+        sqlite3_clear_bindings(statement);
+        kept->statement = statement;
+    } else {
+        sqlite3_finalize(statement);
+    }
     return ok;
 }
 

@@ -9,7 +9,7 @@
 
 #define STORE_FILE "store.db"
 /* Rises with any change of the schema. */
-#define STORE_VERSION 1
+#define STORE_VERSION 2
 #define MAX_OPEN_JOBS 20000 /* queued or running */
 
 struct store;
@@ -28,22 +28,36 @@ static inline bool state_is_open(enum job_state state)
 }
 
 /* Opens the store in an existing folder, or makes one, and locks it. It reads all of it, and
- * refuses one that is damaged, newer or in use, without changing the folder. */
+ * refuses one that is damaged, newer or in use, without changing the folder. It brings one of an
+ * earlier version up to date, in one transaction. */
 struct store *store_open(const char *folder, struct error *error);
 void store_close(struct store *store); /* takes NULL */
 
-/* Adds a job with its plugin, which may be empty, and sets job->id to a number never used before.
- * If the token is known, it only sets that job's id, and *repeated. */
-bool store_add(struct store *store, struct stored_job *job, const uint8_t token[TOKEN_BYTES],
-               const struct bytes *plugin, bool *repeated, struct error *error);
+/* It borrows everything. */
+struct new_job {
+    struct stored_job *job;
+    const struct submission *submission; /* for its token, submitter and plugin */
+    bool repeated;                       /* set by store_add */
+};
+
+/* Adds jobs in one transaction, and sets each job->id to a number never used before. Where the
+ * token is known, it only sets that job's id, and `repeated`. */
+bool store_add(struct store *store, struct new_job *jobs, size_t count, struct error *error);
 /* Replaces what is stored of these jobs, in one transaction. */
 bool store_save(struct store *store, const struct stored_job *jobs, size_t count,
                 struct error *error);
-/* Deletes a job, and its plugin unless another job has that too. */
-bool store_remove(struct store *store, uint64_t id, struct error *error);
+/* Deletes jobs that have ended, in one transaction, and the plugins that no other job needs. Then
+ * it shrinks the store's file. It works on a full disk. */
+bool store_remove(struct store *store, const uint64_t *ids, size_t count, struct error *error);
+
+/* The room on the disk that is kept for store_remove, as far as there is any. The second returns
+ * whether there was a reserve to give up. */
+void store_keep_reserve(struct store *store);
+bool store_release_reserve(struct store *store);
 
 /* After a failure, such as ERROR_NO_SUCH_JOB, these three leave nothing to free. */
 bool store_load(struct store *store, uint64_t id, struct stored_job *job, struct error *error);
+/* A filter for either of queued and running jobs gives both. */
 bool store_list(struct store *store, const struct job_query *query, struct job_page *page,
                 struct error *error);
 /* The content is empty if there is no such plugin. */

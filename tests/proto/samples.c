@@ -115,7 +115,8 @@ static void visit_replies(const struct run *run, visitor *visit, void *context)
     visit(&(struct message){MESSAGE_RESULT, 5, .result = result}, context);
     visit(&(struct message){MESSAGE_UPDATE, 5, .update = {summary, 1, result->iterations}},
           context);
-    visit(&(struct message){MESSAGE_JOBS, 5, .jobs = {1, &summary, true}}, context);
+    summary.listing = (struct listing){"ada", 1000, 2000, (char[]){"m=0.5"}, 1, result->warnings};
+    visit(&(struct message){MESSAGE_JOBS, 5, .jobs = {1, &summary, true, 9, 2, 1}}, context);
     visit(&(struct message){MESSAGE_WORKERS, 5, .workers = {1, &worker}}, context);
     result_free(result);
 }
@@ -141,7 +142,8 @@ static void visit_others(struct run *run, visitor *visit, void *context)
         {MESSAGE_STATUS, 5, .job_id = 7},
         {MESSAGE_WATCH, 5, .job_id = 7},
         {MESSAGE_EXPORT, 5, .job_id = 7},
-        {MESSAGE_LIST_JOBS, 5, .query = {3, 10, true, true}},
+        {MESSAGE_LIST_JOBS, 5,
+         .query = {3, 10, true, true, true, {OPEN_STATES, "scan*", "ada", 2000, 1, 9}}},
         {MESSAGE_LIST_WORKERS, .request = 5},
         {MESSAGE_ACCEPTED, 5, .job_id = 7},
         {MESSAGE_CHECKPOINT, 5, .checkpoint = bytes},

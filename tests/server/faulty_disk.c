@@ -49,6 +49,7 @@ static int read_file(sqlite3_file *file, void *bytes, int count, sqlite3_int64 o
 static int write_file(sqlite3_file *file, const void *bytes, int count, sqlite3_int64 offset)
 {
     bool torn = fails();
+    faulty_disk.bytes_written += (uint64_t)count;
     if (torn && faulty_disk.operations > faulty_disk.fail_at)
         return SQLITE_IOERR_WRITE;
     int status = real_methods[kind_of(file)]->xWrite(file, bytes, torn ? count / 2 : count, offset);

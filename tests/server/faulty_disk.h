@@ -7,10 +7,11 @@
 
 struct faulty_disk {
     uint64_t operations; /* so far: opens, reads, writes, truncations, flushes and deletions */
-    uint64_t fail_at;    /* the operation that fails, counted from 1; 0 for none */
-    bool stays_dead;     /* all later ones fail too */
-    int flush_ms;        /* that each flush takes */
-    bool announces;      /* a failure, on standard error */
+    uint64_t bytes_written;
+    uint64_t fail_at; /* the operation that fails, counted from 1; 0 for none */
+    bool stays_dead;  /* all later ones fail too */
+    int flush_ms;     /* that each flush takes */
+    bool announces;   /* a failure, on standard error */
 };
 
 extern struct faulty_disk faulty_disk;

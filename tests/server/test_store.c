@@ -74,13 +74,13 @@ static struct stored_job version_of(uint64_t id, unsigned job, unsigned version)
 /* As a client does, it repeats a submission that failed. */
 static bool add(struct store *store, unsigned job, uint64_t *id, struct error *error)
 {
-    const uint8_t token[TOKEN_BYTES] = {(uint8_t)job};
-    const struct bytes *content = job < WITH_PLUGIN ? &plugin : &(struct bytes){0};
+    const struct submission submission = {.token = {(uint8_t)job},
+                                          .plugin = job < WITH_PLUGIN ? plugin : (struct bytes){0},
+                                          .submitter = {(char)('a' + job)}};
     struct stored_job stored = version_of(0, job, 1);
-    bool repeated = false;
     bool ok = false;
     for (int attempt = 0; attempt < 2 && !ok; attempt++)
-        ok = store_add(store, &stored, token, content, &repeated, error);
+        ok = store_add(store, &(struct new_job){&stored, &submission, false}, 1, error);
     *id = ok ? stored.id : 0;
     return ok;
 }
@@ -93,9 +93,12 @@ static void perform(struct store *store, const struct step *step, struct model *
     struct error error = {0};
     bool ok = step->verb == ADD    ? add(store, step->job, &model->ids[step->job], &error)
               : step->verb == SAVE ? store_save(store, jobs, step->job_count, &error)
-                                   : store_remove(store, model->ids[step->job], &error);
-    CHECK(ok || (faulty_disk.fail_at && error.code == ERROR_STORAGE &&
-                 strstr(error.message, STORE_FILE) && !strstr(error.message, "damaged")),
+                                   : store_remove(store, &model->ids[step->job], 1, &error);
+    bool is_still_open =
+        error.code == ERROR_BAD_JOB && model->possible[step->job] != 1U << VERSIONS;
+    CHECK(ok || is_still_open ||
+              (faulty_disk.fail_at && error.code == ERROR_STORAGE &&
+               strstr(error.message, STORE_FILE) && !strstr(error.message, "damaged")),
           "operation %" PRIu64 ": %s", faulty_disk.fail_at, error.message);
     for (unsigned job = step->job; job < step->job + step->job_count; job++)
         model->possible[job] = (ok ? 0 : model->possible[job]) | 1U << step->version;
@@ -130,7 +133,7 @@ static void check(struct store *store, const struct model *model, uint64_t fail_
     REQUIRE(store_list(store, &(struct job_query){.limit = MAX_LISTED_JOBS}, &page, &error));
     for (size_t i = 0; i < page.count; i++)
         read_back(store, page.items[i].id, model, versions);
-    free(page.items);
+    job_page_free(&page);
     for (unsigned job = 0; job < JOBS; job++)
         CHECK(model->possible[job] >> versions[job] & 1,
               "failing operation %" PRIu64 " left version %u of job %u", fail_at, versions[job],
@@ -227,8 +230,20 @@ static bool lists(struct store *store, struct job_query query, const char *expec
     for (size_t i = 0; i < page.count; i++)
         ids[i] = (char)('0' + page.items[i].id);
     ids[page.count] = page.more ? '+' : '\0';
-    free(page.items);
+    job_page_free(&page);
     return strcmp(ids, expected) == 0;
+}
+
+static bool filters(struct store *store, struct filter filter, const char *expected)
+{
+    return lists(store, (struct job_query){.limit = JOBS, .filter = filter}, expected);
+}
+
+static void end_and_remove(struct store *store, uint64_t id, unsigned job)
+{
+    struct error error;
+    struct stored_job ended = version_of(id, job, VERSIONS);
+    REQUIRE(store_save(store, &ended, 1, &error) && store_remove(store, &id, 1, &error));
 }
 
 static void jobs_are_numbered_listed_and_limited(void)
@@ -250,13 +265,25 @@ static void jobs_are_numbered_listed_and_limited(void)
     CU_ASSERT(lists(store, (struct job_query){.limit = 3, .from_id = UINT64_MAX}, ""));
     CU_ASSERT(lists(store, (struct job_query){.limit = 3, .newest_first = true}, "321"));
     CU_ASSERT(lists(store, (struct job_query){.limit = 2, .active_only = true}, "13"));
-    CU_ASSERT(lists(store, (struct job_query){3, 2, true, true}, "1"));
+    struct job_query older_open = {
+        .from_id = 3, .limit = 2, .newest_first = true, .active_only = true};
+    CU_ASSERT(lists(store, older_open, "1"));
+    CU_ASSERT(filters(store, (struct filter){.states = 1U << JOB_FAILED}, "2"));
+    CU_ASSERT(filters(store, (struct filter){.states = 1U << JOB_QUEUED}, "13"));
+    CU_ASSERT(filters(store, (struct filter){.name = "l*f*o"}, "12"));
+    CU_ASSERT(filters(store, (struct filter){.name = "lib"}, ""));
+    CU_ASSERT(filters(store, (struct filter){.submitter = "c"}, "3"));
+    CU_ASSERT(filters(store, (struct filter){.ended_before_ms = UINT64_MAX}, "2"));
+    CU_ASSERT(filters(store, (struct filter){.ended_before_ms = 1000}, ""));
+    CU_ASSERT(filters(store, (struct filter){.first_id = 2, .last_id = UINT64_MAX}, "23"));
+    CU_ASSERT(filters(store, (struct filter){.last_id = 2}, "12"));
 
-    REQUIRE(store_remove(store, 3, &error));
+    CU_ASSERT(!store_remove(store, (uint64_t[]){2, 3}, 2, &error) && error.code == ERROR_BAD_JOB);
+    end_and_remove(store, 3, 2);
     CU_ASSERT(!store_load(store, 3, &ended, &error) && error.code == ERROR_NO_SUCH_JOB);
     CU_ASSERT(add(store, 2, &id, &error) && id == 4);
 
-    REQUIRE(store_remove(store, 4, &error));
+    end_and_remove(store, 4, 2);
     REQUIRE(sql_run(store,
                     "WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < ?) "
                     "INSERT INTO jobs (token, plugin, open) SELECT i, '', 1 FROM n",
@@ -267,7 +294,47 @@ static void jobs_are_numbered_listed_and_limited(void)
     folder_remove(&folder);
 }
 
-TEST_MAIN(TEST(jobs_are_numbered_listed_and_limited), TEST(one_operation_fails),
-          TEST(the_process_dies), TEST(the_power_fails_and_the_journal_is_behind),
+static void a_save_writes_what_changed(void)
+{
+    struct problem problem = {{.dims = 2, .components = 1}, bumpy, 1};
+    struct run *run = run_of(&problem.shape, "method=plus calls=500 bins=20 iterations=9");
+    struct error error;
+    const size_t length = 2000000;
+    char *formula = calloc(length + 1, 1);
+    REQUIRE(formula);
+    for (size_t i = 0; i < length; i++)
+        formula[i] = (char)('a' + i % 23);
+    REQUIRE(job_set(&run->job, "formula", formula, &error));
+
+    struct folder folder;
+    folder_make(&folder);
+    faulty_disk_install();
+    faulty_disk = (struct faulty_disk){0};
+    struct store *store = store_open(folder.path, &error);
+    struct stored_job job = {.state = JOB_RUNNING, .snapshot.run = run};
+    REQUIRE(store &&
+            store_add(store, &(struct new_job){&job, &(struct submission){0}, false}, 1, &error));
+    CU_ASSERT(faulty_disk.bytes_written > length);
+    faulty_disk.bytes_written = 0;
+    REQUIRE(iterate(run, &problem) && store_save(store, &job, 1, &error));
+    CHECK(faulty_disk.bytes_written < length / 10, "%" PRIu64 " bytes", faulty_disk.bytes_written);
+
+    for (int shortened = 0; shortened < 2; shortened++) {
+        struct stored_job loaded;
+        REQUIRE(store_load(store, job.id, &loaded, &error));
+        CU_ASSERT(loaded.snapshot.run->iteration_count == 1);
+        CU_ASSERT(strcmp(loaded.snapshot.run->job.formula, run->job.formula) == 0);
+        snapshot_free(&loaded.snapshot);
+        REQUIRE(job_set(&run->job, "formula", "x", &error) && store_save(store, &job, 1, &error));
+    }
+    store_close(store);
+    folder_remove(&folder);
+    run_free(run);
+    free(formula);
+}
+
+TEST_MAIN(TEST(a_save_writes_what_changed), TEST(jobs_are_numbered_listed_and_limited),
+          TEST(one_operation_fails), TEST(the_process_dies),
+          TEST(the_power_fails_and_the_journal_is_behind),
           TEST(the_power_fails_and_the_store_is_behind),
           TEST(one_operation_fails_and_then_the_power))

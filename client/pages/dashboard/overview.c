@@ -11,18 +11,24 @@ static bool holds(const struct job_page *page, uint64_t id)
     return false;
 }
 
+static void take(struct job_page *jobs, struct summary *job)
+{
+    jobs->items[jobs->count++] = *job;
+    job->listing = (struct listing){0};
+}
+
 /* A job may end between the two requests, and is then in both lists. */
-static bool join(struct job_page *jobs, const struct job_page *open, const struct job_page *recent,
+static bool join(struct job_page *jobs, struct job_page *open, struct job_page *recent,
                  struct error *error)
 {
     jobs->items = calloc(open->count + recent->count + 1, sizeof *jobs->items);
     if (!jobs->items)
         return error_no_memory(error);
     for (size_t i = 0; i < open->count; i++)
-        jobs->items[jobs->count++] = open->items[i];
+        take(jobs, &open->items[i]);
     for (size_t i = 0; i < recent->count; i++) {
         if (!holds(open, recent->items[i].id))
-            jobs->items[jobs->count++] = recent->items[i];
+            take(jobs, &recent->items[i]);
     }
     jobs->more = open->more || recent->more;
     return true;
@@ -54,7 +60,7 @@ void overview_fetch(struct overview *overview, vf_farm *farm)
 
 void overview_free(struct overview *overview)
 {
-    free(overview->jobs.items);
+    job_page_free(&overview->jobs);
     free(overview->workers.items);
 }
 

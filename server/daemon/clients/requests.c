@@ -117,8 +117,6 @@ static bool serve_stored(struct task *task, struct error *error)
         return pack_checkpoint(task, error);
     case MESSAGE_EXTEND:
         return extend_stored(request, error);
-    case MESSAGE_REMOVE:
-        return store_remove(store, job->id, error);
     default:
         return true; /* There is nothing left to cancel. */
     }
@@ -127,11 +125,9 @@ static bool serve_stored(struct task *task, struct error *error)
 static void served_stored(struct task *task)
 {
     struct request *request = (struct request *)task;
-    enum message_kind kind = request->message.kind;
     bool answered = request->reply.kind != MESSAGE_HEARTBEAT;
-    if (task->ok && answered && (kind == MESSAGE_EXTEND || kind == MESSAGE_REMOVE))
-        log_line("job %" PRIu64 ": %s", request->job.id,
-                 kind == MESSAGE_EXTEND ? "extended" : "removed");
+    if (task->ok && answered && request->message.kind == MESSAGE_EXTEND)
+        log_line("job %" PRIu64 ": extended", request->job.id);
     if (task->ok && state_is_open(request->job.state)) {
         struct open_job *open_job = open_job_add(request->server, &request->job, &task->error);
         if (open_job && !answered && serve_open(request, open_job, &task->error))
@@ -141,11 +137,31 @@ static void served_stored(struct task *task)
     request_done(task);
 }
 
+static bool remove_stored(struct task **tasks, size_t count, struct error *error)
+{
+    uint64_t ids[MAX_GROUPED_TASKS];
+    for (size_t i = 0; i < count; i++)
+        ids[i] = ((struct request *)tasks[i])->message.job_id;
+    return store_remove(((struct request *)tasks[0])->server->store, ids, count, error);
+}
+
+static void removed_stored(struct task *task)
+{
+    struct request *request = (struct request *)task;
+    request->reply = (struct message){.kind = MESSAGE_ACCEPTED, .job_id = request->message.job_id};
+    if (task->ok)
+        log_line("job %" PRIu64 ": removed", request->message.job_id);
+    request_done(task);
+}
+
 static void serve_job(struct request *request)
 {
     struct open_job *open_job = open_job_find(request->server, request->message.job_id);
     struct error error;
-    if (!open_job)
+    if (!open_job && request->message.kind == MESSAGE_REMOVE)
+        task_queue_push_grouped(request->server->store_queue, &request->task, remove_stored,
+                                removed_stored);
+    else if (!open_job)
         task_queue_push(request->server->store_queue, &request->task, serve_stored, served_stored);
     else if (!serve_open(request, open_job, &error))
         request_fail(request, &error);
@@ -163,12 +179,17 @@ static bool list_stored(struct task *task, struct error *error)
 static void listed_stored(struct task *task)
 {
     struct request *request = (struct request *)task;
-    const struct job_page *page = &request->reply.jobs;
+    struct job_page *page = &request->reply.jobs;
     for (size_t i = 0; i < page->count; i++) {
         const struct open_job *open_job = open_job_find(request->server, page->items[i].id);
-        if (open_job)
-            page->items[i] = open_job_summary(request->server, open_job);
+        if (!open_job)
+            continue;
+        const struct listing stored = page->items[i].listing;
+        page->items[i] = open_job_summary(request->server, open_job);
+        page->items[i].listing = stored;
     }
+    if (request->message.query.wants_counts)
+        open_jobs_count(request->server, page);
     request_done(task);
 }
 

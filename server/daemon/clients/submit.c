@@ -19,6 +19,8 @@ static bool check_code(const struct submission *submission, struct error *error)
     if (!job->plugin)
         return (plugin->size == 0 && !job->plugin_hash[0]) ||
                error_set(error, ERROR_BAD_JOB, "a plugin came with a job that has none");
+    if (submission->omits_plugin && job->plugin_hash[0])
+        return true;
     char hash[HASH_TEXT_BYTES];
     if (!hash_text(plugin->data, plugin->size, hash, error))
         return false;
@@ -43,19 +45,24 @@ static bool compile(struct task *task, struct error *error)
     return run && (!grid || grid_hash(grid, run->grid_hash, error));
 }
 
-static bool add_to_store(struct task *task, struct error *error)
+static bool add_to_store(struct task **tasks, size_t count, struct error *error)
 {
-    struct request *request = (struct request *)task;
-    const struct submission *submission = &request->message.submission;
-    struct store *store = request->server->store;
-    struct stored_job *job = &request->job;
-    if (!store_add(store, job, submission->token, &submission->plugin, &request->repeated, error))
-        return false;
-    if (!request->repeated)
-        return true;
-    /* A write that reported a failure may yet have stored the job, and then nobody holds it. */
-    snapshot_free(&job->snapshot);
-    return store_load(store, job->id, job, error);
+    struct store *store = ((struct request *)tasks[0])->server->store;
+    struct new_job jobs[MAX_GROUPED_TASKS];
+    for (size_t i = 0; i < count; i++) {
+        struct request *request = (struct request *)tasks[i];
+        jobs[i] = (struct new_job){&request->job, &request->message.submission, false};
+    }
+    bool ok = store_add(store, jobs, count, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        ((struct request *)tasks[i])->repeated = jobs[i].repeated;
+        if (!jobs[i].repeated)
+            continue;
+        /* A write that reported a failure may yet have stored the job, and then nobody holds it. */
+        snapshot_free(&jobs[i].job->snapshot);
+        ok = store_load(store, jobs[i].job->id, jobs[i].job, error);
+    }
+    return ok;
 }
 
 static void stored(struct task *task)
@@ -80,7 +87,7 @@ static void compiled(struct task *task)
 {
     struct request *request = (struct request *)task;
     if (task->ok)
-        task_queue_push(request->server->store_queue, task, add_to_store, stored);
+        task_queue_push_grouped(request->server->store_queue, task, add_to_store, stored);
     else
         request_fail(request, &task->error);
 }

@@ -94,15 +94,16 @@ static bool resume_job(struct server *server, uint64_t id, struct error *error)
 bool open_jobs_resume(struct server *server, struct error *error)
 {
     struct job_query query = {.limit = MAX_LISTED_JOBS, .active_only = true};
-    struct job_page page = {.more = true};
     bool ok = true;
-    while (ok && page.more) {
+    for (bool more = true; ok && more;) {
+        struct job_page page;
         ok = store_list(server->store, &query, &page, error);
         for (size_t i = 0; ok && i < page.count; i++) {
             query.from_id = page.items[i].id;
             ok = resume_job(server, query.from_id, error);
         }
-        free(page.items);
+        more = page.more;
+        job_page_free(&page);
     }
     return ok;
 }
@@ -160,4 +161,11 @@ struct summary open_job_summary(struct server *server, const struct open_job *jo
     summary.progress = report.progress;
     show_save_failure(job, &summary.progress);
     return summary;
+}
+
+void open_jobs_count(struct server *server, struct job_page *page)
+{
+    for (size_t i = 0; i < server->jobs.count; i++)
+        page->queued_count += open_job_report(server, server->jobs.items[i]).state == JOB_QUEUED;
+    page->running_count = server->jobs.count - page->queued_count;
 }

@@ -42,5 +42,7 @@ uint64_t open_job_version(struct server *server, const struct open_job *job);
 struct result *open_job_result(struct server *server, const struct open_job *job,
                                struct error *error);
 struct summary open_job_summary(struct server *server, const struct open_job *job);
+/* Sets the page's counts of queued and running jobs. */
+void open_jobs_count(struct server *server, struct job_page *page);
 
 #endif
