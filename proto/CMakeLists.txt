@@ -35,6 +35,7 @@ vf_room(proto
     convert/reports.c
     convert/state.c
     convert/sums.c
+    convert/training_mask.c
     convert/work.c
     filter.c
     frame.c

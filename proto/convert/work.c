@@ -1,5 +1,5 @@
 /* Orders and answers: work.proto. */
-#include "proto/convert/convert.h"
+#include "proto/convert/training_mask.h"
 #include "support/host.h"
 
 #include <math.h>
@@ -176,14 +176,15 @@ static bool has_error(enum answer_kind kind)
 
 Vegasfarm__Answer *answer_to_wire(struct codec *codec, const struct answer *answer)
 {
-    return WIRE(codec, Answer, answer, .kind = (Vegasfarm__Answer__Kind)answer->kind,
-                .lease_id = answer->lease_id, .seconds = answer->seconds,
-                .sums = answer->kind == ANSWER_SUMS ? sums_to_wire(codec, answer->sums) : NULL,
-                .n_values = answer->kind == ANSWER_VALUES ? answer->value_count : 0,
-                .values = answer->values,
-                .error = has_error(answer->kind) && answer->error
-                             ? error_to_wire(codec, answer->error)
-                             : NULL);
+    Vegasfarm__Sums *sums = answer->kind == ANSWER_SUMS ? sums_to_wire(codec, answer->sums) : NULL;
+    ProtobufCBinaryData mask = training_mask_apply(codec, sums);
+    return WIRE(
+        codec, Answer, answer, .kind = (Vegasfarm__Answer__Kind)answer->kind,
+        .lease_id = answer->lease_id, .seconds = answer->seconds, .sums = sums,
+        .training_mask = mask, .n_values = answer->kind == ANSWER_VALUES ? answer->value_count : 0,
+        .values = answer->values,
+        .error =
+            has_error(answer->kind) && answer->error ? error_to_wire(codec, answer->error) : NULL);
 }
 
 void answer_from_wire(struct codec *codec, const Vegasfarm__Answer *wire, struct answer *answer)
@@ -193,6 +194,7 @@ void answer_from_wire(struct codec *codec, const Vegasfarm__Answer *wire, struct
     answer->seconds = wire->seconds;
     codec_require(codec, isfinite(wire->seconds) && wire->seconds >= 0, "duration");
     if (answer->kind == ANSWER_SUMS) {
+        training_mask_undo(codec, wire->sums, wire->training_mask);
         answer->sums = sums_from_wire(codec, wire->sums);
     } else if (answer->kind == ANSWER_VALUES) {
         answer->values = array_from_wire(codec, wire->values, wire->n_values, sizeof(double));

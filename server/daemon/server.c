@@ -10,14 +10,16 @@
 #include "support/log.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#define TICK_MS 200            /* between updates to a client that watches a job */
-#define TICKS_PER_REMINDER 5   /* when that job does not move */
-#define SAVE_INTERVAL_MS 2000  /* at which work is saved, and the house is kept */
-#define ACTING_SECONDS 0.004   /* for the farmer's actions, before clients get their turn again */
+#define TICK_MS 200           /* between updates to a client that watches a job */
+#define TICKS_PER_REMINDER 5  /* when that job does not move */
+#define SAVE_INTERVAL_MS 2000 /* at which work is saved, and the house is kept */
+#define ACTING_SECONDS 0.004  /* for the farmer's actions, before clients get their turn again */
+#define LARGEST_REUSED_BYTES (32 << 20)
 #define MAX_LOGGED_REFUSALS 20 /* in one such interval, so that strangers cannot fill the log */
 
 /* ---- The farmer's actions ---- */
@@ -175,6 +177,8 @@ static void keep_house(struct server *server)
     saver_mark_changed(server);
     workers_sweep(server);
     plugins_sweep(server);
+    if (server->jobs.count == 0)
+        malloc_trim(0);
     if (server->turned_away > MAX_LOGGED_REFUSALS)
         log_line("turned away %" PRIu64 " more connections",
                  server->turned_away - MAX_LOGGED_REFUSALS);
@@ -399,6 +403,10 @@ bool server_run(const struct server_options *options, struct error *error)
         .saver.due = TAILQ_HEAD_INITIALIZER(server.saver.due),
         .watchers = STAILQ_HEAD_INITIALIZER(server.watchers),
     };
+    /* The sums of a large grid come and go by the dozen megabytes, and fresh pages for each would
+     * take half of the loop's time. So freed memory is kept until no job is open. */
+    mallopt(M_MMAP_THRESHOLD, LARGEST_REUSED_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 8 * LARGEST_REUSED_BYTES);
     int failure = uv_loop_init(&server.loop);
     if (failure)
         return error_set(error, ERROR_RESOURCES, "no event loop: %s", uv_strerror(failure));

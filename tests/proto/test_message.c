@@ -68,6 +68,32 @@ static void a_lease_holds_a_packed_list_of_differences(void)
     free(bytes.data);
 }
 
+static void empty_bins_are_left_out_of_an_answer(void)
+{
+    struct sums *sums =
+        sums_allocate(&(struct sums){.scale_count = 1, .total_count = 1, .training_count = 4096});
+    REQUIRE(sums != NULL);
+    sums->training[0] = 1.5;
+    sums->training[19] = -0.0;
+    sums->training[4095] = 2.5;
+    struct message message = {MESSAGE_ANSWER, .answer = {.kind = ANSWER_SUMS, .sums = sums}};
+    struct error error;
+    struct bytes bytes;
+    REQUIRE(message_encode(&message, &bytes, &error));
+    CHECK(bytes.size < 1000, "%zu bytes", bytes.size);
+    struct message copy = carry(&message);
+    CU_ASSERT(same_sums(sums, copy.answer.sums));
+    message_free(&copy);
+
+    /* The mask comes last. One that promises another pair is refused. */
+    REQUIRE(bytes.data[bytes.size - 1] == 0x80);
+    bytes.data[bytes.size - 1] = 0x81;
+    CU_ASSERT(!message_decode(bytes.data, bytes.size, &copy, &error));
+    CU_ASSERT_PTR_NOT_NULL(strstr(error.message, "training mask"));
+    free(bytes.data);
+    message_free(&message);
+}
+
 /* The sums of a node, from a worker that knows only what it was sent. */
 static struct sums *sample_remotely(struct plan *plan, const struct plan *remote_plan,
                                     uint64_t first, uint64_t count, struct problem *problem)
@@ -278,7 +304,8 @@ static void a_summary_cuts_a_long_formula_between_characters(void)
     CU_ASSERT(isnan(summary.value));
 }
 
-TEST_MAIN(TEST(every_kind_arrives_whole), TEST(a_lease_holds_a_packed_list_of_differences),
+TEST_MAIN(TEST(every_kind_arrives_whole), TEST(empty_bins_are_left_out_of_an_answer),
+          TEST(a_lease_holds_a_packed_list_of_differences),
           TEST(a_run_over_the_wire_and_through_checkpoints_keeps_its_bits),
           TEST(zero_keeps_its_sign_and_nan_stays_nan),
           TEST(an_error_that_is_not_utf8_still_arrives), TEST(a_page_of_jobs_is_bounded),

@@ -1,0 +1,58 @@
+#include "proto/convert/training_mask.h"
+
+#define MAX_MASK_BYTES 4096
+#define PAIR_BYTES (2 * sizeof(double))
+
+static bool is_empty(const double *pair)
+{
+    return (bits_of(pair[0]) | bits_of(pair[1])) == 0;
+}
+
+ProtobufCBinaryData training_mask_apply(struct codec *codec, Vegasfarm__Sums *wire)
+{
+    size_t pairs = wire ? wire->n_training / 2 : 0;
+    if (pairs == 0 || wire->n_training % 16 != 0 || pairs / 8 > MAX_MASK_BYTES)
+        return (ProtobufCBinaryData){0};
+    size_t filled = 0;
+    for (size_t i = 0; i < pairs; i++)
+        filled += !is_empty(wire->training + 2 * i);
+    if (filled > pairs / 4 * 3)
+        return (ProtobufCBinaryData){0};
+    uint8_t *mask = codec_scratch(codec, pairs / 8, 1);
+    double *kept = codec_scratch(codec, filled, PAIR_BYTES);
+    if (!mask || !kept)
+        return (ProtobufCBinaryData){0};
+    memset(mask, 0, pairs / 8);
+    for (size_t i = 0, next = 0; i < pairs; i++) {
+        if (is_empty(wire->training + 2 * i))
+            continue;
+        mask[i / 8] |= (uint8_t)(1U << i % 8);
+        memcpy(kept + 2 * next++, wire->training + 2 * i, PAIR_BYTES);
+    }
+    wire->training = kept;
+    wire->n_training = 2 * filled;
+    return (ProtobufCBinaryData){pairs / 8, mask};
+}
+
+void training_mask_undo(struct codec *codec, Vegasfarm__Sums *wire, ProtobufCBinaryData mask)
+{
+    if (!wire || mask.len == 0 ||
+        !codec_require(codec, mask.len <= MAX_MASK_BYTES, "training mask"))
+        return;
+    size_t pairs = 8 * mask.len;
+    double *all = codec_scratch(codec, pairs, PAIR_BYTES);
+    if (!all)
+        return;
+    memset(all, 0, pairs * PAIR_BYTES);
+    size_t taken = 0;
+    for (size_t byte = 0; byte < mask.len; byte++) {
+        for (unsigned bits = mask.data[byte]; bits != 0; bits &= bits - 1, taken += 2) {
+            if (taken + 2 <= wire->n_training)
+                memcpy(all + 2 * (8 * byte + (size_t)__builtin_ctz(bits)), wire->training + taken,
+                       PAIR_BYTES);
+        }
+    }
+    codec_require(codec, taken == wire->n_training, "training mask");
+    wire->training = all;
+    wire->n_training = 2 * pairs;
+}
