@@ -116,6 +116,9 @@ VF_API vf_status vf_job_parse(vf_job *job, const char *json);
  * once, and never one on a limit. A batch function fills as many as the key "components" says. */
 VF_API vf_status vf_job_set_function(vf_job *job, vf_function *function, void *data);
 VF_API vf_status vf_job_set_batch_function(vf_job *job, vf_batch_function *function, void *data);
+/* Declares that the batch function which has been set does not use its weights. Then the method
+ * may be one whose result is no weighted sum of the values, and that needs far fewer calls. */
+VF_API vf_status vf_job_ignore_weights(vf_job *job);
 
 /* Starts from a result of vf_integrate or vf_result_load, which may be freed afterwards. */
 VF_API vf_status vf_job_start_from(vf_job *job, const vf_result *earlier, vf_keep keep);

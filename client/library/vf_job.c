@@ -141,15 +141,26 @@ vf_status vf_job_parse(vf_job *job, const char *json)
 
 vf_status vf_job_set_function(vf_job *job, vf_function *function, void *data)
 {
-    if (accepts(job, function != NULL, "function"))
+    if (accepts(job, function != NULL, "function")) {
         job->callback = (struct callback){.point = function, .data = data};
+        job->job.reads_weights = false;
+    }
     return status_of(job);
 }
 
 vf_status vf_job_set_batch_function(vf_job *job, vf_batch_function *function, void *data)
 {
-    if (accepts(job, function != NULL, "function"))
+    if (accepts(job, function != NULL, "function")) {
         job->callback = (struct callback){.batch = function, .data = data};
+        job->job.reads_weights = true;
+    }
+    return status_of(job);
+}
+
+vf_status vf_job_ignore_weights(vf_job *job)
+{
+    if (may_change(job))
+        job->job.reads_weights = false;
     return status_of(job);
 }
 

@@ -30,6 +30,7 @@ enum option {
     OPTION_BINS,
     OPTION_ALPHA,
     OPTION_BETA,
+    OPTION_SEARCH,
     OPTION_NON_FINITE,
     OPTION_NAME,
     OPTION_COUNT
@@ -62,7 +63,8 @@ struct job {
     double rtol, atol, max_seconds;
     uint64_t seed, parallel_dims, grain, bins;
     double alpha, beta;
-    bool zero_non_finite;
+    bool zero_non_finite, thorough;
+    bool reads_weights; /* no option: the integrand is a callback that may use its weights */
     char plugin_hash[HASH_TEXT_BYTES]; /* of the plugin's file; empty until that has been read */
 };
 

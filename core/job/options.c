@@ -7,6 +7,7 @@
 #define KEY_BYTES 40
 
 static const char *const policies[] = {"fail", "zero", NULL};
+static const char *const searches[] = {"quick", "thorough", NULL};
 
 #define OPTION(member, flag_name, type, argument_name)                                           \
     .key = #member, .offset = offsetof(struct job, member), .flag = (flag_name), .kind = (type), \
@@ -73,6 +74,15 @@ static const struct option_info options[OPTION_COUNT] = {
                       .help = "how fast the grid adapts, from 0 (not at all) to 2"},
     [OPTION_BETA] = {OPTION(beta, "beta", KIND_REAL, "X"), .high = 1,
                      .help = "how strongly plus moves points between hypercubes, from 0 to 1"},
+    [OPTION_SEARCH] = {.key = "search",
+                       .offset = offsetof(struct job, thorough),
+                       .flag = "search",
+                       .kind = KIND_POLICY,
+                       .argument = "quick|thorough",
+                       .words = searches,
+                       .has_default = true,
+                       .help = "toward a tolerance, a plugin, command or callback starts with few "
+                               "calls (quick, the default), or searches as hard as a formula"},
     [OPTION_NON_FINITE] =
         {.key = "non_finite",
          .offset = offsetof(struct job, zero_non_finite),

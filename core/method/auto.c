@@ -3,14 +3,39 @@
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
 #include "core/method/table.h"
+#include "core/run/budget.h"
+#include "core/run/warmup.h"
 
-/* Sobol's error falls faster with the calls, so it is chosen unless it starts this much larger. */
-#define SOBOL_HANDICAP 1.3
-/* It does not where single points dominate, and there plus gains by going on adapting. */
-#define HEAVY_HANDICAP 0.3
+/* Errors are compared as they would be after so many times the calls of one iteration. */
+#define HORIZON 10
+/* Where single points dominate, a trial underrates its error, and plus gains by adapting on. */
+#define HEAVY_PENALTY 3.0
+/* A trial that is so many errors from another step, and has seen less, has missed something. */
+#define DISAGREEMENT 5.0
+#define FEWEST_TRIAL_CALLS 16
 
 const struct method_info auto_policy = {
     .name = "auto", .released = METHOD_AUTO, .density = {.trainer = METHOD_PLUS}};
+
+static bool try_sobol(const struct run *run, uint64_t left, struct step *step);
+
+static bool is_sobol_trial(const struct iteration *iteration)
+{
+    return iteration->method == METHOD_SOBOL &&
+           (iteration->role == ROLE_TRIAL || iteration->role == ROLE_TRAIN);
+}
+
+static double sobol_rate(const struct iteration *trial)
+{
+    (void)trial;
+    return 0.62;
+}
+
+static const struct candidate sobol_candidate = {
+    .name = "sobol", .trial = try_sobol, .owns = is_sobol_trial, .rate = sobol_rate};
+
+/* In the order in which they are asked. */
+static const struct candidate *const candidates[] = {&sobol_candidate, NULL};
 
 enum method auto_first_choice(const struct job *job)
 {
@@ -18,61 +43,183 @@ enum method auto_first_choice(const struct job *job)
     return needs_strata ? METHOD_PLUS : job->method;
 }
 
-bool auto_has_tried(const struct run *run)
+/* In the first round of a frugal run, trials would cost as much as the result. */
+bool auto_makes_trials(const struct run *run)
 {
-    return run_last(run) && run_last(run)->method == METHOD_SOBOL;
+    return auto_is_choosing(&run->job) &&
+           (!budget_is_frugal(&run->job) || run_round_start(run) > 0);
 }
 
-/* A map that still needs tempering has far to go, and only plus goes on training it. */
-void auto_try(const struct run *run, struct step *step, bool is_last)
+static bool try_sobol(const struct run *run, uint64_t left, struct step *step)
 {
-    if (is_last && run->choices.method == METHOD_AUTO && run_last(run) && step->tempering <= 1)
-        step->method = METHOD_SOBOL;
-}
-
-/* Each method's error for the calls of one warm-up iteration. False if there was no trial. */
-static bool read_trial(const struct run *run, double *plus_error, double *sobol_error)
-{
-    size_t warmups = run_warmups(run);
-    if (warmups < 2 || run->iterations[warmups - 1].method != METHOD_SOBOL)
+    if (!auto_makes_trials(run) || auto_trial_of(run, &sobol_candidate) ||
+        left < min(step->calls, FEWEST_TRIAL_CALLS))
         return false;
-    const struct iteration *sobol = &run->iterations[warmups - 1];
-    const struct iteration *plus = sobol - 1;
-    *plus_error = plus->error * sqrt((double)plus->calls / (double)sobol->calls);
-    *sobol_error = sobol->error;
+    step->role = ROLE_TRIAL;
+    step->method = METHOD_SOBOL;
+    step->calls = min(step->calls, left);
     return true;
 }
 
-/* The trial's points count for nothing in the result, so the choice cannot bias it. */
-enum method auto_choose(const struct run *run)
+bool auto_search(const struct run *run, struct step *step)
 {
-    double plus_error = 0;
-    double sobol_error = 0;
-    if (run->choices.method != METHOD_AUTO)
-        return run->choices.method;
-    if (!read_trial(run, &plus_error, &sobol_error))
-        return METHOD_PLUS;
-    const struct iteration *trial = &run->iterations[run_warmups(run) - 1];
-    double largest = trial->largest_share / trial->effective_points;
-    bool heavy = tail_is_heavy(largest, 1 / trial->effective_points, (double)trial->calls,
-                               square(trial->error / trial->magnitude));
-    return sobol_error <= (heavy ? HEAVY_HANDICAP : SOBOL_HANDICAP) * plus_error ? METHOD_SOBOL
-                                                                                 : METHOD_PLUS;
+    for (size_t i = 0; auto_is_choosing(&run->job) && candidates[i]; i++) {
+        if (candidates[i]->search && candidates[i]->search(run, budget_warmup_left(run), step))
+            return true;
+    }
+    return false;
+}
+
+bool auto_trial(const struct run *run, struct step *step)
+{
+    for (size_t i = 0; auto_is_choosing(&run->job) && warmup_has_found(run) && candidates[i]; i++) {
+        if (candidates[i]->trial && candidates[i]->trial(run, budget_warmup_left(run), step))
+            return true;
+    }
+    return false;
+}
+
+const struct iteration *auto_trial_of(const struct run *run, const struct candidate *candidate)
+{
+    for (size_t i = run_warmups(run), start = run_round_start(run); i-- > start;) {
+        if (candidate->owns(&run->iterations[i]))
+            return &run->iterations[i];
+    }
+    return NULL;
+}
+
+/* The last training step of the warm-up stands for plus. */
+static const struct iteration *plus_trial(const struct run *run)
+{
+    size_t warmups = run_warmups(run);
+    return warmups > 0 ? run_training_before(run, run->iterations + warmups) : NULL;
+}
+
+static bool is_heavy(const struct iteration *trial)
+{
+    return tail_is_heavy(trial->largest_share / trial->effective_points,
+                         1 / trial->effective_points, (double)trial->calls,
+                         square(trial->error / trial->magnitude));
+}
+
+static bool has_missed_what(const struct iteration *trial, const struct iteration *other)
+{
+    return other && other->magnitude > trial->magnitude &&
+           fabs(other->value - trial->value) >
+               DISAGREEMENT * reproducible_hypot(other->error, trial->error);
+}
+
+static bool has_missed_something(const struct run *run, const struct iteration *trial)
+{
+    bool missed = has_missed_what(trial, plus_trial(run));
+    for (size_t i = 0; candidates[i]; i++)
+        missed = missed || has_missed_what(trial, auto_trial_of(run, candidates[i]));
+    return missed;
+}
+
+/* What a candidate, or plus if it is NULL, has shown. */
+struct standing {
+    const struct candidate *candidate;
+    const struct iteration *trial; /* NULL if it has not been tried */
+    double error;                  /* expected at the horizon */
+    bool has_missed;
+};
+
+static double horizon(const struct run *run)
+{
+    return HORIZON *
+           (double)(job_has(&run->job, OPTION_CALLS) ? run->job.calls : plus_trial(run)->calls);
+}
+
+static struct standing standing_of(const struct run *run, const struct candidate *candidate)
+{
+    const struct iteration *trial = candidate ? auto_trial_of(run, candidate) : plus_trial(run);
+    if (!trial || !plus_trial(run))
+        return (struct standing){.candidate = candidate};
+    double error = trial->error;
+    double rate = 0.5;
+    if (candidate && is_heavy(trial))
+        error *= HEAVY_PENALTY;
+    else if (candidate)
+        rate = candidate->rate(trial);
+    error *= reproducible_pow((double)trial->calls / horizon(run), rate);
+    return (struct standing){candidate, trial, error, has_missed_something(run, trial)};
+}
+
+/* The trials' points count for nothing in the result, so the choice cannot bias it. */
+static struct standing winner(const struct run *run)
+{
+    struct standing best = standing_of(run, NULL);
+    for (size_t i = 0; best.trial && candidates[i]; i++) {
+        struct standing next = standing_of(run, candidates[i]);
+        if (next.trial &&
+            (next.has_missed == best.has_missed ? next.error <= best.error : best.has_missed))
+            best = next;
+    }
+    return best;
+}
+
+static bool takes_sobol_untried(const struct run *run)
+{
+    const struct iteration *plus = plus_trial(run);
+    return !auto_makes_trials(run) && plus && plus->effective_points >= FEW_POINTS &&
+           !is_heavy(plus);
+}
+
+void auto_main_step(const struct run *run, struct step *step)
+{
+    step->method = run->choices.method;
+    if (step->method != METHOD_AUTO)
+        return;
+    struct standing best = winner(run);
+    if (best.candidate)
+        step->method = best.trial->method;
+    else
+        step->method = takes_sobol_untried(run) ? METHOD_SOBOL : METHOD_PLUS;
+}
+
+static void explain_standing(struct standing standing, struct text *text)
+{
+    text_printf(text, "%.2g with %s%s", standing.error,
+                standing.candidate ? standing.candidate->name : "plus",
+                standing.has_missed ? " (which missed a part of the integral)" : "");
+}
+
+static bool explain_trials(const struct run *run, struct text *text)
+{
+    struct standing best = winner(run);
+    bool any = false;
+    for (size_t i = 0; candidates[i]; i++)
+        any = any || standing_of(run, candidates[i]).trial;
+    if (!any || (best.candidate ? best.trial->method : METHOD_PLUS) != run->choices.method)
+        return false;
+    text_printf(text, "for %.0f calls, the warm-up's trials promised an error of ", horizon(run));
+    explain_standing(best, text);
+    const char *joint = ", against ";
+    for (size_t i = 0; i < sizeof candidates / sizeof *candidates; i++) {
+        struct standing other = standing_of(run, candidates[i]);
+        if (!other.trial || other.candidate == best.candidate)
+            continue;
+        text_append(text, joint);
+        explain_standing(other, text);
+        joint = " and ";
+    }
+    return true;
 }
 
 void auto_explain(const struct run *run, struct text *text)
 {
     if (run->job.method != METHOD_AUTO || run->choices.method == METHOD_AUTO)
         return;
-    double plus_error = 0;
-    double sobol_error = 0;
     text_printf(text, "auto chose %s: ", method_name(run->choices.method));
-    if (read_trial(run, &plus_error, &sobol_error))
-        text_printf(text,
-                    "in warm-up, equal calls gave errors of %.2g with plus and %.2g with sobol",
-                    plus_error, sobol_error);
-    else if (job_has(&run->job, OPTION_PARALLEL_DIMS))
-        text_append(text, "parallel_dims rules out sobol");
+    if (explain_trials(run, text))
+        return;
+    if (job_has(&run->job, OPTION_PARALLEL_DIMS))
+        text_append(text, "parallel_dims rules out the others");
+    else if (!auto_makes_trials(run))
+        text_append(text, "the tolerance was too near for trials of the others to pay");
+    else if (method_has_replicas(run->choices.method))
+        text_append(text, "it did best in the warm-up's trials");
     else
-        text_append(text, "the warm-up ended without a trained grid to try sobol on");
+        text_append(text, "the warm-up ended without a trained grid to try the others on");
 }

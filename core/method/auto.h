@@ -1,19 +1,41 @@
-/* The policy `auto`: it tries methods during warm-up, and chooses one for the main iterations. */
+/* The policy `auto`: it tries candidates during warm-up, and chooses one for the main iterations.
+ */
 #ifndef CORE_METHOD_AUTO_H
 #define CORE_METHOD_AUTO_H
 
 #include "core/base/text.h"
 #include "core/run/schedule.h"
 
+/* Something that auto can choose in place of plus. A step that it is offered comes filled as a
+ * training step, and must be left so unless it is taken. `left` is the most calls to spend. */
+struct candidate {
+    const char *name;
+    /* Asked before every step of warm-up. May be NULL. */
+    bool (*search)(const struct run *run, uint64_t left, struct step *step);
+    /* Asked once training is over, until it returns false. May be NULL. */
+    bool (*trial)(const struct run *run, uint64_t left, struct step *step);
+    /* Whether a step of warm-up is a trial of it. The last such is compared. */
+    bool (*owns)(const struct iteration *iteration);
+    /* The power of the calls by which the error is expected to fall beyond a trial. */
+    double (*rate)(const struct iteration *trial);
+};
+
 /* The method that a new run of the job is bound to: the job's own, or auto while that is open. */
 enum method auto_first_choice(const struct job *job);
+static inline bool auto_is_choosing(const struct job *job)
+{
+    return auto_first_choice(job) == METHOD_AUTO;
+}
 
-/* Whether the trials are over, which ends the warm-up. */
-bool auto_has_tried(const struct run *run);
-/* May give a step of warm-up to a method on trial, in place of the trainer. */
-void auto_try(const struct run *run, struct step *step, bool is_last);
-/* The method of the main iterations, once the warm-up is over. */
-enum method auto_choose(const struct run *run);
+/* Whether the warm-up should keep calls for trials. */
+bool auto_makes_trials(const struct run *run);
+/* Offer a training step to the candidates. True if one has taken it. */
+bool auto_search(const struct run *run, struct step *step);
+bool auto_trial(const struct run *run, struct step *step);
+/* A candidate's last trial in this round of warm-up; NULL without one. */
+const struct iteration *auto_trial_of(const struct run *run, const struct candidate *candidate);
+/* Sets the method of the main iterations, once the warm-up is over. */
+void auto_main_step(const struct run *run, struct step *step);
 
 /* Appends why auto chose as it did, or nothing if it has made no choice. */
 void auto_explain(const struct run *run, struct text *text);

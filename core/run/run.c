@@ -3,6 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/grid/refine.h"
 #include "core/method/auto.h"
+#include "core/run/budget.h"
 #include "core/run/schedule.h"
 #include "core/run/tally.h"
 
@@ -166,6 +167,16 @@ static bool learn(struct run *run, const struct plan *plan, const struct sums *s
     return true;
 }
 
+/* They become a part of the warm-up, and auto chooses again. */
+static void give_up_main_iterations(struct run *run)
+{
+    for (size_t i = run_warmups(run); i < run->iteration_count; i++) {
+        run->iterations[i].warmup = true;
+        run->iterations[i].role = ROLE_FORMER;
+        run->choices = (struct choices){.method = METHOD_AUTO};
+    }
+}
+
 bool run_record(struct run *run, const struct plan *plan, const struct sums *sums,
                 struct error *error)
 {
@@ -177,11 +188,16 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
     if (!iterations)
         return error_no_memory(error);
     run->iterations = iterations;
-    bool starts_anew = count == 0 || iterations[count - 1].warmup;
-    if (!learn(run, plan, sums, &iteration.gain, error) ||
+    bool starts_anew = count == 0 || iterations[count - 1].warmup || iteration.warmup;
+    iteration.role = step.role;
+    if (budget_looks_again(run, &iteration))
+        iteration.role = ROLE_GLIMPSE;
+    if ((iteration.role != ROLE_GLIMPSE && !learn(run, plan, sums, &iteration.gain, error)) ||
         (starts_anew && !tally_reset(&run->tally, plan, error)))
         return false;
-    if (starts_anew && !iteration.warmup)
+    if (iteration.warmup)
+        give_up_main_iterations(run);
+    else if (starts_anew)
         run->choices = (struct choices){plan->method, plan->sequences, plan->stream};
     iterations[run->iteration_count++] = iteration;
     tally_add(run, sums);

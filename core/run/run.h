@@ -7,14 +7,26 @@
 #include "core/sample/sums.h"
 
 /* Rises whenever a job's bits change. */
-#define ENGINE_NUMBER 1
+#define ENGINE_NUMBER 2
 
 /* Main iterations before a tolerance may stop the run, so that they can be seen to agree. */
 #define FEWEST_TO_CONVERGE 2
 
+/* What a step of warm-up is for. The numbers are stored, so they never change. */
+enum step_role {
+    ROLE_TRAIN = 0,   /* it trains the grid; main iterations have this role too */
+    ROLE_GLIMPSE = 1, /* it was to train the grid, but saw too little for its few calls */
+    ROLE_SEARCH = 2,  /* it looks for channels */
+    ROLE_PROBE = 3,   /* it evaluates chosen points, and has no estimate */
+    ROLE_TRIAL = 4,   /* it measures a candidate of auto */
+    ROLE_FORMER = 5,  /* a main iteration, until a further round of warm-up began */
+    STEP_ROLE_COUNT
+};
+
 /* A finished iteration. */
 struct iteration {
     bool warmup;
+    enum step_role role;
     enum method method;
     uint64_t calls, fractions, non_finite, non_zero;
     double value, error; /* of the first component; with replicas, the estimate so far */
@@ -87,7 +99,15 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
 struct iteration *run_last(const struct run *run);
 /* The iterations of warm-up, which come before all others. */
 size_t run_warmups(const struct run *run);
+/* The latest iteration that trains the grid or may do so, and the one before another; or NULL. */
+const struct iteration *run_last_training(const struct run *run);
+const struct iteration *run_training_before(const struct run *run,
+                                            const struct iteration *iteration);
+/* Where the latest round of warm-up begins, and how many of its steps have trained the grid. */
+size_t run_round_start(const struct run *run);
+size_t run_trainings(const struct run *run);
 uint64_t run_calls(const struct run *run);
+uint64_t run_calls_from(const struct run *run, size_t first_iteration);
 /* A guess at the calls of the whole run, for progress bars. */
 uint64_t run_expected_calls(const struct run *run);
 

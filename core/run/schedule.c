@@ -18,17 +18,31 @@ static void fit_to_rule(const struct run *run, struct step *step)
         method->fit_step(run, step);
 }
 
+static void train(const struct run *run, uint64_t calls, struct step *step)
+{
+    *step = (struct step){.warmup = true,
+                          .method = method_info(run->job.method)->density.trainer,
+                          .trains = adapts(&run->job),
+                          .tempering = warmup_tempering(run),
+                          .calls = calls};
+}
+
+/* Main iterations that are far from their tolerance give way to a further round of warm-up. */
+static bool begins_round(const struct run *run, struct step *step)
+{
+    train(run, auto_is_choosing(&run->job) ? budget_next_round_calls(run) : 0, step);
+    return step->calls > 0;
+}
+
 static bool warmup_step(const struct run *run, struct step *step)
 {
-    const struct job *job = &run->job;
-    bool is_last = false;
-    *step = (struct step){.warmup = true, .calls = budget_warmup_calls(run)};
-    if (auto_has_tried(run) || !warmup_goes_on(run, step->calls, &is_last))
+    if (run_last(run) && !run_last(run)->warmup)
+        return begins_round(run, step);
+    uint64_t calls = budget_warmup_calls(run);
+    train(run, calls, step);
+    if (!auto_search(run, step) && !warmup_trains_on(run, calls, auto_makes_trials(run)) &&
+        !auto_trial(run, step))
         return false;
-    step->method = method_info(job->method)->density.trainer;
-    step->trains = adapts(job);
-    step->tempering = warmup_tempering(run);
-    auto_try(run, step, is_last);
     fit_to_rule(run, step);
     return true;
 }
@@ -37,8 +51,9 @@ static bool main_step_trains(const struct run *run, enum adaptation adaptation)
 {
     if (adaptation == ADAPTS_NEVER || !adapts(&run->job))
         return false;
-    return adaptation == ADAPTS_ALWAYS || job_has(&run->job, OPTION_ALPHA) || !run_last(run) ||
-           !warmup_has_settled(run, run_last(run));
+    const struct iteration *last = run_last_training(run);
+    return adaptation == ADAPTS_ALWAYS || job_has(&run->job, OPTION_ALPHA) || !last ||
+           !warmup_has_settled(run, last);
 }
 
 static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
@@ -47,8 +62,9 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
     size_t warmups = run_warmups(run);
     size_t done = run->iteration_count - warmups;
     uint64_t left = budget_call_limit(job) - min(budget_call_limit(job), run_calls(run));
-    *step = (struct step){
-        .ahead = ahead, .method = auto_choose(run), .calls = budget_main_calls(run, warmups)};
+    *step = (struct step){.ahead = ahead};
+    auto_main_step(run, step);
+    step->calls = budget_main_calls(run, step->method);
     if (done == 0)
         step->calls = min(step->calls, left);
     if (step->calls < MIN_CALLS || done + ahead >= budget_main_iterations(job) ||
@@ -68,14 +84,6 @@ bool schedule_step(const struct run *run, uint32_t ahead, struct step *step)
     return warmup_step(run, step) ? ahead == 0 : main_step(run, ahead, step);
 }
 
-/* The main calls that would meet the tolerance if the error fell as their root. */
-static double calls_to_tolerance(const struct run *run, uint64_t spent)
-{
-    struct estimate estimate = tally_estimate(run, 0);
-    double wanted = max_real(run->job.atol, run->job.rtol * fabs(estimate.value));
-    return estimate.error > 0 ? (double)spent * square(estimate.error / wanted) : 0;
-}
-
 uint64_t run_expected_calls(const struct run *run)
 {
     const struct job *job = &run->job;
@@ -85,19 +93,17 @@ uint64_t run_expected_calls(const struct run *run)
         return spent;
     size_t warmups = run_warmups(run);
     size_t done = run->iteration_count - warmups;
-    double calls = (double)(step.warmup ? budget_main_calls(run, warmups) : step.calls);
+    double calls = (double)(step.warmup ? budget_main_calls(run, step.method) : step.calls);
     double rest = calls * (double)(budget_main_iterations(job) - done);
     if (job_has_tolerance(job)) {
-        uint64_t main_spent = spent;
-        for (size_t i = 0; i < warmups; i++)
-            main_spent -= run->iterations[i].calls;
-        double needed = done > 0 ? calls_to_tolerance(run, main_spent) - (double)main_spent : 0;
+        /* As if the error fell as the root of the calls. */
+        double main_spent = (double)run_calls_from(run, warmups);
+        double needed = done > 0 ? main_spent * (square(budget_shortfall(run)) - 1) : 0;
         needed = max_real(needed, done == 0 ? 2 * calls : calls);
         rest = job_has(job, OPTION_CALLS) ? min_real(rest, needed) : needed;
     }
-    if (step.warmup) {
-        bool given = job_has(job, OPTION_WARMUP_ITERATIONS);
-        rest += (double)step.calls * (given ? (double)(job->warmup_iterations - warmups) : 2);
-    }
+    if (step.warmup)
+        rest += (double)(job_has(job, OPTION_WARMUP_ITERATIONS) ? budget_warmup_left(run)
+                                                                : 2 * step.calls);
     return min(spent + (uint64_t)min_real(rest, 0x1p62), budget_call_limit(job));
 }

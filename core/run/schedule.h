@@ -7,6 +7,7 @@
 struct step {
     uint32_t ahead; /* iterations before it that are still open */
     bool warmup;
+    enum step_role role;
     enum method method; /* never auto */
     bool trains;
     uint32_t tempering; /* if it trains */

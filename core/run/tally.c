@@ -210,12 +210,13 @@ static double efficiency(const struct iteration *iteration)
 static double unbiased_weight(const struct run *run)
 {
     const struct iteration *own = run_last(run);
-    if (run->iteration_count == 1)
+    const struct iteration *before = run_training_before(run, own);
+    if (!before)
         return 1;
-    const struct iteration *before = own - 1;
+    const struct iteration *earlier = run_training_before(run, before);
     double expected = efficiency(before);
-    if (run->iteration_count > 2)
-        expected = min_real(expected, efficiency(before - 1));
+    if (earlier)
+        expected = min_real(expected, efficiency(earlier));
     if (!before->warmup)
         expected = max_real(expected, before->weight / (double)before->calls);
     return max_real(expected * (double)own->calls, 1e-32);

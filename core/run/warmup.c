@@ -4,7 +4,9 @@
 #include "core/grid/refine.h"
 #include "core/run/budget.h"
 
-#define MOST_WARMUPS 16
+#define MOST_TRAININGS 16
+#define MOST_FRUGAL_TRAININGS 3 /* that found the integrand, since a later round can train on */
+#define MOST_LATER_TRAININGS 2
 /* The map has settled when refining it would remove less than this share of the variance. */
 #define SETTLED_GAIN 0.05
 #define SETTLED_CHANGE 0.08
@@ -27,10 +29,11 @@ bool warmup_has_settled(const struct run *run, const struct iteration *iteration
 {
     if (iteration->non_zero == 0 || iteration->gain < SETTLED_GAIN)
         return iteration->non_zero > 0;
-    if (iteration == run->iterations || iteration->gain == 1 || iteration[-1].gain == 1 ||
+    const struct iteration *before = run_training_before(run, iteration);
+    if (!before || iteration->gain == 1 || before->gain == 1 ||
         iteration->largest_share > STEADY_SHARE)
         return false;
-    return fabs(error_per_call(iteration) / error_per_call(iteration - 1) - 1) < SETTLED_CHANGE;
+    return fabs(error_per_call(iteration) / error_per_call(before) - 1) < SETTLED_CHANGE;
 }
 
 /* With few points behind the sums, their squares would point at one lucky point and nothing else.
@@ -39,37 +42,69 @@ uint32_t warmup_tempering(const struct run *run)
 {
     if (refinement_for(&run->job, run->job.method).step_rule == STEP_DAMPED)
         return 0;
-    const struct iteration *last = run_last(run);
+    const struct iteration *last = run_last_training(run);
     if (!last)
-        return run->grid.stream > 0 ? 0 : ROOT_OF_VALUE;
+        return run->grid.stream > run->iteration_count ? 0 : ROOT_OF_VALUE;
     if (last->effective_points >= min_real(FEW_POINTS, 0.25 * (double)last->calls))
         return 0;
     /* Steps on roots find a peak fastest, but repeated they let one peak starve another. A small
      * run is warned of that; a thorough one takes the slower steps. */
-    return last->calls < THOROUGH_CALLS || last->non_zero == 0 ? ROOT_OF_VALUE : VALUE_ITSELF;
+    return last->calls < budget_thorough_calls(run) || last->non_zero == 0 ? ROOT_OF_VALUE
+                                                                           : VALUE_ITSELF;
 }
 
-bool warmup_goes_on(const struct run *run, uint64_t calls, bool *is_last)
+bool warmup_has_found(const struct run *run)
+{
+    return run_last_training(run) && warmup_tempering(run) <= VALUE_ITSELF;
+}
+
+static bool has_trained_enough(const struct run *run)
 {
     const struct job *job = &run->job;
-    const struct iteration *last = run_last(run);
-    size_t done = run->iteration_count;
-    uint64_t after = run_calls(run) + calls;
-    if (last && !last->warmup)
+    const struct iteration *last = run_last_training(run);
+    if (!budget_is_open(job) || !warmup_has_found(run) || last->effective_points < FEW_POINTS)
         return false;
-    if (job_has(job, OPTION_WARMUP_ITERATIONS)) {
-        *is_last = done + 1 == job->warmup_iterations;
-        return done < job->warmup_iterations && after + MIN_CALLS <= budget_call_limit(job);
-    }
-    if (after > budget_call_limit(job) / 2 || done >= MOST_WARMUPS)
+    if (run_round_start(run) > 0)
+        return run_trainings(run) >= MOST_LATER_TRAININGS || warmup_has_settled(run, last);
+    if (!budget_is_frugal(job))
+        return false;
+    size_t found = 0;
+    for (const struct iteration *each = last; each; each = run_training_before(run, each))
+        found += each->effective_points * FEW_POINTS > (double)each->calls;
+    bool is_near = run->shape.components == 1 &&
+                   last->error < 2 * max_real(job->atol, job->rtol * fabs(last->value));
+    return found >= MOST_FRUGAL_TRAININGS || is_near || warmup_has_settled(run, last);
+}
+
+/* The trials take the place of the last iteration, or of the last two if the grid can spare them.
+ */
+static bool has_given_room(const struct run *run, uint64_t calls, bool for_trials)
+{
+    uint64_t kept = 0;
+    if (for_trials && warmup_has_found(run))
+        kept = run_trainings(run) >= 2 && warmup_has_settled(run, run_last_training(run)) ? 2 : 1;
+    return budget_warmup_left(run) >= (1 + kept) * calls;
+}
+
+bool warmup_trains_on(const struct run *run, uint64_t calls, bool for_trials)
+{
+    const struct job *job = &run->job;
+    const struct iteration *last = run_last_training(run);
+    size_t done = run_trainings(run);
+    if (job_has(job, OPTION_WARMUP_ITERATIONS))
+        return has_given_room(run, calls, for_trials);
+    size_t kept = for_trials && warmup_has_found(run) ? 1 : 0;
+    if (budget_warmup_left(run) < (1 + kept) * calls || done + kept >= MOST_TRAININGS)
         return false;
     uint32_t fixed = method_info(job->method)->density.fixed_warmups;
-    if (fixed > 0)
-        return done < fixed;
+    if (fixed > 0 || done == 0)
+        return done < max(fixed, 1);
     /* Nothing but zeros: stop once the hardest look has been taken. */
-    if (done >= 4 && last->non_zero == 0)
+    if (last->non_zero == 0)
+        return done < 4 || (budget_is_frugal(job) && last->calls < calls);
+    if (has_trained_enough(run))
         return false;
-    *is_last = (last && warmup_has_settled(run, last)) || done + 1 == MOST_WARMUPS ||
-               after + calls > budget_call_limit(job) / 2;
-    return !(done >= 2 && warmup_has_settled(run, last - 1));
+    /* One more step follows the one that settled. A trial is that step. */
+    const struct iteration *settling = kept > 0 ? last : run_training_before(run, last);
+    return !settling || !warmup_has_settled(run, settling);
 }

@@ -1,4 +1,5 @@
 #include "core/run/warnings.h"
+#include "core/run/budget.h"
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
@@ -54,10 +55,9 @@ static void check_agreement(struct findings *findings, const struct run *run, si
         return;
     }
     /* Replicas have no chi-squared, but the end of the warm-up is a second opinion. */
-    if (!method_has_replicas(run->choices.method) || warmups < 2)
+    const struct iteration *other = run_training_before(run, &run->iterations[warmups]);
+    if (!method_has_replicas(run->choices.method) || warmups < 2 || !other)
         return;
-    const struct iteration *other = &run->iterations[warmups - 1];
-    other -= method_has_replicas(other->method) ? 1 : 0;
     double sigmas = fabs(other->value - findings->outputs[0].value) /
                     reproducible_hypot(other->error, findings->outputs[0].error);
     if (sigmas > MOST_SIGMAS)
@@ -107,7 +107,7 @@ static void check_sparseness(struct findings *findings, const struct run *run,
              "About %.0f points carry the whole result, so its error means little and a peak may "
              "be missed. Use more calls, or narrow the limits to where the integrand lives.",
              points);
-    else if (cold && most_calls < THOROUGH_CALLS &&
+    else if (cold && most_calls < budget_thorough_calls(run) &&
              first->effective_points < min_real(FEW_POINTS, (double)first->calls / 4))
         WARN(findings, WARNING_SPARSE,
              "Only a few points found the integrand at first, and the grid closed in on those, so "

@@ -46,6 +46,9 @@ static void choices_from_wire(struct codec *codec, const Vegasfarm__Choices *wir
 
 static Vegasfarm__Run *run_to_wire(struct codec *codec, const struct run *run)
 {
+    uint32_t *roles = codec_scratch(codec, run->iteration_count, sizeof *roles);
+    for (size_t i = 0; roles && i < run->iteration_count; i++)
+        roles[i] = run->iterations[i].role;
     return WIRE(codec, Run, run, .engine = run->engine, .job = job_to_wire(codec, &run->job),
                 .shape = shape_to_wire(codec, &run->shape),
                 .grid_hash = text_to_wire(codec, run->grid_hash),
@@ -53,7 +56,7 @@ static Vegasfarm__Run *run_to_wire(struct codec *codec, const struct run *run)
                 .choices = choices_to_wire(codec, &run->choices),
                 .tally = tally_to_wire(codec, run), .n_iterations = run->iteration_count,
                 .iterations = iterations_to_wire(codec, run->iterations, run->iteration_count),
-                .seconds = run->seconds);
+                .n_roles = run->iteration_count, .roles = roles, .seconds = run->seconds);
 }
 
 static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire)
@@ -70,6 +73,8 @@ static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire
     tally_from_wire(codec, wire->tally, run);
     run->iterations = iterations_from_wire(codec, wire->iterations, wire->n_iterations);
     run->iteration_count = wire->n_iterations;
+    for (size_t i = 0; run->iterations && i < wire->n_iterations && i < wire->n_roles; i++)
+        run->iterations[i].role = enum_from_wire(codec, wire->roles[i], STEP_ROLE_COUNT, "role");
     run->seconds = wire->seconds;
     if (!codec->failed)
         codec_adopt(codec, run_check(run, codec->error));
