@@ -15,6 +15,7 @@ vf_room(core
     job/options.c
     job/shape.c
     kernel/accumulate.c
+    kernel/histograms.c
     kernel/sobol.c
     method/auto.c
     method/classic.c

@@ -9,6 +9,11 @@
 #define MAX_CORRELATED_COMPONENTS 64
 #define MAX_HISTOGRAMS 64
 #define MAX_HISTOGRAM_BINS 10000 /* of all histograms together */
+#define MAX_FILLS 64             /* of one histogram by one point */
+#define MAX_OBSERVABLES 1000
+#define MAX_FILES 1000
+#define MAX_FILES_BYTES (UINT64_C(4) << 30) /* of all a job's files together */
+#define MAX_ENV 1000
 #define MAX_PARAMS 1000
 #define MAX_NAME_BYTES 256
 #define MAX_JOB_BYTES (32U << 20) /* all of a job's text */

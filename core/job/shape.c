@@ -5,12 +5,15 @@
 bool shape_is_valid(const struct shape *shape)
 {
     if (shape->dims < 1 || shape->dims > MAX_DIMS || shape->components < 1 ||
-        shape->components > MAX_COMPONENTS || shape->histogram_count > MAX_HISTOGRAMS)
+        shape->components > MAX_COMPONENTS || shape->histogram_count > MAX_HISTOGRAMS ||
+        shape->event_columns > MAX_DIMS + MAX_OBSERVABLES + 1)
         return false;
     for (size_t i = 0; i < shape->histogram_count; i++) {
         const struct histogram_shape *histogram = &shape->histograms[i];
         double range = histogram->high - histogram->low;
-        if (histogram->bins < 1 || !isfinite(range) || range <= 0)
+        if (histogram->bins < 1 || !isfinite(range) || range <= 0 ||
+            histogram->weights > MAX_FILLS ||
+            histogram->component >= (histogram->weights > 0 ? 1 : shape->components))
             return false;
     }
     return shape_outputs(shape) - shape->components <= MAX_HISTOGRAM_BINS;
@@ -19,12 +22,14 @@ bool shape_is_valid(const struct shape *shape)
 bool shape_equal(const struct shape *a, const struct shape *b)
 {
     if (a->dims != b->dims || a->components != b->components ||
-        a->histogram_count != b->histogram_count)
+        a->histogram_count != b->histogram_count || a->event_columns != b->event_columns)
         return false;
     for (size_t i = 0; i < a->histogram_count; i++) {
         const struct histogram_shape *x = &a->histograms[i];
         const struct histogram_shape *y = &b->histograms[i];
-        if (x->low != y->low || x->high != y->high || x->bins != y->bins)
+        if (x->low != y->low || x->high != y->high || x->bins != y->bins ||
+            x->component != y->component || x->weights != y->weights ||
+            x->is_numbered != y->is_numbered)
             return false;
     }
     return true;
@@ -32,7 +37,10 @@ bool shape_equal(const struct shape *a, const struct shape *b)
 
 size_t shape_columns(const struct shape *shape)
 {
-    return (size_t)shape->components + shape->histogram_count;
+    size_t columns = (size_t)shape->components + shape->event_columns;
+    for (size_t i = 0; i < shape->histogram_count; i++)
+        columns += histogram_columns(&shape->histograms[i]);
+    return columns;
 }
 
 size_t shape_outputs(const struct shape *shape)

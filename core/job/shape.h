@@ -8,10 +8,21 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* Even bins. A point fills one with the value of `component`, unless the histogram has weights of
+ * its own: then it gives so many pairs of a coordinate and a weight, and `component` is 0. */
 struct histogram_shape {
     double low, high;
     uint32_t bins;
+    uint32_t component, weights;
+    /* The integrand sorts points into bins that are uneven or have two axes, and gives the number
+     * of the bin as the coordinate. */
+    bool is_numbered;
 };
+
+static inline size_t histogram_columns(const struct histogram_shape *shape)
+{
+    return shape->weights > 0 ? 2 * (size_t)shape->weights : 1;
+}
 
 /* The lower edge of a bin; with `bin` equal to `bins`, exactly the upper limit. */
 static inline double histogram_edge(const struct histogram_shape *shape, size_t bin)
@@ -24,13 +35,15 @@ static inline double histogram_edge(const struct histogram_shape *shape, size_t 
 struct shape {
     uint32_t dims, components, histogram_count;
     struct histogram_shape histograms[MAX_HISTOGRAMS];
+    uint32_t event_columns; /* which describe the point, while events are drawn; never summed */
 };
 
 /* Whether all is within core/base/limits.h. The functions below need that. */
 bool shape_is_valid(const struct shape *shape);
 bool shape_equal(const struct shape *a, const struct shape *b);
 
-/* Numbers that evaluating one point gives: the components, then each histogram's coordinate. */
+/* Numbers that evaluating one point gives: the components, then each histogram's columns, then
+ * those of an event. */
 size_t shape_columns(const struct shape *shape);
 /* Integrals that a run estimates: the components, then the bins of each histogram. */
 size_t shape_outputs(const struct shape *shape);

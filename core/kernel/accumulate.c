@@ -1,6 +1,7 @@
 #include "core/kernel/accumulate.h"
 
 #include "core/base/arithmetic.h"
+#include "core/kernel/histograms.h"
 #include "core/sample/moments.h"
 
 #include <string.h>
@@ -23,7 +24,7 @@ size_t accumulator_size(const struct shape *shape)
 {
     size_t outputs = shape_outputs(shape);
     return shape_correlated(shape) * ROW + 2 * (outputs + shape_moments(shape)) +
-           3 * (outputs - shape->components);
+           histograms_scratch_size(shape);
 }
 
 void accumulator_place(struct accumulator *accumulator, const struct shape *shape, double *memory)
@@ -213,87 +214,35 @@ static void add_hypercubes(const struct pass *pass, size_t component)
         note_variances(pass);
 }
 
-/* A bin's integrand is the first component inside the bin, and 0 at the segment's other points. */
-static void add_segment_to_bins(const struct pass *pass, size_t segment, const int32_t *bins,
-                                size_t first_output)
+static struct filling filling_of(const struct pass *pass, double *values)
 {
-    const struct workspace *workspace = pass->workspace;
-    const double *row = workspace->contributions;
-    struct {
-        double sum, count, deviations;
-    } *seen = (void *)pass->accumulator->bins;
-    size_t begin = workspace->offsets[segment];
-    size_t end = workspace->offsets[segment + 1];
-    double points = (double)(end - begin);
-    double inverse = workspace->inverses[segment];
-    for (size_t i = begin; i < end; i++) {
-        if (bins[i] >= 0) {
-            seen[bins[i]].sum += row[i];
-            seen[bins[i]].count += 1;
-        }
-    }
-    for (size_t i = begin; i < end; i++) {
-        if (bins[i] >= 0)
-            seen[bins[i]].deviations += square(row[i] - seen[bins[i]].sum * inverse);
-    }
-    struct open_hypercube *part = part_of(pass, segment);
-    for (size_t i = begin; i < end; i++) {
-        if (bins[i] < 0 || seen[bins[i]].count == 0)
-            continue;
-        size_t bin = (size_t)bins[i];
-        double mean = seen[bin].sum * inverse;
-        double deviations = seen[bin].deviations + (points - seen[bin].count) * square(mean);
-        if (part) {
-            part->mean[first_output + bin] = mean;
-            part->deviations[first_output + bin] = deviations;
-        } else {
-            pass->total[first_output + bin] += seen[bin].sum;
-            pass->sums->variance[first_output + bin] += deviations * points / (points - 1);
-        }
-        memset(&seen[bin], 0, sizeof seen[bin]);
-    }
+    return (struct filling){.shape = &pass->plan->shape,
+                            .workspace = pass->workspace,
+                            .values = values,
+                            .total = pass->total,
+                            .variance = pass->has_replicas ? NULL : pass->sums->variance,
+                            .first = pass->first,
+                            .end = pass->end,
+                            .parts = pass->accumulator->parts,
+                            .scratch = pass->accumulator->bins};
 }
 
-static void add_histogram(const struct pass *pass, const struct histogram_shape *histogram,
-                          const double *coordinates, size_t first_output)
+/* Histograms with weights of their own are in the first component's scale. */
+static void fit_scale_to_weights(const struct pass *pass, const struct filling *filling)
 {
-    const struct workspace *workspace = pass->workspace;
-    int32_t bins[MAX_BATCH];
-    double range = histogram->high - histogram->low;
-    for (size_t i = 0; i < workspace->count; i++) {
-        bool inside = coordinates[i] >= histogram->low && coordinates[i] <= histogram->high;
-        double position = (coordinates[i] - histogram->low) / range * histogram->bins;
-        bins[i] = inside ? (int32_t)min_real(position, histogram->bins - 1) : -1;
-        if (inside && pass->has_replicas)
-            pass->total[first_output + (size_t)bins[i]] += workspace->contributions[i];
-    }
-    if (pass->has_replicas)
-        return;
-    size_t parts[2];
-    for (size_t i = list_parts(pass, parts); i-- > 0;) {
-        struct open_hypercube *part = part_of(pass, parts[i]);
-        memset(part->mean + first_output, 0, histogram->bins * sizeof(double));
-        memset(part->deviations + first_output, 0, histogram->bins * sizeof(double));
-    }
-    for (size_t segment = 0; segment < workspace->segment_count; segment++)
-        add_segment_to_bins(pass, segment, bins, first_output);
+    double largest = histograms_check_weights(filling, pass->accumulator->non_finite);
+    if (largest > 0)
+        sums_rescale(pass->plan, pass->sums, 0, scale_for(largest));
 }
 
-/* The tail, the training sums and the histograms are of the first component alone. */
-static void add_first_component(const struct pass *pass, const struct batch_sums *batch_sums,
-                                const double *values)
+/* The tail and the training sums are of the first component alone. */
+static void add_first_component(const struct pass *pass, const struct batch_sums *batch_sums)
 {
-    const struct shape *shape = &pass->plan->shape;
     struct sums *sums = pass->sums;
     sums->non_zero += batch_sums->non_zero;
     tail_add(&sums->tail, &batch_sums->tail);
     if (pass->plan->training == TRAINING_IMPORTANCE)
         pass->accumulator->kernel->train(pass->workspace, pass->plan, sums->training);
-    for (size_t i = 0, output = shape->components; i < shape->histogram_count; i++) {
-        const double *coordinates = values + (shape->components + i) * pass->workspace->stride;
-        add_histogram(pass, &shape->histograms[i], coordinates, output);
-        output += shape->histograms[i].bins;
-    }
 }
 
 static void add_parts(const struct pass *pass)
@@ -326,8 +275,11 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
     if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
         pass.end--;
 
-    if (stage.first == 0)
+    const struct filling filling = filling_of(&pass, values);
+    if (stage.first == 0) {
         memset(accumulator->non_finite, 0, sizeof accumulator->non_finite);
+        fit_scale_to_weights(&pass, &filling);
+    }
     for (size_t component = stage.first; component < stage.end; component++) {
         /* The row that the next stage will write, which can come from memory meanwhile. */
         size_t later = component + (stage.end - stage.first);
@@ -340,7 +292,8 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         else
             add_hypercubes(&pass, component);
         if (component == 0)
-            add_first_component(&pass, &batch_sums, values);
+            add_first_component(&pass, &batch_sums);
+        histograms_fill(&filling, component, factor_of(sums->scales[component]));
     }
     if (stage.end < shape->components)
         return true;

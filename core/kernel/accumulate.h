@@ -10,7 +10,7 @@ struct accumulator {
     const struct segments_kernel *segments;
     double *differences;                 /* [correlated components][ROW] */
     struct open_hypercube parts[2];      /* for the first and the last segment */
-    double *bins;                        /* [3 * the bins of all histograms], zero between uses */
+    double *bins;                        /* the histograms' scratch */
     uint64_t non_finite[MAX_BATCH / 64]; /* a bit for each point of the batch */
 };
 

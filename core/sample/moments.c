@@ -5,9 +5,13 @@
 void outputs_shift(const struct shape *shape, double *outputs, size_t component, int shift)
 {
     outputs[component] = ldexp(outputs[component], shift);
-    size_t end = component == 0 ? shape_outputs(shape) : 0;
-    for (size_t bin = shape->components; bin < end; bin++)
-        outputs[bin] = ldexp(outputs[bin], shift);
+    double *bins = outputs + shape->components;
+    for (size_t i = 0; i < shape->histogram_count; i++) {
+        const struct histogram_shape *histogram = &shape->histograms[i];
+        for (size_t bin = 0; histogram->component == component && bin < histogram->bins; bin++)
+            bins[bin] = ldexp(bins[bin], shift);
+        bins += histogram->bins;
+    }
 }
 
 void moments_shift(const struct shape *shape, double *moments, size_t component, int shift)

@@ -14,7 +14,12 @@ static inline size_t pair_index(size_t outputs, size_t a, size_t b)
 /* The component in whose scale an output is. */
 static inline size_t output_component(const struct shape *shape, size_t output)
 {
-    return output < shape->components ? output : 0;
+    if (output < shape->components)
+        return output;
+    const struct histogram_shape *histogram = shape->histograms;
+    for (output -= shape->components; output >= histogram->bins; histogram++)
+        output -= histogram->bins;
+    return histogram->component;
 }
 
 /* Multiply what belongs to one component by 2^shift: in outputs, and in moments. */

@@ -164,7 +164,8 @@ static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator
     for (struct stage stage = {0}; stage.end < shape->components;) {
         stage = (struct stage){stage.end, min(stage.end + step, shape->components)};
         size_t point = 0;
-        if (!evaluate(sampler, evaluator, stage.first, stage.end + shape->histogram_count, error))
+        if (!evaluate(sampler, evaluator, stage.first,
+                      stage.end + shape_columns(shape) - shape->components, error))
             return false;
         if (!accumulate(&sampler->accumulator, &sampler->drawing.workspace, sampler->drawing.plan,
                         sampler->values, stage, sums, &point))

@@ -60,7 +60,7 @@ static bool read_histogram(struct context *context, const char *text)
                            "bins must be a whole number from 1, and at most %d in all histograms",
                            MAX_HISTOGRAM_BINS);
     context->total_bins += (size_t)bins;
-    shape->histograms[index] = (struct histogram_shape){low, high, (uint32_t)bins};
+    shape->histograms[index] = (struct histogram_shape){low, high, .bins = (uint32_t)bins};
     return true;
 }
 

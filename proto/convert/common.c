@@ -94,12 +94,14 @@ Vegasfarm__Shape *shape_to_wire(struct codec *codec, const struct shape *shape)
         codec_scratch(codec, shape->histogram_count, sizeof *items);
     for (size_t i = 0; items && i < shape->histogram_count; i++) {
         const struct histogram_shape *histogram = &shape->histograms[i];
-        items[i] =
-            WIRE(codec, Shape__Histogram, shape__histogram, .low_bits = bits_of(histogram->low),
-                 .high_bits = bits_of(histogram->high), .bins = histogram->bins);
+        items[i] = WIRE(codec, Shape__Histogram, shape__histogram,
+                        .low_bits = bits_of(histogram->low), .high_bits = bits_of(histogram->high),
+                        .bins = histogram->bins, .component = histogram->component,
+                        .weights = histogram->weights, .numbered = histogram->is_numbered);
     }
     return WIRE(codec, Shape, shape, .dims = shape->dims, .components = shape->components,
-                .n_histograms = shape->histogram_count, .histograms = items);
+                .n_histograms = shape->histogram_count, .histograms = items,
+                .event_columns = shape->event_columns);
 }
 
 void shape_from_wire(struct codec *codec, const Vegasfarm__Shape *wire, struct shape *shape)
@@ -108,11 +110,16 @@ void shape_from_wire(struct codec *codec, const Vegasfarm__Shape *wire, struct s
         return;
     shape->dims = wire->dims;
     shape->components = wire->components;
+    shape->event_columns = wire->event_columns;
     shape->histogram_count = (uint32_t)wire->n_histograms;
     for (size_t i = 0; i < wire->n_histograms; i++) {
         const Vegasfarm__Shape__Histogram *item = wire->histograms[i];
         shape->histograms[i] = (struct histogram_shape){double_of(item->low_bits),
-                                                        double_of(item->high_bits), item->bins};
+                                                        double_of(item->high_bits),
+                                                        item->bins,
+                                                        item->component,
+                                                        item->weights,
+                                                        item->numbered};
     }
     codec_require(codec, shape_is_valid(shape), "shape");
 }
