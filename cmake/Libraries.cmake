@@ -44,6 +44,7 @@ endfunction()
 function(vf_sealed_object object exports whole rooms)
   list(TRANSFORM whole REPLACE ".+" "$<TARGET_FILE:\\0>")
   list(TRANSFORM rooms REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+  list(TRANSFORM exports PREPEND --keep-global-symbol=)
   if(CMAKE_C_COMPILER_ID STREQUAL GNU)
     set(machine_code -flinker-output=nolto-rel) # objcopy cannot hide names in -flto's own format
   endif()
@@ -52,7 +53,7 @@ function(vf_sealed_object object exports whole rooms)
     COMMAND ${CMAKE_C_COMPILER} -r -nostdlib ${machine_code} -o ${object}.open
             -Wl,--whole-archive ${whole} -Wl,--no-whole-archive
             -Wl,--start-group ${archives} -Wl,--end-group
-    COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=${exports} ${object}.open ${object}
+    COMMAND ${CMAKE_OBJCOPY} --wildcard ${exports} ${object}.open ${object}
     BYPRODUCTS ${object}.open
     DEPENDS ${rooms}
     COMMAND_EXPAND_LISTS VERBATIM)
@@ -73,13 +74,15 @@ function(vf_pkg_config name)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
 
-# vf_library(NAME EXPORTS pattern DESCRIPTION text ROOMS room... [PUBLIC imported-target...])
+# vf_library(NAME EXPORTS pattern... DESCRIPTION text ROOMS room... [PUBLIC imported-target...]
+#            [HEADERS_IN folder])
 #
 # Builds and installs libNAME.so and libNAME.a, each complete in itself, with NAME.pc. ROOMS define
 # the exported functions. PUBLIC is what the library's header needs. The targets are libNAME and
 # libNAME_static here, and in the CMake package vegasfarm::NAME less any "vegasfarm-" before it.
+# HEADERS_IN puts a folder below the headers' own on the include path too.
 function(vf_library name)
-  cmake_parse_arguments(ARG "" "EXPORTS;DESCRIPTION" "ROOMS;PUBLIC" ${ARGN})
+  cmake_parse_arguments(ARG "" "DESCRIPTION;HEADERS_IN" "EXPORTS;ROOMS;PUBLIC" ${ARGN})
   vf_dependencies(rooms private_flags ${ARG_ROOMS})
   vf_dependencies(unused public_flags ${ARG_PUBLIC})
   set(compile_flags "")
@@ -92,26 +95,34 @@ function(vf_library name)
   endforeach()
 
   set(object ${CMAKE_CURRENT_BINARY_DIR}/${name}.o)
-  vf_sealed_object(${object} ${ARG_EXPORTS} "${ARG_ROOMS}" "${rooms}")
+  vf_sealed_object(${object} "${ARG_EXPORTS}" "${ARG_ROOMS}" "${rooms}")
   add_library(lib${name} SHARED ${object})
   add_library(lib${name}_static STATIC ${object})
   add_dependencies(lib${name}_static lib${name}) # or make would build the object twice at once
   target_link_options(lib${name} PRIVATE LINKER:--as-needed)
   set_target_properties(lib${name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
+  if(ARG_HEADERS_IN)
+    set(header_folder /${ARG_HEADERS_IN})
+  endif()
   string(REGEX REPLACE "^vegasfarm-" "" short_name ${name})
   foreach(kind "" _static)
     set(target lib${name}${kind})
     target_link_libraries(${target} PRIVATE ${private_flags} INTERFACE ${public_flags})
     target_compile_options(${target} INTERFACE ${compile_flags})
-    target_include_directories(${target} INTERFACE
-                               $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/client/include>
-                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    foreach(folder "" ${header_folder})
+      target_include_directories(${target} INTERFACE
+                                 $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/client/include${folder}>
+                                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}${folder}>)
+    endforeach()
     set_target_properties(${target} PROPERTIES
                           OUTPUT_NAME ${name} EXPORT_NAME ${short_name}${kind} LINKER_LANGUAGE C
                           ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
     install(TARGETS ${target} EXPORT vegasfarm)
   endforeach()
+  if(header_folder)
+    list(APPEND compile_flags "-I\${includedir}${header_folder}")
+  endif()
   vf_pkg_config(${name})
 endfunction()
 

@@ -1,5 +1,5 @@
-# What find_package(vegasfarm) reads. It defines vegasfarm::vegasfarm, vegasfarm::pvegas,
-# vegasfarm::nr and, if that was built, vegasfarm::mpi; and each of them again with _static.
+# What find_package(vegasfarm) reads. It defines vegasfarm::vegasfarm; the drop-ins vegasfarm::cuba,
+# ::gsl, ::pvegas, ::nr and ::nr-double; vegasfarm::mpi if that was built; and each again with _static.
 
 include("${CMAKE_CURRENT_LIST_DIR}/vegasfarm-targets.cmake")
 

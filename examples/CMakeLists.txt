@@ -19,6 +19,9 @@ target_link_libraries(pvegas PRIVATE vegasfarm::pvegas m)
 add_executable(nr nr.c)
 target_link_libraries(nr PRIVATE vegasfarm::nr)
 
+add_executable(cuba cuba.c)
+target_link_libraries(cuba PRIVATE vegasfarm::cuba)
+
 # Plugins link with nothing of ours.
 add_library(plugin MODULE plugin.c)
 target_link_libraries(plugin PRIVATE m)

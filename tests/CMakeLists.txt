@@ -27,7 +27,7 @@ function(vf_script_test name file)
                                           SKIP_REGULAR_EXPRESSION "\nOK \\(skipped=")
 endfunction()
 
-foreach(part core support integrand proto farmer server worker library cli pages mpi fuzz
+foreach(part core support integrand proto farmer server worker library dropin cli pages mpi fuzz
              docs package)
   add_subdirectory(${part})
 endforeach()

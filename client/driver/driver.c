@@ -20,8 +20,15 @@ struct driver {
     struct pools *pools;
     struct checkpoint_file checkpoint;
     struct reporter reporter;
+    atomic_size_t *iterations_done; /* as in vf_job */
     bool ended;
 };
+
+static void note_iterations(const struct driver *driver, size_t done)
+{
+    if (driver->iterations_done)
+        atomic_store(driver->iterations_done, done);
+}
 
 static bool start(struct driver *driver, const vf_job *job, const struct remotes *remotes,
                   femode_t callers_mode, struct error *error)
@@ -43,9 +50,11 @@ static bool start(struct driver *driver, const vf_job *job, const struct remotes
         return error_no_memory(error);
 
     struct snapshot snapshot;
+    const bool found = origin_find(job, &driver->compiled, &snapshot, error);
+    driver->iterations_done = job->iterations_done;
+    note_iterations(driver, found ? snapshot.run->iteration_count : 0);
     const bool started =
-        origin_find(job, &driver->compiled, &snapshot, error) &&
-        checkpoint_file_start(&driver->checkpoint, job->checkpoint, &snapshot, error) &&
+        found && checkpoint_file_start(&driver->checkpoint, job->checkpoint, &snapshot, error) &&
         pools_join(driver->pools, driver->farmer, error) &&
         farmer_add_job(driver->farmer, clock_seconds(), JOB_ID, &snapshot, error);
     snapshot_free(&snapshot);
@@ -70,6 +79,7 @@ static bool carry_out(struct driver *driver, struct action *action, struct error
     case ACTION_DISMISS: /* our own pools send nothing malformed, so memory has run out */
         return error_set(error, ERROR_RESOURCES, "%s", action->text);
     case ACTION_ITERATION:
+        note_iterations(driver, action->iteration + 1);
         if (action->iteration < PROMPTLY_REPORTED_ITERATIONS)
             reporter_make_due(&driver->reporter);
         break;

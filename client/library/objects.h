@@ -6,6 +6,7 @@
 #include "core/run/snapshot.h"
 #include "integrand/integrand.h"
 
+#include <stdatomic.h>
 #include <vegasfarm.h>
 
 /* A caller's integrand: at most one of the two. */
@@ -32,6 +33,9 @@ struct vf_job {
     size_t batch_size;
     unsigned processes;
     struct process_hooks process_hooks;
+    /* If not NULL, the driver keeps the number of finished iterations here, before any call of the
+     * next. That tells a callback its iteration if those do not overlap, as under a tolerance. */
+    atomic_size_t *iterations_done;
     vf_progress_function *progress;
     void *progress_data;
     char *checkpoint;

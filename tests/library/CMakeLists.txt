@@ -7,9 +7,6 @@ endforeach()
 foreach(function malloc calloc realloc aligned_alloc strdup)
   target_link_options(test_library_memory PRIVATE LINKER:--wrap=${function})
 endforeach()
-foreach(routine pvegas nr)
-  vf_test(dropin_${routine} SOURCES test_${routine}.c LIBS library_test_support dropin_${routine})
-endforeach()
 
 # These load the libraries into programs that are not built with a sanitizer.
 vf_script_test(library_farm test_farm.py unsanitized)

@@ -122,6 +122,47 @@ class InstalledTest(FarmTest):
         self.shell(f"cc {source} {shlex.join(flags)}")
         self.assertNotIn("libvegasfarm", self.shell("readelf -d a.out"))
 
+    def test_an_old_program_in_double_has_its_own_library(self):
+        source = (EXAMPLES / "nr.c").read_text().replace("float", "double")
+        (self.folder / "old.c").write_text(source.replace("nr.h", "nr_double.h"))
+        build = "cc old.c $(pkg-config --cflags --libs {}) && ./a.out"
+        self.check(estimates(self.shell(build.format("vegasfarm-nr-double")))[-1:], [1])
+        self.assertEqual(self.last.stderr, "")
+        self.shell(build.format("vegasfarm-nr") + " || true")
+        self.assertIn("link with vegasfarm-nr-double", self.last.stderr)
+
+    def test_cuba(self):
+        output = self.follow_comment("cuba.c")
+        self.check(estimates(output), [1])
+        bins = [float(value) for value in re.findall(r"^bin \d: (\S+)$", output, re.M)]
+        for value, exact in zip(bins, (1 / 16, 3 / 16, 5 / 16, 7 / 16), strict=True):
+            self.assertAlmostEqual(value, exact, delta=2e-2)
+        self.link_statically("cuba.c", "vegasfarm-cuba")
+        self.assertEqual(self.shell("./a.out"), output)
+
+    def test_cuba_from_cpp_under_its_own_name(self):
+        flags = f"-L{self.lib}/vegasfarm -lcuba -Wl,-rpath,{self.lib}"
+        self.shell(f"c++ {STRICT} -xc++ cuba.c $(pkg-config --cflags vegasfarm-cuba) {flags}")
+        self.check(estimates(self.shell("./a.out")), [1])
+        load = "import ctypes; ctypes.cdll.LoadLibrary('libcuba.so').Vegas"
+        self.shell(f'python3 -c "{load}"', {"LD_LIBRARY_PATH": self.lib / "vegasfarm"})
+
+    @unittest.skipUnless(shutil.which("gfortran"), "needs gfortran")
+    def test_cuba_from_fortran(self):
+        source = SOURCE / "tests/dropin/from_fortran.f90"
+        output = self.shell(f"gfortran {source} $(pkg-config --libs vegasfarm-cuba) && ./a.out")
+        self.check(estimates(output), [0.75] * 8)
+        self.assertEqual([path.name for path in self.folder.glob("state*")], ["state file"])
+
+    @unittest.skipUnless(Path("/usr/include/gsl").exists(), "needs GSL")
+    def test_gsl_by_linking_or_preloading(self):
+        linked = self.follow_comment("gsl.c")
+        self.check(estimates(linked), [1])
+        own = self.shell("cc gsl.c -lgsl -lm && ./a.out")
+        self.check(estimates(own), [1])
+        self.assertNotEqual(own, linked)
+        self.assertEqual(self.shell(f"LD_PRELOAD={self.lib}/libvegasfarm-gsl.so ./a.out"), linked)
+
     def test_an_old_program_only_links_anew(self):
         """It has its own prototype, no idum, and a name that the library uses inside."""
         prototype = """void vegas(float[], int, float (*)(float[], float), int, unsigned long, int,
@@ -159,12 +200,19 @@ class InstalledTest(FarmTest):
         self.shell(f"cmake -B build -DCMAKE_PREFIX_PATH={self.prefix} && cmake --build build -j2")
         self.check(estimates(self.shell("build/library")), [math.pi])
         self.check(estimates(self.shell("build/nr"))[-1:], [1])
+        self.check(estimates(self.shell("build/cuba")), [1])
 
     def test_only_public_names_are_exported(self):
         declared = re.findall(
             r"^VF_API .*?(vf_\w+)\(", (self.prefix / "include/vegasfarm.h").read_text(), re.M
         )
         exports = {"vegasfarm": declared, "vegasfarm-nr": ["vegas"], "vegasfarm-pvegas": ["vegas"]}
+        exports["vegasfarm-nr-double"] = ["vegas"]
+        gsl = "alloc init free integrate chisq runval params_get params_set"
+        exports["vegasfarm-gsl"] = [f"gsl_monte_vegas_{name}" for name in gsl.split()]
+        cuba = [ll + name for ll in ("", "ll") for name in ("Vegas", "Suave", "Divonne", "Cuhre")]
+        cuba += [f"cuba{name}" for name in ("fork", "wait", "cores", "accel", "init", "exit")]
+        exports["vegasfarm-cuba"] = cuba + [f"{name.lower()}_" for name in cuba]
         for name, expected in exports.items():
             for flag, suffix in (("--dynamic", "so"), ("--extern-only", "a")):
                 listing = self.shell(f"nm --defined-only {flag} {self.lib}/lib{name}.{suffix}")
@@ -172,7 +220,8 @@ class InstalledTest(FarmTest):
                 self.assertCountEqual(found, expected, f"lib{name}.{suffix}")
 
     def test_each_header_stands_alone_in_c99(self):
-        for header in ("vegasfarm.h", "vegasfarm/plugin.h", "vegasfarm/pvegas.h", "vegasfarm/nr.h"):
+        others = ("plugin", "pvegas", "nr", "nr_double", "cuba/cuba")
+        for header in ("vegasfarm.h", *(f"vegasfarm/{name}.h" for name in others)):
             include = self.prefix / "include"
             self.shell(f"cc -std=c99 {STRICT} -fsyntax-only -I{include} -xc {include / header}")
 

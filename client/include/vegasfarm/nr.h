@@ -1,4 +1,5 @@
-/* A replacement for the vegas() of Numerical Recipes in C. Link with vegasfarm-nr. */
+/* A replacement for the vegas() of Numerical Recipes in C. Link with vegasfarm-nr.
+ * A program whose vegas() takes `double` needs <vegasfarm/nr_double.h> and its library instead. */
 #ifndef VEGASFARM_NR_H
 #define VEGASFARM_NR_H
 

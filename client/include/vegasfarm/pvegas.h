@@ -10,6 +10,9 @@
 #define NPRN_GRID_4 0x20
 #define NPRN_GRID_2 0x40
 #define NPRN_GRID 0x80 /* every line */
+#define NPRN_RESULTS (NPRN_RESULT | NPRN_SECRES)
+#define NPRN_DEFAULT (NPRN_INPUT | NPRN_RESULTS)
+#define NPRN_ALL 0xffff
 
 #ifdef __cplusplus
 extern "C" {
@@ -23,6 +26,7 @@ extern "C" {
  * pdim    the axes whose sub-cubes are shared out among the threads; 0 means ndim/2
  * tgral, sd, chi2a   [fcns]: the integrals, their errors, and chi-squared per degree of freedom
  *
+ * Each cold start has new random numbers, and the same ones in every run of the program.
  * After a failure they are NaN, and the cause is on standard error. */
 void vegas(double regn[], int ndim, void (*fxn)(double x[], double f[]), int init,
            unsigned long ncall, int itmx, int nprn, int fcns, int pdim, int wrks, double tgral[],

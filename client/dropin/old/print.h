@@ -1,8 +1,8 @@
 /* What the old routines' print flags show, on standard output. */
-#ifndef CLIENT_DROPIN_PRINT_H
-#define CLIENT_DROPIN_PRINT_H
+#ifndef CLIENT_DROPIN_OLD_PRINT_H
+#define CLIENT_DROPIN_OLD_PRINT_H
 
-#include "client/dropin/routine.h"
+#include "client/dropin/old/routine.h"
 #include "core/run/result.h"
 
 /* Each prints as much as call->printing asks for, of a result with at least one iteration. */

@@ -1,6 +1,6 @@
-/* What the two old vegas() routines share: a run that lasts from call to call. */
-#ifndef CLIENT_DROPIN_ROUTINE_H
-#define CLIENT_DROPIN_ROUTINE_H
+/* What the old vegas() routines share: a run that lasts from call to call. */
+#ifndef CLIENT_DROPIN_OLD_ROUTINE_H
+#define CLIENT_DROPIN_OLD_ROUTINE_H
 
 #include <stdbool.h>
 #include <vegasfarm.h>
@@ -20,9 +20,10 @@ struct call {
     int init;
     unsigned long calls;
     int iterations;
-    int parallel_dims; /* 0 for the default cut */
-    unsigned threads;  /* as vf_job_set_threads takes them */
-    uint64_t seed;     /* for a cold start */
+    int parallel_dims;  /* 0 for the default cut */
+    unsigned threads;   /* as vf_job_set_threads takes them */
+    uint64_t seed;      /* for a cold start */
+    bool seed_advances; /* by one at each cold start, so that those are independent */
     struct printing printing;
 };
 

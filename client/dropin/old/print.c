@@ -1,4 +1,4 @@
-#include "client/dropin/print.h"
+#include "client/dropin/old/print.h"
 
 #include <inttypes.h>
 #include <math.h>

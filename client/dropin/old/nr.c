@@ -1,42 +1,68 @@
-/* The vegas() of Numerical Recipes in C. Only its signature and its behaviour are theirs. */
-#include "client/dropin/routine.h"
+/* The vegas() of Numerical Recipes in C. Only its signature and its behaviour are theirs.
+ * This file is compiled twice: in float, and with NR_DOUBLE in double. */
+#include "client/dropin/old/routine.h"
 #include "core/base/limits.h"
 
-#include <math.h>
+#include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <tgmath.h>
+
+#ifdef NR_DOUBLE
+#include <vegasfarm/nr_double.h>
+typedef double real;
+#define OTHER_KIND "float, link with vegasfarm-nr"
+#else
 #include <vegasfarm/nr.h>
+typedef float real;
+#define OTHER_KIND "double, link with vegasfarm-nr-double"
+#endif
 
 /* The program's seed. Its address is NULL if the program has none. */
 extern long idum __attribute__((weak, visibility("default")));
 
 /* Arrays count from 0 here. */
 struct old_integrand {
-    float (*fxn)(float x[], float wgt);
+    real (*fxn)(real x[], real wgt);
     size_t dims;
-    /* The floats next inside the limits, so that rounding puts no point on one. */
-    float least[MAX_DIMS], most[MAX_DIMS];
+    /* The numbers next inside the limits, so that rounding puts no point on one. */
+    real least[MAX_DIMS], most[MAX_DIMS];
 };
 
-static void set_range(struct old_integrand *old, size_t axis, float from, float to)
+/* The linker cannot tell the two kinds of vegas() apart. Limits that are read as the wrong type
+ * nearly always give an empty range, and so 0 +/- 0. */
+static void warn_of_empty_range(size_t axis)
 {
-    const float low = fminf(from, to);
-    const float high = fmaxf(from, to);
-    old->least[axis] = nextafterf(low, high);
-    old->most[axis] = nextafterf(high, low);
+    static atomic_bool warned;
+    if (!atomic_exchange(&warned, true))
+        (void)fprintf(stderr,
+                      "vegas: warning: the limits of axis %zu are equal, so the integral is 0. If "
+                      "your program's vegas() takes " OTHER_KIND " instead.\n",
+                      axis + 1);
+}
+
+static void set_range(struct old_integrand *old, size_t axis, real from, real to)
+{
+    const real low = fmin(from, to);
+    const real high = fmax(from, to);
+    if (low == high)
+        warn_of_empty_range(axis);
+    old->least[axis] = nextafter(low, high);
+    old->most[axis] = nextafter(high, low);
 }
 
 static int evaluate(size_t count, const double *x, const double *weight, double *f, void *data)
 {
     const struct old_integrand *old = data;
-    float point[1 + MAX_DIMS];
+    real point[1 + MAX_DIMS];
     point[0] = 0;
     for (size_t i = 0; i < count; i++) {
         for (size_t axis = 0; axis < old->dims; axis++) {
-            const float rounded = (float)x[axis * count + i];
-            const float raised = rounded < old->least[axis] ? old->least[axis] : rounded;
+            const real rounded = (real)x[axis * count + i];
+            const real raised = rounded < old->least[axis] ? old->least[axis] : rounded;
             point[1 + axis] = raised > old->most[axis] ? old->most[axis] : raised;
         }
-        f[i] = old->fxn(point, (float)weight[i]);
+        f[i] = old->fxn(point, (real)weight[i]);
     }
     return 0;
 }
@@ -56,8 +82,8 @@ static bool threads_are_asked_for(void)
     return threads && threads[0] != '\0';
 }
 
-VF_API void vegas(float regn[], int ndim, float (*fxn)(float x[], float wgt), int init,
-                  unsigned long ncall, int itmx, int nprn, float *tgral, float *sd, float *chi2a)
+VF_API void vegas(real regn[], int ndim, real (*fxn)(real x[], real wgt), int init,
+                  unsigned long ncall, int itmx, int nprn, real *tgral, real *sd, real *chi2a)
 {
     struct old_integrand old = {.fxn = fxn,
                                 .dims = ndim >= 1 && ndim <= MAX_DIMS ? (size_t)ndim : 0};
@@ -84,7 +110,7 @@ VF_API void vegas(float regn[], int ndim, float (*fxn)(float x[], float wgt), in
     double error;
     double chi2_dof;
     routine_call(&call, &value, &error, &chi2_dof);
-    *tgral = (float)value;
-    *sd = (float)error;
-    *chi2a = (float)chi2_dof;
+    *tgral = (real)value;
+    *sd = (real)error;
+    *chi2a = (real)chi2_dof;
 }

@@ -3,6 +3,9 @@
 #include "tests/library/capture.h"
 
 #include <math.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <vegasfarm/pvegas.h>
 
 struct outcome {
@@ -40,20 +43,54 @@ static bool is_right(struct outcome out)
            fabs(out.value[1] - 9) < 5 * out.error[1];
 }
 
+/* What the next call would give. It is made in a copy of the process, and so leaves no trace. */
+static struct outcome foresee(int init, unsigned long ncall, int itmx, int nprn, int wrks)
+{
+    struct outcome *shared =
+        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(shared != MAP_FAILED);
+    const pid_t child = fork();
+    if (child == 0) {
+        *shared = call(init, ncall, itmx, nprn, wrks);
+        _exit(0);
+    }
+    REQUIRE(waitpid(child, NULL, 0) == child);
+    const struct outcome out = *shared;
+    munmap(shared, sizeof *shared);
+    return out;
+}
+
 static void init_1_and_2_start_cold_at_first(void)
 {
-    const struct outcome first = call(2, 5000, 3, 0, 1);
-    CU_ASSERT(is_right(first) && same(first, call(0, 5000, 3, 0, 1)));
+    const struct outcome cold = foresee(0, 5000, 3, 0, 1);
+    CU_ASSERT(same(foresee(1, 5000, 3, 0, 1), cold) && same(foresee(2, 5000, 3, 0, 1), cold));
+    capture_start(stdout);
+    CU_ASSERT(is_right(cold) && same(call(0, 5000, 3, NPRN_INPUT, 1), cold));
+    capture_stop();
+    CU_ASSERT(captured("seed = 1\n") == 1);
+}
+
+static void cold_starts_are_independent(void)
+{
+    double chi2 = 0;
+    struct outcome before = call(0, 5000, 3, 0, 1);
+    for (int i = 0; i < 40; i++) {
+        const struct outcome out = call(0, 5000, 3, 0, 1);
+        chi2 += pow((out.value[0] - before.value[0]) / hypot(out.error[0], before.error[0]), 2);
+        before = out;
+    }
+    CHECK(chi2 > 15 && chi2 < 100, "%g", chi2);
 }
 
 static void threads_decide_nothing(void)
 {
-    CU_ASSERT(same(call(0, 20000, 4, 0, 1), call(0, 20000, 4, 0, 4)));
+    const struct outcome alone = foresee(0, 20000, 4, 0, 1);
+    CU_ASSERT(same(alone, call(0, 20000, 4, 0, 4)));
 }
 
 static void init_2_keeps_results(void)
 {
-    const struct outcome ten = call(0, 5000, 10, 0, 1);
+    const struct outcome ten = foresee(0, 5000, 10, 0, 1);
     call(0, 5000, 5, 0, 1);
     CU_ASSERT(same(call(2, 5000, 5, 0, 2), ten));
     const struct outcome larger = call(2, 200000, 1, 0, 1);
@@ -85,9 +122,11 @@ static void any_pdim_and_a_new_dimension_work(void)
     }
 }
 
+_Static_assert(NPRN_RESULTS == 6 && NPRN_DEFAULT == 7 && NPRN_ALL == 0xffff, "as in pvegas");
+
 static size_t lines_printed(int nprn)
 {
-    const struct outcome quiet = call(0, 2000, 3, 0, 1);
+    const struct outcome quiet = foresee(0, 2000, 3, 0, 1);
     capture_start(stdout);
     const struct outcome aloud = call(0, 2000, 3, nprn, 1);
     capture_stop();
@@ -120,7 +159,7 @@ static void bad_arguments_give_nan_and_a_message(void)
     CU_ASSERT(captured("vegas: itmx") == 1 && captured("vegas: ndim") == 1);
 }
 
-TEST_MAIN(TEST(init_1_and_2_start_cold_at_first), TEST(threads_decide_nothing),
-          TEST(init_2_keeps_results), TEST(init_1_keeps_the_grid_alone),
-          TEST(any_pdim_and_a_new_dimension_work), TEST(each_bit_of_nprn_prints_its_part),
-          TEST(bad_arguments_give_nan_and_a_message))
+TEST_MAIN(TEST(init_1_and_2_start_cold_at_first), TEST(cold_starts_are_independent),
+          TEST(threads_decide_nothing), TEST(init_2_keeps_results),
+          TEST(init_1_keeps_the_grid_alone), TEST(any_pdim_and_a_new_dimension_work),
+          TEST(each_bit_of_nprn_prints_its_part), TEST(bad_arguments_give_nan_and_a_message))

@@ -1,5 +1,5 @@
 /* The vegas() of pvegas. */
-#include "client/dropin/routine.h"
+#include "client/dropin/old/routine.h"
 
 #include <stdlib.h>
 #include <vegasfarm/pvegas.h>
@@ -62,6 +62,7 @@ VF_API void vegas(double regn[], int ndim, void (*fxn)(double x[], double f[]), 
         .parallel_dims = parallel_dims < ndim ? parallel_dims : ndim,
         .threads = wrks > 1 ? (unsigned)wrks : 1,
         .seed = 1,
+        .seed_advances = true,
         .printing = {.input = flags & NPRN_INPUT,
                      .result = flags & NPRN_RESULT,
                      .further_components = flags & NPRN_SECRES,

@@ -1,6 +1,7 @@
-#include "client/dropin/routine.h"
+#include "client/dropin/old/routine.h"
 
-#include "client/dropin/print.h"
+#include "client/dropin/earlier.h"
+#include "client/dropin/old/print.h"
 #include "client/library/objects.h"
 
 #include <math.h>
@@ -10,21 +11,7 @@
 /* The old routines keep their grid in static variables. A call takes this one out while it runs,
  * so a call from another thread, or from inside the integrand, starts cold and harms nothing. */
 static _Atomic(vf_result *) last_result;
-
-static const struct run *run_of(const vf_result *result)
-{
-    return !result ? NULL : result->snapshot.run;
-}
-
-/* As much as `init` asks for, if the last call left something that fits. */
-static vf_keep what_to_keep(const struct call *call, const struct run *last)
-{
-    if (call->init <= 0 || !last || last->shape.dims != (uint32_t)call->dims)
-        return VF_KEEP_NOTHING;
-    if (call->init == 1 || last->shape.components != (uint32_t)call->components)
-        return VF_KEEP_GRID;
-    return VF_KEEP_RESULTS;
-}
+static atomic_uint_fast64_t cold_starts;
 
 /* Like the old routines, it takes too few calls for the fewest that give a variance. */
 static uint64_t calls_of(const struct call *call)
@@ -61,25 +48,19 @@ static vf_job *describe(const struct call *call, uint64_t seed, size_t total_ite
     return job;
 }
 
-/* The old routines let every argument change under init 2, which a job may not. So the earlier run
- * is made to look as if it had been this job all along. */
-static void adopt_earlier_run(vf_job *job)
+static uint64_t cold_seed(const struct call *call)
 {
-    struct run *run = job->earlier.run;
-    job_free(&run->job);
-    job_copy(&run->job, &job->job, &job->error);
+    return call->seed + (call->seed_advances ? atomic_fetch_add(&cold_starts, 1) : 0);
 }
 
 /* Does `count` more iterations after `last`, which it frees. */
 static vf_result *iterate(const struct call *call, vf_result *last, vf_keep keep, int count)
 {
-    const struct run *run = run_of(last);
-    const uint64_t seed = keep == VF_KEEP_NOTHING ? call->seed : run->job.seed;
-    const size_t done = keep == VF_KEEP_RESULTS ? run->iteration_count : 0;
+    const uint64_t seed = keep == VF_KEEP_NOTHING ? cold_seed(call) : last->result->job.seed;
+    const size_t done = keep == VF_KEEP_RESULTS ? vf_result_iterations(last) : 0;
 
     vf_job *job = describe(call, seed, done + (size_t)count);
-    if (vf_job_start_from(job, last, keep) == VF_OK && keep == VF_KEEP_RESULTS)
-        adopt_earlier_run(job);
+    earlier_start(job, last, keep);
     vf_result_free(last);
     vf_result *result = vf_integrate(job);
     vf_job_free(job);
@@ -108,7 +89,10 @@ void routine_call(const struct call *call, double *value, double *error, double 
                        printing->grid_step > 0;
 
     vf_result *result = atomic_exchange(&last_result, NULL);
-    const vf_keep keep = what_to_keep(call, run_of(result));
+    const vf_keep wanted = call->init <= 0   ? VF_KEEP_NOTHING
+                           : call->init == 1 ? VF_KEEP_GRID
+                                             : VF_KEEP_RESULTS;
+    const vf_keep keep = earlier_fit(result, wanted, (size_t)call->dims, (size_t)call->components);
     result =
         aloud ? iterate_aloud(call, result, keep) : iterate(call, result, keep, call->iterations);
 
