@@ -129,6 +129,8 @@ void cuba_integrand_attach(struct cuba_integrand *integrand, vf_job *job)
     if (vf_job_set_batch_function(job, evaluate, integrand) != VF_OK)
         return;
     job->iterations_done = &integrand->shared->iterations_done;
+    if (!integrand->call->gives_weights)
+        vf_job_ignore_weights(job);
     if (integrand->most_points > MAX_BATCH)
         vf_job_set_batch_size(job, integrand->most_points);
     cuba_cores_attach(job);
