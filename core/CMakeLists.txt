@@ -14,6 +14,7 @@ vf_room(core
     job/job_set.c
     job/options.c
     job/shape.c
+    job/surroundings.c
     kernel/accumulate.c
     kernel/histograms.c
     kernel/sobol.c

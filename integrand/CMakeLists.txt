@@ -3,9 +3,13 @@ vf_room(integrand
     evaluator.c
     fingerprint.c
     integrand.c
+    observer.c
+    definition/binning.c
     definition/components.c
     definition/definition.c
+    definition/edges.c
     definition/histograms.c
+    definition/observables.c
     definition/variables.c
     formula/graph/graph.c
     formula/text/lexer.c

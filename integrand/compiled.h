@@ -9,18 +9,30 @@
 struct integrand {
     struct shape shape;
     struct names names;
-    /* Gives the point's axes, then the Jacobian, then (without a formula) histograms' coordinates.
-     */
+    struct binning binnings[MAX_HISTOGRAMS];
+    size_t native_outputs;
+    /* Gives the point's axes, then the Jacobian. */
     struct program points;
-    /* Gives the columns of a batch's values. Empty without a formula. */
+    /* Gives the components, then the definition's `observed`. Empty without a formula. */
     struct program values;
+    /* Gives the latter alone, from the unit point and native code's outputs. Empty with a formula.
+     */
+    struct program observed;
     bool has_unit_jacobian;
 };
 
 static inline size_t integrand_point_rows(const struct integrand *integrand)
 {
-    const struct shape *shape = &integrand->shape;
-    return shape->dims + 1 + (integrand->values.count > 0 ? 0 : shape->histogram_count);
+    return (size_t)integrand->shape.dims + 1;
+}
+
+static inline bool has_numbered_bins(const struct shape *shape)
+{
+    for (size_t i = 0; i < shape->histogram_count; i++) {
+        if (shape->histograms[i].is_numbered)
+            return true;
+    }
+    return false;
 }
 
 #endif

@@ -1,7 +1,7 @@
 /* One thread's evaluator: a formula's program, or the limits' program around native code. */
 #include "core/base/number.h"
-#include "integrand/compiled.h"
 #include "integrand/float_mode.h"
+#include "integrand/observer.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -12,6 +12,7 @@ struct instance {
     const struct integrand *integrand;
     struct machine machine;
     struct native native;
+    struct observer observer;
     double *points; /* for native code: the rows of integrand->points, then one of weights */
 };
 
@@ -19,8 +20,11 @@ static bool evaluate_formula(void *self, const struct batch *batch, struct error
 {
     (void)error;
     const struct instance *instance = self;
-    machine_run_part(&instance->machine, batch->count, batch->unit, batch->stride, batch->values,
-                     batch->first_column, batch->end_column);
+    if (instance->observer.integrand)
+        observer_run_formula(&instance->observer, &instance->machine, batch);
+    else
+        machine_run_part(&instance->machine, batch->count, batch->unit, batch->stride,
+                         batch->values, batch->first_column, batch->end_column);
     return true;
 }
 
@@ -112,17 +116,17 @@ static bool evaluate_native(void *self, const struct batch *batch, struct error 
         weight = weights;
     }
     pack(&packing, instance->points, shape->dims, stride);
-    if (packing.real > 0 && !call_native(&instance->native, packing.real, instance->points, weight,
-                                         batch->values, error))
+    double *outputs = observer_native_rows(&instance->observer, batch);
+    if (packing.real > 0 &&
+        !call_native(&instance->native, packing.real, instance->points, weight, outputs, error))
         return false;
-    unpack(&packing, batch->values, shape->components, batch->stride);
+    unpack(&packing, outputs, integrand->native_outputs, batch->stride);
+    observer_take_native_rows(&instance->observer, batch);
 
     double *column = batch->values;
     for (size_t i = 0; i < shape->components; i++, column += batch->stride)
         if (!integrand->has_unit_jacobian)
             apply_jacobians(instance, column, column, &packing);
-    for (size_t i = 1; i <= shape->histogram_count; i++, column += batch->stride)
-        memcpy(column, packing.jacobians + i * stride, batch->count * sizeof *column);
     return true;
 }
 
@@ -161,13 +165,16 @@ bool integrand_open(const struct integrand *integrand, enum simd simd, const str
                     struct evaluator *evaluator, struct error *error)
 {
     struct instance *instance = calloc(1, sizeof *instance);
-    *evaluator = (struct evaluator){instance, native ? evaluate_native : evaluate_formula, describe,
-                                    .ignores_weights = !native, .works_in_stages = !native};
+    *evaluator =
+        (struct evaluator){instance, native ? evaluate_native : evaluate_formula, describe,
+                           .ignores_weights = !native && integrand->shape.event_columns == 0,
+                           .works_in_stages = !native};
     if (!instance)
         return error_no_memory(error);
     instance->integrand = integrand;
     bool ok = machine_open(&instance->machine, native ? &integrand->points : &integrand->values,
-                           simd, error);
+                           simd, error) &&
+              observer_open(&instance->observer, integrand, simd, error);
     if (ok && native) {
         size_t rows = integrand_point_rows(integrand) + 1;
         instance->native = *native;
@@ -184,6 +191,7 @@ void integrand_close(struct evaluator *evaluator)
     struct instance *instance = evaluator->self;
     if (instance) {
         machine_close(&instance->machine);
+        observer_close(&instance->observer);
         free(instance->points);
         free(instance);
     }

@@ -4,21 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static node_id times_jacobian(struct graph *graph, node_id value, node_id jacobian)
-{
-    double constant;
-    if (!graph_is_constant(graph, jacobian, &constant))
-        return graph_binary(graph, OP_TIMES_JACOBIAN, value, jacobian);
-    return constant == 0 ? jacobian : graph_binary(graph, OP_MULTIPLY, value, jacobian);
-}
-
 static bool compile(struct integrand *integrand, struct definition *definition, bool has_formula,
                     struct error *error)
 {
     const struct shape *shape = &definition->shape;
     struct graph *graph = &definition->graph;
-    size_t coordinate_bytes = shape->histogram_count * sizeof(node_id);
-    node_id *outputs = calloc(shape->dims + shape_columns(shape), sizeof *outputs);
+    size_t observed = definition->observed_count;
+    node_id *outputs = calloc(shape->dims + shape->components + observed, sizeof *outputs);
     if (!outputs)
         return error_no_memory(error);
     integrand->shape = *shape;
@@ -27,13 +19,15 @@ static bool compile(struct integrand *integrand, struct definition *definition, 
     bool ok = true;
     if (has_formula) {
         for (size_t i = 0; i < shape->components; i++)
-            outputs[i] = times_jacobian(graph, definition->components[i], definition->jacobian);
-        memcpy(outputs + shape->components, definition->coordinates, coordinate_bytes);
-        ok = program_compile(&integrand->values, graph, outputs, shape_columns(shape), error);
+            outputs[i] = definition_weigh(definition, definition->components[i]);
+        memcpy(outputs + shape->components, definition->observed, observed * sizeof *outputs);
+        ok = program_compile(&integrand->values, graph, outputs, shape->components + observed,
+                             error);
+    } else if (observed > 0) {
+        ok = program_compile(&integrand->observed, graph, definition->observed, observed, error);
     }
     memcpy(outputs, definition->points, shape->dims * sizeof *outputs);
     outputs[shape->dims] = definition->jacobian;
-    memcpy(outputs + shape->dims + 1, definition->coordinates, coordinate_bytes);
     ok = ok && program_compile(&integrand->points, graph, outputs, integrand_point_rows(integrand),
                                error);
     free(outputs);
@@ -50,6 +44,8 @@ struct integrand *integrand_new(const struct job *job, struct error *error)
         ok = definition_read(definition, &integrand->names, job, error) &&
              compile(integrand, definition, job->formula != NULL, error);
         float_mode_restore(mode);
+        integrand->native_outputs = definition->shape.components + job->observables.count;
+        memcpy(integrand->binnings, definition->binnings, sizeof integrand->binnings);
         graph_free(&definition->graph);
     } else {
         error_no_memory(error);
@@ -61,14 +57,34 @@ struct integrand *integrand_new(const struct job *job, struct error *error)
     return NULL;
 }
 
+struct integrand *integrand_of_shape(const struct job *job, const struct shape *shape)
+{
+    struct error ignored;
+    struct integrand *integrand = integrand_new(job, &ignored);
+    if (integrand && shape_equal(&integrand->shape, shape))
+        return integrand;
+    integrand_free(integrand);
+    return NULL;
+}
+
+struct integrand *integrand_for_edges(const struct job *job, const struct shape *shape)
+{
+    return has_numbered_bins(shape) ? integrand_of_shape(job, shape) : NULL;
+}
+
 void integrand_free(struct integrand *integrand)
 {
     if (!integrand)
         return;
     for (size_t i = 0; i < MAX_DIMS; i++)
         free(integrand->names.axes[i]);
-    for (size_t i = 0; i < MAX_HISTOGRAMS; i++)
+    for (size_t i = 0; i < MAX_OBSERVABLES; i++)
+        free(integrand->names.observables[i]);
+    for (size_t i = 0; i < MAX_HISTOGRAMS; i++) {
         free(integrand->names.histograms[i]);
+        binning_free(&integrand->binnings[i]);
+    }
+    program_free(&integrand->observed);
     program_free(&integrand->points);
     program_free(&integrand->values);
     free(integrand);
@@ -87,6 +103,21 @@ const char *integrand_axis_name(const struct integrand *integrand, size_t axis)
 const char *integrand_histogram_name(const struct integrand *integrand, size_t histogram)
 {
     return integrand->names.histograms[histogram];
+}
+
+const char *integrand_observable_name(const struct integrand *integrand, size_t observable)
+{
+    return integrand->names.observables[observable];
+}
+
+const struct binning *integrand_binning(const struct integrand *integrand, size_t histogram)
+{
+    return integrand ? &integrand->binnings[histogram] : NULL;
+}
+
+size_t integrand_native_outputs(const struct integrand *integrand)
+{
+    return integrand->native_outputs;
 }
 
 bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,

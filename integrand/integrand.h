@@ -6,6 +6,7 @@
 #include "core/job/job.h"
 #include "core/job/shape.h"
 #include "core/sample/evaluator.h"
+#include "integrand/definition/binning.h"
 
 /* Read-only once made, so threads share it. It never loads or starts native code. */
 struct integrand;
@@ -13,6 +14,10 @@ struct integrand;
 /* Compiles the variables, the histograms and the formula if there is one. Fails with
  * ERROR_BAD_JOB, and a message that shows the place with a caret. */
 struct integrand *integrand_new(const struct job *job, struct error *error);
+/* To show a result: NULL unless its job compiles, and to that shape. */
+struct integrand *integrand_of_shape(const struct job *job, const struct shape *shape);
+/* The same, but NULL too if the shape alone has the edges of all its histograms. */
+struct integrand *integrand_for_edges(const struct job *job, const struct shape *shape);
 void integrand_free(struct integrand *integrand); /* takes NULL */
 
 const struct shape *integrand_shape(const struct integrand *integrand);
@@ -20,6 +25,9 @@ const struct shape *integrand_shape(const struct integrand *integrand);
 const char *integrand_axis_name(const struct integrand *integrand, size_t axis);
 /* All that stands before the first "=" of its definition: any text. */
 const char *integrand_histogram_name(const struct integrand *integrand, size_t histogram);
+/* NULL if the integrand is. */
+const struct binning *integrand_binning(const struct integrand *integrand, size_t histogram);
+const char *integrand_observable_name(const struct integrand *integrand, size_t observable);
 /* The point x[dims] to which unit[dims] maps: never on a limit of a range that is not empty. */
 bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,
                       struct error *error);
@@ -36,11 +44,8 @@ struct native {
                      struct error *error);
 };
 
-/* The rows of `f` that it fills. */
-static inline size_t integrand_native_outputs(const struct integrand *integrand)
-{
-    return integrand_shape(integrand)->components;
-}
+/* The rows of `f` that it fills: the components, and then the observables. */
+size_t integrand_native_outputs(const struct integrand *integrand);
 
 /* One thread's evaluator. `native` is copied, and is NULL just when the job has a formula. */
 bool integrand_open(const struct integrand *integrand, enum simd simd, const struct native *native,

@@ -60,8 +60,8 @@ static bool check_callback(const struct rank *rank, const struct job *job, struc
     if (!callback_is_set(callback))
         return error_set(error, ERROR_BAD_JOB,
                          "rank 0's job has a callback, and this one has none");
-    return callback->batch || job->components == 1 ||
-           error_set(error, ERROR_BAD_JOB, "rank 0's job has more components than a vf_function");
+    return callback->batch || (job->components == 1 && job->observables.count == 0) ||
+           error_set(error, ERROR_BAD_JOB, "rank 0's job has more outputs than a vf_function");
 }
 
 static bool handle_order(struct rank *rank, struct order *order, struct error *error)

@@ -6,4 +6,4 @@ vf_room(json
     result_json.c
     syntax.c
     text_file.c
-  LIBS core support PkgConfig::JANSSON)
+  LIBS integrand core support PkgConfig::JANSSON)

@@ -91,7 +91,7 @@ static bool set_option(struct job *job, const struct option_info *info, json_t *
 }
 
 /* `seen` has a bit for each option so far: Jansson does not know that "Calls" repeats "calls". */
-static bool set_member(struct job *job, const char *key, json_t *value, uint32_t *seen,
+static bool set_member(struct job *job, const char *key, json_t *value, uint64_t *seen,
                        struct error *error)
 {
     enum option option = OPTION_COUNT;
@@ -101,7 +101,7 @@ static bool set_member(struct job *job, const char *key, json_t *value, uint32_t
     if (*seen >> option & 1U)
         return error_set(error, ERROR_BAD_FILE, "\"%s\" repeats the key \"%s\": keep one", key,
                          info->key);
-    *seen |= 1U << option;
+    *seen |= UINT64_C(1) << option;
     return set_option(job, info, value, error);
 }
 
@@ -114,7 +114,7 @@ static bool set_members(struct job *job, json_t *object, const char *text, struc
         return error_set(
             error, ERROR_BAD_FILE,
             "this is a result: its member \"job\" is the job file, as `jq .job` prints it");
-    uint32_t seen = 0;
+    uint64_t seen = 0;
     size_t member = 0;
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
         if (!set_member(job, json_object_iter_key(at), json_object_iter_value(at), &seen, error))

@@ -2,6 +2,7 @@
 
 #include "client/json/document.h"
 #include "core/job/options.h"
+#include "integrand/integrand.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -65,13 +66,21 @@ static struct estimate output(const struct result *result, size_t index)
     return result->outputs ? result->outputs[index] : (struct estimate){NAN, NAN, NAN};
 }
 
+static json_t *component_value(const struct result *result, size_t index)
+{
+    const struct strings *names = &result->job.component_names;
+    json_t *object = json_object();
+    if (index < names->count)
+        object = document_put(object, "name", document_text(names->items[index]));
+    object = document_put(object, "value", document_number(output(result, index).value));
+    return document_put(object, "error", document_number(output(result, index).error));
+}
+
 static json_t *components_value(const struct result *result)
 {
     json_t *components = json_array();
     for (size_t i = 0; i < result->shape.components; i++)
-        components = document_append(
-            components, json_pack("{so so}", "value", document_number(output(result, i).value),
-                                  "error", document_number(output(result, i).error)));
+        components = document_append(components, component_value(result, i));
     return components;
 }
 
@@ -90,14 +99,23 @@ static json_t *correlation_value(const struct result *result)
     return rows;
 }
 
+static json_t *edges_value(const struct bin_axis *axis)
+{
+    json_t *edges = json_array();
+    for (size_t i = 0; i <= axis->bins; i++)
+        edges = document_append(edges, document_number(axis->edges[i]));
+    return edges;
+}
+
 /* Its bins are the outputs from `first` on. */
-static json_t *histogram_value(const struct result *result, size_t histogram, size_t first)
+static json_t *histogram_value(const struct result *result, size_t histogram,
+                               const struct binning *binning, size_t first)
 {
     const struct histogram_shape *shape = &result->shape.histograms[histogram];
-    json_t *edges = json_array();
+    json_t *edges = binning ? edges_value(&binning->axes[0]) : json_array();
     json_t *values = json_array();
     json_t *errors = json_array();
-    for (size_t bin = 0; bin <= shape->bins; bin++)
+    for (size_t bin = 0; !binning && bin <= shape->bins; bin++)
         edges = document_append(edges, document_number(histogram_edge(shape, bin)));
     for (size_t bin = 0; bin < shape->bins; bin++) {
         values = document_append(values, document_number(output(result, first + bin).value));
@@ -107,6 +125,8 @@ static json_t *histogram_value(const struct result *result, size_t histogram, si
     json_t *object = json_pack("{so so so so}", "name", name ? document_text(name) : NULL, "edges",
                                edges, "values", values, "errors", errors);
     free(name);
+    if (binning && binning->axis_count > 1)
+        object = document_put(object, "y_edges", edges_value(&binning->axes[1]));
     return object;
 }
 
@@ -114,10 +134,13 @@ static json_t *histograms_value(const struct result *result)
 {
     json_t *histograms = json_array();
     size_t first = result->shape.components;
+    struct integrand *integrand = integrand_for_edges(&result->job, &result->shape);
     for (size_t i = 0; i < result->shape.histogram_count; i++) {
-        histograms = document_append(histograms, histogram_value(result, i, first));
+        histograms = document_append(
+            histograms, histogram_value(result, i, integrand_binning(integrand, i), first));
         first += result->shape.histograms[i].bins;
     }
+    integrand_free(integrand);
     return histograms;
 }
 

@@ -3,6 +3,7 @@
 #include "core/base/limits.h"
 #include "core/base/number.h"
 #include "core/job/options.h"
+#include "core/job/surroundings.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -57,6 +58,10 @@ void job_unset(struct job *job, enum option option)
     job->given &= ~(UINT64_C(1) << option);
     if (option == OPTION_PLUGIN)
         job->plugin_hash[0] = '\0';
+    if (option == OPTION_FILES) {
+        free(job->file_hashes);
+        job->file_hashes = NULL;
+    }
 }
 
 void job_free(struct job *job)
@@ -110,6 +115,12 @@ bool job_copy(struct job *copy, const struct job *job, struct error *error)
             *(struct strings *)member = copy_strings(*(struct strings *)member, &ok);
         else if (info->kind == KIND_PARAMS)
             *(struct params *)member = copy_params(*(struct params *)member, &ok);
+    }
+    if (job->file_hashes) {
+        copy->file_hashes = calloc(job->files.count, HASH_TEXT_BYTES);
+        if (copy->file_hashes)
+            memcpy(copy->file_hashes, job->file_hashes, job->files.count * HASH_TEXT_BYTES);
+        ok = ok && copy->file_hashes;
     }
     if (!ok)
         job_free(copy);
@@ -197,7 +208,7 @@ bool job_check(const struct job *job, struct error *error)
     if (bytes > MAX_JOB_BYTES)
         return error_set(error, ERROR_BAD_JOB, "the job has %zu bytes of text; the limit is %u",
                          bytes, MAX_JOB_BYTES);
-    return true;
+    return job_check_surroundings(job, error);
 }
 
 char *job_histogram_name(const struct job *job, size_t histogram)
@@ -225,11 +236,11 @@ static bool same_but_for_spaces(const char *a, const char *b)
     }
 }
 
-static bool same_list(const struct strings *a, const struct strings *b)
+static bool same_list(const struct strings *a, const struct strings *b, bool spaces_count)
 {
     bool same = a->count == b->count;
     for (size_t i = 0; same && i < a->count; i++)
-        same = same_but_for_spaces(a->items[i], b->items[i]);
+        same = (spaces_count ? same_text : same_but_for_spaces)(a->items[i], b->items[i]);
     return same;
 }
 
@@ -257,7 +268,7 @@ static bool same_option(const struct job *a, const struct job *b, enum option op
     case KIND_TEXT:
         return same_text(*(char *const *)in_a, *(char *const *)in_b);
     case KIND_LIST:
-        return same_list(in_a, in_b);
+        return option == OPTION_FILES || same_list(in_a, in_b, option == OPTION_ENV);
     case KIND_PARAMS:
         return same_params(in_a, in_b);
     default:
@@ -285,5 +296,7 @@ bool job_continues(const struct job *stored, const struct job *later, struct err
         if (!info->extends && !same_option(stored, later, (enum option)i))
             return refuse_change(info->key, error);
     }
-    return true;
+    const char *file = job_changed_file(stored, later);
+    return !file || error_set(error, ERROR_BAD_JOB,
+                              "a change of files makes another job, and %.200s differs", file);
 }

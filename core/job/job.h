@@ -14,7 +14,11 @@ enum option {
     OPTION_VARIABLES,
     OPTION_PARAMS,
     OPTION_COMPONENTS,
+    OPTION_COMPONENT_NAMES,
+    OPTION_OBSERVABLES,
     OPTION_HISTOGRAMS,
+    OPTION_FILES,
+    OPTION_ENV,
     OPTION_METHOD,
     OPTION_CALLS,
     OPTION_ITERATIONS,
@@ -55,7 +59,7 @@ struct params {
 struct job {
     uint64_t given; /* a bit for each enum option that the user set */
     char *formula, *plugin, *command, *name;
-    struct strings variables, histograms;
+    struct strings variables, component_names, observables, histograms, files, env;
     struct params params;
     uint64_t components;
     enum method method;
@@ -65,7 +69,9 @@ struct job {
     double alpha, beta;
     bool zero_non_finite, thorough;
     bool reads_weights; /* no option: the integrand is a callback that may use its weights */
-    char plugin_hash[HASH_TEXT_BYTES]; /* of the plugin's file; empty until that has been read */
+    char plugin_hash[HASH_TEXT_BYTES];    /* of the plugin's file; empty until that has been read */
+    char (*file_hashes)[HASH_TEXT_BYTES]; /* of each of `files`; NULL until they have been read */
+    bool for_events; /* no option: the integrand gives events' columns in place of histograms' */
 };
 
 static inline bool job_has(const struct job *job, enum option option)
@@ -90,8 +96,8 @@ bool job_copy(struct job *copy, const struct job *job, struct error *error);
 bool job_set(struct job *job, const char *key, const char *value, struct error *error);
 /* Takes an option back, as if it had never been set. */
 void job_unset(struct job *job, enum option option);
-/* Sets all that `changes` gives. Its integrand replaces one of any kind, its variables and its
- * histograms replace the whole list, and its parameters replace those of the same name. */
+/* Sets all that `changes` gives. Its integrand replaces one of any kind, each of its lists
+ * replaces the whole list, and its parameters replace those of the same name. */
 bool job_override(struct job *job, const struct job *changes, struct error *error);
 
 /* Calls `visit` with each given option, and each item of a list, as job_set reads them back,
@@ -103,7 +109,7 @@ bool job_visit(const struct job *job,
 bool job_check(const struct job *job, struct error *error);
 
 /* Whether `later` may continue `stored`: they differ only in options that the table marks with
- * `extends`. Plugins are compared by hash. The error names the option that differs. */
+ * `extends`. Plugins and files are compared by hash. The error names the option that differs. */
 bool job_continues(const struct job *stored, const struct job *later, struct error *error);
 
 /* What stands before the first "=" of a histogram's definition, without spaces around it. The

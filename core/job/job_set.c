@@ -212,6 +212,10 @@ bool job_set(struct job *job, const char *key, const char *value, struct error *
     job->given |= UINT64_C(1) << option;
     if (option == OPTION_PLUGIN)
         job->plugin_hash[0] = '\0';
+    if (option == OPTION_FILES) {
+        free(job->file_hashes);
+        job->file_hashes = NULL;
+    }
     return true;
 }
 
@@ -233,9 +237,9 @@ bool job_override(struct job *job, const struct job *changes, struct error *erro
         job_unset(job, OPTION_PLUGIN);
         job_unset(job, OPTION_COMMAND);
     }
-    if (job_has(changes, OPTION_VARIABLES))
-        job_unset(job, OPTION_VARIABLES);
-    if (job_has(changes, OPTION_HISTOGRAMS))
-        job_unset(job, OPTION_HISTOGRAMS);
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (option_info((enum option)i)->kind == KIND_LIST && job_has(changes, (enum option)i))
+            job_unset(job, (enum option)i);
+    }
     return job_visit(changes, override_option, &(struct overriding){job, error});
 }

@@ -32,9 +32,24 @@ static const struct option_info options[OPTION_COUNT] = {
                            .high = MAX_COMPONENTS, .has_default = true,
                            .help = "values that a plugin or command returns for a point; the first "
                                    "trains the grid (default 1)"},
-    [OPTION_HISTOGRAMS] = {OPTION(histograms, "histogram", KIND_LIST, "NAME=FORMULA:LOW:HIGH:BINS"),
-                           .high = MAX_HISTOGRAMS,
-                           .help = "also integrate over each bin of a quantity; may be repeated"},
+    [OPTION_COMPONENT_NAMES] = {OPTION(component_names, "component-name", KIND_LIST, "NAME"),
+                                .high = MAX_COMPONENTS,
+                                .help = "a name for the next component; may be repeated"},
+    [OPTION_OBSERVABLES] = {OPTION(observables, "observable", KIND_LIST, "NAME"),
+                            .high = MAX_OBSERVABLES,
+                            .help = "a value for histograms and events, which a plugin or command "
+                                    "returns after its components; may be repeated"},
+    [OPTION_HISTOGRAMS] =
+        {OPTION(histograms, "histogram", KIND_LIST, "NAME=FORMULA:LOW:HIGH:BINS"),
+         .high = MAX_HISTOGRAMS,
+         .help = "also integrate over each bin of a quantity; add :log for logarithmic bins, or "
+                 "give the edges as in h=pt:[0,10,50]; may be repeated"},
+    [OPTION_FILES] = {OPTION(files, "file", KIND_LIST, "FILE"), .high = MAX_FILES,
+                      .help = "a file that travels with the job, into the folder where its plugin "
+                              "or command runs; may be repeated"},
+    [OPTION_ENV] = {OPTION(env, "env", KIND_LIST, "NAME=VALUE"), .high = MAX_ENV,
+                    .help =
+                        "a variable for the environment of a plugin or command; may be repeated"},
     [OPTION_METHOD] = {OPTION(method, "method", KIND_METHOD, METHOD_ARGUMENT), .has_default = true,
                        .help = METHOD_HELP},
     [OPTION_CALLS] = {OPTION(calls, "calls", KIND_WHOLE, "N"), .low = MIN_CALLS, .high = MAX_CALLS,
@@ -143,7 +158,9 @@ bool option_find(const char *key, enum option *option, struct error *error)
     char plain[KEY_BYTES];
     respell_key(key, plain);
     for (int i = 0; i < OPTION_COUNT; i++) {
-        if (strcmp(plain, options[i].key) == 0 || strcmp(plain, options[i].flag) == 0) {
+        char flag[KEY_BYTES];
+        respell_key(options[i].flag, flag);
+        if (strcmp(plain, options[i].key) == 0 || strcmp(plain, flag) == 0) {
             *option = (enum option)i;
             return true;
         }

@@ -8,6 +8,8 @@
 #include <math.h>
 #include <string.h>
 
+#define HISTOGRAM_FORM "name=formula:low:high:bins"
+
 struct context {
     struct definition *definition;
     struct names *names;
@@ -33,6 +35,20 @@ static inline bool context_define(struct context *context, struct symbol symbol)
            error_no_memory(context->source.error);
 }
 
+/* Passes ":word" if that comes next. */
+static inline bool context_take_word(struct context *context, const char *word)
+{
+    struct lexer ahead = context->reader.lexer;
+    if (ahead.token.kind != TOKEN_COLON || !lexer_advance(&ahead))
+        return false;
+    struct span span = ahead.token.span;
+    if (span.length != strlen(word) ||
+        memcmp(context->source.text + span.start, word, span.length) != 0 || !lexer_advance(&ahead))
+        return false;
+    context->reader.lexer = ahead;
+    return true;
+}
+
 static inline bool is_count(double value, double most)
 {
     return value >= 1 && value <= most && value == floor(value);
@@ -41,6 +57,10 @@ static inline bool is_count(double value, double most)
 /* In this order, since each may use the names of those before it. */
 bool read_variables(struct context *context, const struct strings *variables);
 bool read_formula(struct context *context, const struct job *job);
+bool read_observables(struct context *context, const struct job *job);
 bool read_histograms(struct context *context, const struct strings *histograms);
+
+/* Of a histogram's axis, from the colon after its coordinate on. */
+bool read_edges(struct context *context, struct bin_axis *axis, size_t most_bins);
 
 #endif

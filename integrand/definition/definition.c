@@ -13,6 +13,27 @@ static bool define_parameters(struct context *context, const struct params *para
     return true;
 }
 
+node_id definition_weigh(struct definition *definition, node_id value)
+{
+    struct graph *graph = &definition->graph;
+    node_id jacobian = definition->jacobian;
+    double constant;
+    if (!graph_is_constant(graph, jacobian, &constant))
+        return graph_binary(graph, OP_TIMES_JACOBIAN, value, jacobian);
+    return constant == 0 ? jacobian : graph_binary(graph, OP_MULTIPLY, value, jacobian);
+}
+
+/* An event's columns are its point, its observables and the sampler's weight. */
+static bool observe_events(struct definition *definition, const struct job *job)
+{
+    for (size_t axis = 0; axis < definition->shape.dims; axis++)
+        definition_observe(definition, definition->points[axis]);
+    for (size_t i = 0; i < job->observables.count; i++)
+        definition_observe(definition, definition->observables[i]);
+    definition->shape.event_columns = (uint32_t)definition->observed_count + 1;
+    return true;
+}
+
 bool definition_read(struct definition *definition, struct names *names, const struct job *job,
                      struct error *error)
 {
@@ -26,7 +47,9 @@ bool definition_read(struct definition *definition, struct names *names, const s
     bool ok = (scope_add_built_ins(&scope, &definition->graph) || error_no_memory(error)) &&
               define_parameters(&context, &job->params) &&
               read_variables(&context, &job->variables) && read_formula(&context, job) &&
-              read_histograms(&context, &job->histograms);
+              read_observables(&context, job) &&
+              (job->for_events ? observe_events(definition, job)
+                               : read_histograms(&context, &job->histograms));
     reader_free(&context.reader);
     scope_free(&scope);
     return definition->graph.failed ? error_no_memory(error) : ok;

@@ -4,11 +4,13 @@
 
 #include "core/job/job.h"
 #include "core/job/shape.h"
+#include "integrand/definition/binning.h"
 #include "integrand/formula/graph/graph.h"
 
 /* What the user calls things. Each is owned, or NULL past the last. */
 struct names {
     char *axes[MAX_DIMS];
+    char *observables[MAX_OBSERVABLES];
     char *histograms[MAX_HISTOGRAMS];
 };
 
@@ -17,11 +19,26 @@ struct definition {
     struct graph graph;
     node_id points[MAX_DIMS]; /* each axis in the user's terms */
     node_id jacobian;
-    node_id components[MAX_COMPONENTS]; /* of a formula, and not yet times the Jacobian */
-    node_id coordinates[MAX_HISTOGRAMS];
+    /* Not yet times the Jacobian. What native code gives is read as further axes of the graph. */
+    node_id components[MAX_COMPONENTS];
+    node_id observables[MAX_OBSERVABLES];
+    struct binning binnings[MAX_HISTOGRAMS];
+    /* For each fill of each histogram, its coordinates and any weight. For events, the point and
+     * the observables instead. */
+    node_id observed[MAX_HISTOGRAMS * MAX_FILLS * (MAX_HISTOGRAM_AXES + 1)];
+    size_t observed_count;
 };
 
-/* Fills the two, which start zeroed. Even if it fails, the caller frees the graph and the names. */
+static inline void definition_observe(struct definition *definition, node_id node)
+{
+    definition->observed[definition->observed_count++] = node;
+}
+
+/* A value times the Jacobian of the limits. */
+node_id definition_weigh(struct definition *definition, node_id value);
+
+/* Fills the two, which start zeroed. Even if it fails, the caller frees the graph, the binnings and
+ * the names. */
 bool definition_read(struct definition *definition, struct names *names, const struct job *job,
                      struct error *error);
 

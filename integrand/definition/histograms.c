@@ -1,7 +1,12 @@
-/* Histograms: a name, a coordinate and bins. */
+/* Histograms: a name, one or two axes with a coordinate and edges each, and perhaps a weight. */
 #include "integrand/definition/context.h"
 
-#define HISTOGRAM_FORM "name=formula:low:high:bins"
+/* A coordinate or a weight: one for each time that a point fills the histogram, or one for all. */
+struct fills {
+    size_t count;
+    node_id nodes[MAX_FILLS];
+    struct span span;
+};
 
 /* Begins a histogram, and passes its name and the "=". */
 static bool read_histogram_name(struct context *context, const char *text, size_t index)
@@ -28,39 +33,129 @@ static bool read_histogram_name(struct context *context, const char *text, size_
     return lexer_start(&context->reader.lexer, source, equals + 1);
 }
 
-static bool read_histogram_field(struct reader *reader, const char *what, double *value,
-                                 struct span *span)
+static bool read_list(struct context *context, struct fills *fills)
 {
-    return reader_expect(reader, TOKEN_COLON, "':' as in " HISTOGRAM_FORM) &&
-           reader_constant(reader, what, value, span);
+    struct reader *reader = &context->reader;
+    do {
+        if (!lexer_advance(&reader->lexer))
+            return false;
+        if (fills->count == MAX_FILLS)
+            return source_fail(&context->source, reader->lexer.token.span,
+                               "a point may fill a histogram %d times at most", MAX_FILLS);
+        if (!reader_expression(reader, &fills->nodes[fills->count++]))
+            return false;
+    } while (reader->lexer.token.kind == TOKEN_COMMA);
+    return reader_expect(reader, TOKEN_CLOSE_SQUARE, "',' or ']'");
+}
+
+static bool read_fills(struct context *context, struct fills *fills)
+{
+    const struct lexer *lexer = &context->reader.lexer;
+    *fills = (struct fills){.span = lexer->token.span};
+    if (!(lexer->token.kind == TOKEN_OPEN_SQUARE
+              ? read_list(context, fills)
+              : reader_expression(&context->reader, &fills->nodes[fills->count++])))
+        return false;
+    fills->span.length =
+        lexer->previous.span.start + lexer->previous.span.length - fills->span.start;
+    return true;
+}
+
+/* Reads the coordinates into `lists`, and counts the bins. */
+static bool read_axes(struct context *context, struct binning *binning, struct fills *lists,
+                      size_t *bins)
+{
+    struct lexer *lexer = &context->reader.lexer;
+    for (*bins = 1;; lists++) {
+        struct bin_axis *axis = &binning->axes[binning->axis_count++];
+        if (!read_fills(context, lists) ||
+            !read_edges(context, axis, (MAX_HISTOGRAM_BINS - context->total_bins) / *bins))
+            return false;
+        *bins *= axis->bins;
+        axis->title = strndup(context->source.text + lists->span.start, lists->span.length);
+        if (!axis->title)
+            return error_no_memory(context->source.error);
+        if (lexer->token.kind != TOKEN_COMMA)
+            return true;
+        if (binning->axis_count == MAX_HISTOGRAM_AXES)
+            return source_fail(&context->source, lexer->token.span,
+                               "a histogram has one axis or two");
+        if (!lexer_advance(lexer))
+            return false;
+    }
+}
+
+static bool read_weight(struct context *context, struct fills *weights)
+{
+    struct reader *reader = &context->reader;
+    *weights = (struct fills){.count = 1, .nodes = {context->definition->components[0]}};
+    if (context_take_word(context, "weight") &&
+        (!reader_expect(reader, TOKEN_ASSIGN, "'=' as in :weight=w") ||
+         !read_fills(context, weights)))
+        return false;
+    return reader_expect(reader, TOKEN_END,
+                         "the end of " HISTOGRAM_FORM ", or :log, a second axis after ',', or "
+                         ":weight=formula");
+}
+
+static bool count_fills(struct context *context, const struct fills *lists, size_t list_count,
+                        size_t *count)
+{
+    *count = 1;
+    for (size_t i = 0; i < list_count; i++) {
+        if (lists[i].count > 1 && *count > 1 && lists[i].count != *count)
+            return source_fail(&context->source, lists[i].span,
+                               "this list has %zu items, and an earlier one %zu", lists[i].count,
+                               *count);
+        *count = lists[i].count > 1 ? lists[i].count : *count;
+    }
+    return true;
+}
+
+static node_id item(const struct fills *fills, size_t index)
+{
+    return fills->nodes[fills->count > 1 ? index : 0];
+}
+
+/* A lone weight that is a component needs no column, and keeps that component's scale. */
+static void add_observed(struct definition *definition, struct histogram_shape *histogram,
+                         const struct fills *lists, size_t axes, size_t fills)
+{
+    const struct fills *weights = &lists[axes];
+    histogram->weights = (uint32_t)fills;
+    for (uint32_t i = 0; histogram->weights == 1 && i < definition->shape.components; i++) {
+        if (definition->components[i] == weights->nodes[0]) {
+            histogram->component = i;
+            histogram->weights = 0;
+        }
+    }
+    for (size_t fill = 0; fill < fills; fill++) {
+        for (size_t axis = 0; axis < axes; axis++)
+            definition_observe(definition, item(&lists[axis], fill));
+        if (histogram->weights > 0)
+            definition_observe(definition, definition_weigh(definition, item(weights, fill)));
+    }
 }
 
 static bool read_histogram(struct context *context, const char *text)
 {
-    struct reader *reader = &context->reader;
-    struct shape *shape = &context->definition->shape;
-    size_t index = shape->histogram_count++;
-    double low, high, bins;
-    struct span low_span, high_span, bins_span;
-    if (!read_histogram_name(context, text, index) ||
-        !reader_expression(reader, &context->definition->coordinates[index]) ||
-        !read_histogram_field(reader, "a histogram's limit", &low, &low_span) ||
-        !read_histogram_field(reader, "a histogram's limit", &high, &high_span) ||
-        !read_histogram_field(reader, "the number of bins", &bins, &bins_span) ||
-        !reader_expect(reader, TOKEN_END, "the end of " HISTOGRAM_FORM))
+    struct definition *definition = context->definition;
+    size_t index = definition->shape.histogram_count++, bins, fills;
+    struct binning *binning = &definition->binnings[index];
+    struct fills lists[MAX_HISTOGRAM_AXES + 1];
+    if (!read_histogram_name(context, text, index) || !read_axes(context, binning, lists, &bins) ||
+        !read_weight(context, &lists[binning->axis_count]) ||
+        !count_fills(context, lists, binning->axis_count + 1, &fills))
         return false;
-
-    if (!isfinite(high - low))
-        return source_fail(&context->source, isfinite(low) ? high_span : low_span,
-                           "a histogram's limits must be finite");
-    if (high <= low)
-        return source_fail(&context->source, high_span, "the upper limit must be above the lower");
-    if (!is_count(bins, MAX_HISTOGRAM_BINS - (double)context->total_bins))
-        return source_fail(&context->source, bins_span,
-                           "bins must be a whole number from 1, and at most %d in all histograms",
-                           MAX_HISTOGRAM_BINS);
-    context->total_bins += (size_t)bins;
-    shape->histograms[index] = (struct histogram_shape){low, high, .bins = (uint32_t)bins};
+    context->total_bins += bins;
+    const struct bin_axis *axis = binning->axes;
+    bool is_numbered = binning->axis_count > 1 || !axis->is_even;
+    struct histogram_shape *histogram = &definition->shape.histograms[index];
+    *histogram = (struct histogram_shape){.low = is_numbered ? 0 : axis->edges[0],
+                                          .high = is_numbered ? (double)bins : axis->edges[bins],
+                                          .bins = (uint32_t)bins,
+                                          .is_numbered = is_numbered};
+    add_observed(definition, histogram, lists, binning->axis_count, fills);
     return true;
 }
 

@@ -57,7 +57,7 @@ static bool fail_for_memory(struct command *command)
 static bool fail_for_nonsense(struct command *command, const struct round *round, const char *line,
                               size_t length)
 {
-    uint32_t components = integrand_shape(command->integrand)->components;
+    size_t outputs = integrand_native_outputs(command->integrand);
     char shown[LINE_SHOWN_BYTES + 1] = "";
     for (size_t i = 0; i < length && i < LINE_SHOWN_BYTES; i++)
         shown[i] = (char)(line[i] != '\0' ? line[i] : '?');
@@ -65,9 +65,9 @@ static bool fail_for_nonsense(struct command *command, const struct round *round
     text_append(&what, "answered \"");
     text_append_printable(&what, shown);
     text_append(&what, length > LINE_SHOWN_BYTES ? "...\"" : "\"");
-    text_printf(&advice, ", instead of one line of %u number%s", components,
-                components == 1 ? "" : "s with spaces between");
-    text_append(&advice, " (the key components says how many)");
+    text_printf(&advice, ", instead of one line of %zu number%s", outputs,
+                outputs == 1 ? "" : "s with spaces between");
+    text_append(&advice, " (the keys components and observables say how many)");
     if (what.failed || advice.failed)
         fail_for_memory(command);
     else
@@ -128,19 +128,19 @@ static bool take_answers(struct command *command, struct round *round)
     struct text *received = &command->shell.received;
     if (received->failed)
         return fail_for_memory(command);
-    size_t components = integrand_shape(command->integrand)->components;
+    size_t outputs = integrand_native_outputs(command->integrand);
     char *line = received->data, *end = line + received->length;
     for (char *line_end;
          round->answered < round->count && (line_end = memchr(line, '\n', (size_t)(end - line)));
          line = line_end + 1) {
-        if (!parse_line(line, line_end, components, round->f + round->answered, round->count))
+        if (!parse_line(line, line_end, outputs, round->f + round->answered, round->count))
             return fail_for_nonsense(command, round, line, (size_t)(line_end - line));
         round->answered++;
         round->silent = round->asleep = 0;
     }
     received->length = (size_t)(end - line);
     memmove(received->data, line, received->length + 1);
-    if (round->answered < round->count && received->length > components * MAX_NUMBER_BYTES)
+    if (round->answered < round->count && received->length > outputs * MAX_NUMBER_BYTES)
         return fail_for_nonsense(command, round, received->data, received->length);
     return true;
 }

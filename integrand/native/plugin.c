@@ -63,6 +63,10 @@ static bool find_integrand(struct plugin *plugin, void *library)
                          "the plugin exports neither vf_point nor vf_batch: in C++ declare it "
                          "extern \"C\", and in Fortran bind(C)");
     uint32_t components = integrand_shape(plugin->integrand)->components;
+    if (components == 1 && integrand_native_outputs(plugin->integrand) > 1)
+        return fault_set(plugin->fault, ANSWER_FAILED,
+                         "the job has observables, but the plugin's vf_point gives one value: use "
+                         "vf_batch");
     return components == 1 ||
            fault_set(plugin->fault, ANSWER_FAILED,
                      "the job has %u components, but the plugin's vf_point gives one: use vf_batch",
@@ -122,10 +126,10 @@ static int call_batch(const struct plugin *plugin, size_t count, const double *x
     plugin->trace->count = count;
     for (size_t axis = 0; axis < shape->dims; axis++)
         plugin->trace->x[axis * count] = x[axis * count];
-    /* A component that the plugin forgets must not pass for a value. */
-    for (size_t component = 1; component < shape->components; component++)
+    /* An output that the plugin forgets must not pass for a value. */
+    for (size_t output = 1; output < integrand_native_outputs(plugin->integrand); output++)
         for (size_t i = 0; i < count; i++)
-            f[component * count + i] = NAN;
+            f[output * count + i] = NAN;
     current.x = x;
     current.dims = shape->dims;
     current.trace = plugin->trace;

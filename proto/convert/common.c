@@ -4,8 +4,6 @@
 #include "core/base/text.h"
 #include "support/hash.h"
 
-#define MAX_JOB_OPTIONS (OPTION_COUNT + MAX_DIMS + MAX_PARAMS + MAX_HISTOGRAMS)
-
 Vegasfarm__Error *error_to_wire(struct codec *codec, const struct error *error)
 {
     return WIRE(codec, Error, error, .code = (Vegasfarm__ErrorCode)error->code,
@@ -46,14 +44,27 @@ static bool add_option(void *context, const char *key, const char *value)
     return true;
 }
 
+static bool count_option(void *count, const char *key, const char *value)
+{
+    (void)key;
+    (void)value;
+    ++*(size_t *)count;
+    return true;
+}
+
 Vegasfarm__Job *job_to_wire(struct codec *codec, const struct job *job)
 {
-    size_t most = OPTION_COUNT + job->variables.count + job->params.count + job->histograms.count;
+    size_t most = 0, hash_count = job->file_hashes ? job->files.count : 0;
+    job_visit(job, count_option, &most);
+    char **hashes = (char **)codec_scratch(codec, hash_count, sizeof *hashes);
+    for (size_t i = 0; hashes && i < hash_count; i++)
+        hashes[i] = job->file_hashes[i];
     struct option_list list = {codec, codec_scratch(codec, most, sizeof *list.items), 0};
     if (list.items)
         job_visit(job, add_option, &list);
     return WIRE(codec, Job, job, .n_options = list.count, .options = list.items,
-                .plugin_hash = text_to_wire(codec, job->plugin_hash));
+                .plugin_hash = text_to_wire(codec, job->plugin_hash), .n_file_hashes = hash_count,
+                .file_hashes = hashes, .for_events = job->for_events);
 }
 
 static bool is_utf8(const char *text)
@@ -64,7 +75,7 @@ static bool is_utf8(const char *text)
 void job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *job)
 {
     job_init(job);
-    if (!codec_require(codec, wire && wire->n_options <= MAX_JOB_OPTIONS, "job"))
+    if (!codec_require(codec, wire != NULL, "job"))
         return;
     for (size_t i = 0; i < wire->n_options; i++) {
         const Vegasfarm__Job__Option *option = wire->options[i];
@@ -72,6 +83,14 @@ void job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *
             codec_adopt(codec, job_set(job, option->key, option->value, codec->error));
     }
     hash_from_wire(codec, wire->plugin_hash, job->plugin_hash);
+    job->for_events = wire->for_events;
+    codec_require(codec, wire->n_file_hashes == 0 || wire->n_file_hashes == job->files.count,
+                  "job");
+    job->file_hashes = codec_allocate(codec, wire->n_file_hashes, HASH_TEXT_BYTES);
+    for (size_t i = 0; job->file_hashes && i < wire->n_file_hashes; i++) {
+        codec_require(codec, wire->file_hashes[i][0] != '\0', "hash");
+        hash_from_wire(codec, wire->file_hashes[i], job->file_hashes[i]);
+    }
 }
 
 void shown_job_from_wire(struct codec *codec, const Vegasfarm__Job *wire, struct job *job)

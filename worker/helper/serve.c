@@ -117,7 +117,8 @@ void serve_suspects(const struct service *service)
 {
     const struct shape *shape = integrand_shape(service->integrand);
     size_t count = service->trace->count;
-    double *x = malloc((shape->dims * (count + 1) + shape->components) * sizeof *x);
+    double *x = malloc((shape->dims * (count + 1) + integrand_native_outputs(service->integrand)) *
+                       sizeof *x);
     if (!x)
         return;
     double *point = x + shape->dims * count, *f = point + shape->dims;

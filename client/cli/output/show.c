@@ -1,6 +1,7 @@
 #include "client/cli/output/show.h"
 
 #include "core/base/readable.h"
+#include "integrand/integrand.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -56,7 +57,7 @@ void show_iterations(const struct terminal *terminal, const struct result *resul
 }
 
 static void show_bins(const struct terminal *terminal, const struct histogram_shape *shape,
-                      const struct estimate *bins)
+                      const struct binning *binning, const struct estimate *bins)
 {
     double largest = 0;
     int width = 0;
@@ -66,15 +67,17 @@ static void show_bins(const struct terminal *terminal, const struct histogram_sh
         largest = fmax(largest, fabs(bins[i].value));
     }
     /* Enough digits to tell the edges of a narrow range far from 0 apart. */
-    double spread = fmax(fabs(shape->low), fabs(shape->high)) / (shape->high - shape->low);
+    double low = binning_edge(binning, shape, 0), high = binning_edge(binning, shape, shape->bins);
+    double spread = fmax(fabs(low), fabs(high)) / (high - low);
     int digits = (int)fmin(17, 5 + fmax(0, log10(spread)));
     terminal_printf(terminal, "%*s %*s  integral over the bin\n", digits + 6, "from", digits + 6,
                     "to");
     for (size_t i = 0; i < shape->bins; i++) {
         double share = fabs(bins[i].value) / largest;
         long length = isfinite(share) ? lround(BAR_WIDTH * share) : 0;
-        terminal_printf(terminal, "%*.*g %*.*g  ", digits + 6, digits, histogram_edge(shape, i),
-                        digits + 6, digits, histogram_edge(shape, i + 1));
+        terminal_printf(terminal, "%*.*g %*.*g  ", digits + 6, digits,
+                        binning_edge(binning, shape, i), digits + 6, digits,
+                        binning_edge(binning, shape, i + 1));
         terminal_text(terminal, estimate_text(terminal, bins[i]).text, length > 0 ? width + 2 : 0);
         while (length-- > 0)
             terminal_printf(terminal, "%s",
@@ -88,6 +91,7 @@ static void show_bins(const struct terminal *terminal, const struct histogram_sh
 static void show_histograms(const struct terminal *terminal, const struct result *result)
 {
     const struct estimate *bins = result->outputs + result->shape.components;
+    struct integrand *integrand = integrand_for_edges(&result->job, &result->shape);
     for (size_t i = 0; i < result->shape.histogram_count; i++) {
         const struct histogram_shape *shape = &result->shape.histograms[i];
         char *name = job_histogram_name(&result->job, i);
@@ -95,12 +99,17 @@ static void show_histograms(const struct terminal *terminal, const struct result
         terminal_text(terminal, name ? name : "?", 0);
         terminal_printf(terminal, "\n");
         free(name);
-        if (shape->bins <= SHOWN_BINS)
-            show_bins(terminal, shape, bins);
+        const struct binning *binning = integrand_binning(integrand, i);
+        if (binning && binning->axis_count > 1)
+            terminal_printf(terminal, "  %" PRIu32 " by %" PRIu32 " bins: see --json or --report\n",
+                            binning->axes[0].bins, binning->axes[1].bins);
+        else if (shape->bins <= SHOWN_BINS)
+            show_bins(terminal, shape, binning, bins);
         else
             terminal_printf(terminal, "  %" PRIu32 " bins: see --json or --report\n", shape->bins);
         bins += shape->bins;
     }
+    integrand_free(integrand);
 }
 
 static void show_correlation(const struct terminal *terminal, const struct result *result)
@@ -182,6 +191,10 @@ static void show_components(const struct terminal *terminal, const struct result
         terminal_style(terminal, STYLE_BOLD);
         terminal_printf(terminal, "%s", estimate_text(terminal, result->outputs[i]).text);
         terminal_style(terminal, STYLE_PLAIN);
+        if (i < result->job.component_names.count) {
+            terminal_printf(terminal, "  ");
+            terminal_text(terminal, result->job.component_names.items[i], 0);
+        }
         terminal_printf(terminal, "\n");
     }
     if (count > SHOWN_COMPONENTS)

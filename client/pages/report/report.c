@@ -112,12 +112,9 @@ char *report_page(const struct result *result, struct error *error)
         return NULL;
     }
     /* The numbers are worth showing even if a checkpoint's formula no longer compiles. */
-    struct error ignored;
-    struct integrand *integrand = integrand_new(&result->job, &ignored);
-    bool fits = integrand && shape_equal(integrand_shape(integrand), &result->shape);
+    struct integrand *integrand = integrand_of_shape(&result->job, &result->shape);
     struct text html = {0};
-    html_append_template(&html, asset_report_html, fill,
-                         &(struct subject){result, fits ? integrand : NULL});
+    html_append_template(&html, asset_report_html, fill, &(struct subject){result, integrand});
     integrand_free(integrand);
     char *page = text_take(&html);
     if (!page)

@@ -90,7 +90,7 @@ static void append_correlations(struct text *html, const struct result *result, 
 void table_of_components(struct text *html, const struct result *result)
 {
     size_t count = result->shape.components;
-    if (count < 2)
+    if (count < 2 && result->job.component_names.count == 0)
         return;
     bool correlated = result->correlation && count <= MAX_TABLE_CORRELATIONS;
     text_printf(html,
@@ -100,7 +100,12 @@ void table_of_components(struct text *html, const struct result *result)
     for (size_t i = 0; correlated && i < count; i++)
         text_printf(html, "<th class='number'>%s%zu", i == 0 ? "correlation with " : "", i + 1);
     for (size_t i = 0; i < count; i++) {
-        text_printf(html, "\n<tr><td class='number'>%zu<td>", i + 1);
+        text_printf(html, "\n<tr><td class='number'>%zu", i + 1);
+        if (i < result->job.component_names.count) {
+            text_append(html, " ");
+            html_append_line(html, result->job.component_names.items[i]);
+        }
+        text_append(html, "<td>");
         append_estimate(html, result->outputs[i].value, result->outputs[i].error);
         if (correlated)
             append_correlations(html, result, i);
