@@ -19,6 +19,19 @@ vf_room(core
     kernel/histograms.c
     kernel/sobol.c
     method/auto.c
+    method/channels/fit/basins.c
+    method/channels/channel.c
+    method/channels/fit/cloud.c
+    method/channels/draw.c
+    method/channels/fit/fit.c
+    method/channels/fit/likelihood.c
+    method/channels/linear.c
+    method/channels/lost.c
+    method/channels/mixture.c
+    method/channels/fit/parabola.c
+    method/channels/profile.c
+    method/channels/search.c
+    method/channels/fit/split.c
     method/classic.c
     method/method.c
     method/plus.c
@@ -35,6 +48,7 @@ vf_room(core
     run/warmup.c
     run/warnings.c
     sample/exchange.c
+    sample/kept.c
     sample/moments.c
     sample/plan.c
     sample/sampler.c
@@ -42,7 +56,8 @@ vf_room(core
     sample/sums_check.c
     sample/tree.c
   LIBS PkgConfig::SLEEF m)
-vf_vector_sources(core kernel/generator.c kernel/points.c kernel/segments.c kernel/summing.c)
+vf_vector_sources(core
+  kernel/channel_rows.c kernel/generator.c kernel/points.c kernel/segments.c kernel/summing.c)
 
 # At -O2, GCC leaves loops of unknown length scalar. It never reorders sums, so the bits stay.
 target_compile_options(core PRIVATE $<$<CONFIG:Release>:-O3>)

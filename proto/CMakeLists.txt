@@ -31,6 +31,7 @@ vf_room(proto
     convert/codec.c
     convert/common.c
     convert/envelope.c
+    convert/mixture.c
     convert/released.c
     convert/reports.c
     convert/state.c

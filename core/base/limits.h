@@ -25,7 +25,10 @@
 #define MAX_BINS 16384
 #define MAX_MAP_CELLS (1U << 20)         /* dimensions times bins */
 #define MAX_UNEVEN_HYPERCUBES (1U << 19) /* under plus, where each has its own count */
-#define MAX_SEQUENCES 32                 /* scrambled Sobol sequences */
+#define MAX_CHANNELS 40
+#define MAX_CHANNEL_DIMS 32 /* in which channels are tried */
+#define MAX_PEAKS 32
+#define MAX_SEQUENCES 32 /* scrambled Sobol sequences */
 #define MAX_SEQUENCE_POINTS (UINT64_C(1) << 51)
 
 #endif

@@ -1,6 +1,7 @@
 #include "core/grid/grid.h"
 
 #include "core/base/limits.h"
+#include "core/method/channels/mixture.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,10 @@ bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error)
     *copy = (struct grid){.stream = grid->stream};
     if (!map_resample(&copy->map, &grid->map, grid->map.bins, error))
         return false;
+    if (!mixture_copy(&copy->mixture, grid->mixture, true, error)) {
+        grid_free(copy);
+        return false;
+    }
     if (!grid->strata)
         return true;
     copy->strata = malloc(grid->map.dims * sizeof *copy->strata);
@@ -26,7 +31,7 @@ bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error)
 
 bool grid_is_valid(const struct grid *grid)
 {
-    if (!map_is_valid(&grid->map))
+    if (!map_is_valid(&grid->map) || !mixture_is_valid(grid->mixture, grid->map.dims))
         return false;
     if (!grid->strata)
         return grid->spread_count == 0;
@@ -42,5 +47,11 @@ void grid_free(struct grid *grid)
     map_free(&grid->map);
     free(grid->strata);
     free(grid->spreads);
+    mixture_free(grid->mixture);
     *grid = (struct grid){0};
+}
+
+const struct mixture *grid_channels(const struct grid *grid)
+{
+    return grid->mixture && grid->mixture->stage == SEARCH_CHOSEN ? grid->mixture : NULL;
 }

@@ -35,6 +35,7 @@ enum option {
     OPTION_ALPHA,
     OPTION_BETA,
     OPTION_SEARCH,
+    OPTION_PEAKS,
     OPTION_NON_FINITE,
     OPTION_NAME,
     OPTION_COUNT
@@ -59,7 +60,7 @@ struct params {
 struct job {
     uint64_t given; /* a bit for each enum option that the user set */
     char *formula, *plugin, *command, *name;
-    struct strings variables, component_names, observables, histograms, files, env;
+    struct strings variables, component_names, observables, histograms, files, env, peaks;
     struct params params;
     uint64_t components;
     enum method method;

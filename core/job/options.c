@@ -89,6 +89,9 @@ static const struct option_info options[OPTION_COUNT] = {
                       .help = "how fast the grid adapts, from 0 (not at all) to 2"},
     [OPTION_BETA] = {OPTION(beta, "beta", KIND_REAL, "X"), .high = 1,
                      .help = "how strongly plus moves points between hypercubes, from 0 to 1"},
+    [OPTION_PEAKS] = {OPTION(peaks, "peak", KIND_LIST, "X,Y,..."), .high = MAX_PEAKS,
+                      .help = "a place, in the variables, at or near which the integrand has a "
+                              "narrow feature; may be repeated"},
     [OPTION_SEARCH] = {.key = "search",
                        .offset = offsetof(struct job, thorough),
                        .flag = "search",

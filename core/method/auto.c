@@ -2,6 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
+#include "core/method/channels/search.h"
 #include "core/method/table.h"
 #include "core/run/budget.h"
 #include "core/run/warmup.h"
@@ -21,7 +22,7 @@ static bool try_sobol(const struct run *run, uint64_t left, struct step *step);
 
 static bool is_sobol_trial(const struct iteration *iteration)
 {
-    return iteration->method == METHOD_SOBOL &&
+    return iteration->method == METHOD_SOBOL && iteration->channels == 0 &&
            (iteration->role == ROLE_TRIAL || iteration->role == ROLE_TRAIN);
 }
 
@@ -35,7 +36,7 @@ static const struct candidate sobol_candidate = {
     .name = "sobol", .trial = try_sobol, .owns = is_sobol_trial, .rate = sobol_rate};
 
 /* In the order in which they are asked. */
-static const struct candidate *const candidates[] = {&sobol_candidate, NULL};
+static const struct candidate *const candidates[] = {&channels_candidate, &sobol_candidate, NULL};
 
 enum method auto_first_choice(const struct job *job)
 {
@@ -169,10 +170,15 @@ static bool takes_sobol_untried(const struct run *run)
 void auto_main_step(const struct run *run, struct step *step)
 {
     step->method = run->choices.method;
-    if (step->method != METHOD_AUTO)
+    if (step->method != METHOD_AUTO) {
+        step->has_channels = run_last(run) && run_last(run)->channels > 0;
         return;
+    }
     struct standing best = winner(run);
-    if (best.candidate)
+    step->has_channels = best.candidate == &channels_candidate || search_inherits_channels(run);
+    if (step->has_channels)
+        step->method = METHOD_SOBOL;
+    else if (best.candidate)
         step->method = best.trial->method;
     else
         step->method = takes_sobol_untried(run) ? METHOD_SOBOL : METHOD_PLUS;
@@ -207,13 +213,8 @@ static bool explain_trials(const struct run *run, struct text *text)
     return true;
 }
 
-void auto_explain(const struct run *run, struct text *text)
+static void explain_lack_of_trials(const struct run *run, struct text *text)
 {
-    if (run->job.method != METHOD_AUTO || run->choices.method == METHOD_AUTO)
-        return;
-    text_printf(text, "auto chose %s: ", method_name(run->choices.method));
-    if (explain_trials(run, text))
-        return;
     if (job_has(&run->job, OPTION_PARALLEL_DIMS))
         text_append(text, "parallel_dims rules out the others");
     else if (!auto_makes_trials(run))
@@ -222,4 +223,20 @@ void auto_explain(const struct run *run, struct text *text)
         text_append(text, "it did best in the warm-up's trials");
     else
         text_append(text, "the warm-up ended without a trained grid to try the others on");
+}
+
+void auto_explain(const struct run *run, struct text *text)
+{
+    if (run->job.method != METHOD_AUTO || run->choices.method == METHOD_AUTO)
+        return;
+    uint32_t channels = run_last(run) ? run_last(run)->channels : 0;
+    text_printf(text, "auto chose %s", method_name(run->choices.method));
+    if (channels > 0)
+        text_printf(text, " through %u channel%s", channels, channels == 1 ? "" : "s");
+    text_append(text, ": ");
+    if (search_inherits_channels(run))
+        text_append(text, "they came with the grid");
+    else if (!explain_trials(run, text))
+        explain_lack_of_trials(run, text);
+    search_explain(run, text);
 }

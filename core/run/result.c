@@ -4,6 +4,7 @@
 #include "core/base/statistics.h"
 #include "core/base/text.h"
 #include "core/method/auto.h"
+#include "core/method/channels/mixture.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -67,6 +68,7 @@ static bool fill(struct result *result, const struct run *run, struct error *err
     result->warning_count =
         warnings_find(result->warnings, run, result->outputs, result->state == JOB_DONE);
     return job_copy(&result->job, &run->job, error) &&
+           mixture_copy(&result->mixture, grid_channels(&run->grid), true, error) &&
            map_resample(&result->map, &run->grid.map, run->grid.map.bins, error);
 }
 
@@ -90,6 +92,7 @@ void result_free(struct result *result)
         return;
     job_free(&result->job);
     map_free(&result->map);
+    mixture_free(result->mixture);
     free(result->outputs);
     free(result->correlation);
     free(result->iterations);

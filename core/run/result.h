@@ -54,6 +54,7 @@ struct result {
     size_t warning_count;
     struct warning warnings[WARNING_CODE_COUNT];
     struct map map;
+    struct mixture *mixture; /* that the main iterations went through, or NULL */
     struct progress progress;
 };
 

@@ -3,6 +3,8 @@
 #include "core/base/arithmetic.h"
 #include "core/grid/refine.h"
 #include "core/method/auto.h"
+#include "core/method/channels/mixture.h"
+#include "core/method/channels/search.h"
 #include "core/run/budget.h"
 #include "core/run/schedule.h"
 #include "core/run/tally.h"
@@ -97,6 +99,7 @@ static bool iterations_are_valid(const struct run *run)
         const struct iteration *iteration = &run->iterations[i];
         if (iteration->calls < MIN_CALLS || iteration->calls > MAX_CALLS ||
             !method_can_sample(iteration->method) ||
+            (iteration->channels > 0 && !run->grid.mixture) ||
             (i >= warmups && (iteration->warmup || iteration->method != run->choices.method)))
             return false;
     }
@@ -142,6 +145,7 @@ static struct iteration describe(const struct plan *plan, const struct sums *sum
     bool seen = tail->squares > 0;
     return (struct iteration){.warmup = warmup,
                               .method = plan->method,
+                              .channels = plan->mixture ? (uint32_t)plan->mixture->count : 0,
                               .calls = sums->calls,
                               .fractions = plan->fractions,
                               .non_finite = sums->non_finite,
@@ -192,7 +196,8 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
     iteration.role = step.role;
     if (budget_looks_again(run, &iteration))
         iteration.role = ROLE_GLIMPSE;
-    if ((iteration.role != ROLE_GLIMPSE && !learn(run, plan, sums, &iteration.gain, error)) ||
+    if ((iteration.role != ROLE_GLIMPSE && (!search_learn(run, &step, plan, sums, error) ||
+                                            !learn(run, plan, sums, &iteration.gain, error))) ||
         (starts_anew && !tally_reset(&run->tally, plan, error)))
         return false;
     if (iteration.warmup)

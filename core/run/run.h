@@ -28,6 +28,7 @@ struct iteration {
     bool warmup;
     enum step_role role;
     enum method method;
+    uint32_t channels; /* that its points went through */
     uint64_t calls, fractions, non_finite, non_zero;
     double value, error; /* of the first component; with replicas, the estimate so far */
     double combined_value, combined_error; /* the result as it stood after this iteration */

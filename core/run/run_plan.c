@@ -1,5 +1,6 @@
 /* Turns a run's next step into a plan. */
 #include "core/base/arithmetic.h"
+#include "core/method/channels/search.h"
 #include "core/run/schedule.h"
 
 #include <stdlib.h>
@@ -59,7 +60,8 @@ static bool fill(struct plan *plan, const struct run *run, const struct step *st
     else
         plan->training = TRAINING_NONE;
     plan->grain = choose_grain(run, plan->calls);
-    return map_resample(&plan->map, &run->grid.map, bins, error) && plan_cut(plan, error);
+    return map_resample(&plan->map, &run->grid.map, bins, error) &&
+           search_lay_out(plan, run, step, error) && plan_cut(plan, error);
 }
 
 bool run_can_plan(const struct run *run, uint32_t ahead)

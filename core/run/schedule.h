@@ -9,6 +9,7 @@ struct step {
     bool warmup;
     enum step_role role;
     enum method method; /* never auto */
+    bool has_channels;  /* its points go through the grid's mixture */
     bool trains;
     uint32_t tempering; /* if it trains */
     uint64_t calls;

@@ -11,7 +11,8 @@
     ROW(WARNING_HEAVY_TAIL, "heavy_tail", WARNING_HEAVY_TAIL) \
     ROW(WARNING_ALL_ZERO, "all_zero", WARNING_ALL_ZERO) \
     ROW(WARNING_NON_FINITE, "non_finite", WARNING_NON_FINITE) \
-    ROW(WARNING_NOT_CONVERGED, "not_converged", WARNING_NOT_CONVERGED)
+    ROW(WARNING_NOT_CONVERGED, "not_converged", WARNING_NOT_CONVERGED) \
+    ROW(WARNING_LOST_MASS, "lost_mass", WARNING_INCONSISTENT)
 // clang-format on
 
 #define WARNING_CODE(code, name, released) code,

@@ -4,6 +4,7 @@
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
 #include "core/base/text.h"
+#include "core/method/channels/lost.h"
 #include "core/run/warmup.h"
 
 #include <inttypes.h>
@@ -37,6 +38,16 @@ static void warn(struct findings *findings, enum warning_code code, struct text 
         warn(findings, code, &message);     \
     } while (0)
 
+static void check_mass(struct findings *findings, const struct run *run)
+{
+    double seen = lost_share_seen(run);
+    if (seen < 1)
+        WARN(findings, WARNING_LOST_MASS,
+             "The result holds only about %.2g%% of what the warm-up had seen, so a peak was lost. "
+             "Use method auto with more warm-up calls, or give the peaks' places.",
+             100 * seen);
+}
+
 static void check_agreement(struct findings *findings, const struct run *run, size_t warmups)
 {
     const char *advice = "so the error may be too small. Use more calls an iteration, or more "
@@ -56,7 +67,9 @@ static void check_agreement(struct findings *findings, const struct run *run, si
     }
     /* Replicas have no chi-squared, but the end of the warm-up is a second opinion. */
     const struct iteration *other = run_training_before(run, &run->iterations[warmups]);
-    if (!method_has_replicas(run->choices.method) || warmups < 2 || !other)
+    /* Channels are chosen where the grid fails, and then its opinion is worth nothing. */
+    if (!method_has_replicas(run->choices.method) || warmups < 2 || !other ||
+        run_last(run)->channels > 0)
         return;
     double sigmas = fabs(other->value - findings->outputs[0].value) /
                     reproducible_hypot(other->error, findings->outputs[0].error);
@@ -139,6 +152,7 @@ static void check_samples(struct findings *findings, const struct run *run)
     if (run->iteration_count > warmups) {
         struct evidence evidence = gather(run, warmups);
         check_agreement(findings, run, warmups);
+        check_mass(findings, run);
         if (evidence.squares > 0) {
             check_sparseness(findings, run, &evidence);
             check_tail(findings, &evidence);

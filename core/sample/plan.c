@@ -1,6 +1,8 @@
 #include "core/sample/plan.h"
 
 #include "core/base/arithmetic.h"
+#include "core/method/channels/mixture.h"
+#include "core/sample/kept.h"
 #include "core/sample/tree.h"
 
 #include <stdlib.h>
@@ -27,6 +29,7 @@ void plan_release(struct plan *plan)
     if (!plan || atomic_fetch_sub(&plan->references, 1) > 1)
         return;
     map_free(&plan->map);
+    mixture_free(plan->mixture);
     free(plan->strata);
     portion_free(&plan->whole);
     free(plan);
@@ -77,9 +80,18 @@ static bool settings_are_valid(const struct plan *plan)
            plan->grain <= MAX_GRAIN && plan->parallel_dims <= plan->shape.dims;
 }
 
+static bool channels_are_valid(const struct plan *plan)
+{
+    const struct mixture *mixture = plan->mixture;
+    if (plan->kept_points > (plan->shape.dims <= MAX_CHANNEL_DIMS ? MAX_KEPT_POINTS : 0))
+        return false;
+    return !mixture || (mixture_is_valid(mixture, plan->shape.dims) &&
+                        map_is_valid(&mixture->map) && mixture->map.dims == plan->shape.dims);
+}
+
 bool plan_complete(struct plan *plan, struct error *error)
 {
-    if (!settings_are_valid(plan))
+    if (!settings_are_valid(plan) || !channels_are_valid(plan))
         return error_set(error, ERROR_PROTOCOL, "a plan's settings are out of range");
     plan->hypercubes =
         method_info(plan->method)->rule->check(plan, count_hypercubes(plan, plan->shape.dims));

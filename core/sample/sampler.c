@@ -2,6 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/kernel/accumulate.h"
+#include "core/method/channels/draw.h"
 #include "core/sample/drawing.h"
 
 #include <stdlib.h>
@@ -127,6 +128,8 @@ static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *eval
     uint64_t first = sampler->drawing.cursor.point;
     workspace->count = min(workspace->stride, sampler->end - first);
     sampler->rule->draw(&sampler->drawing);
+    if (sampler->drawing.plan->mixture)
+        mixture_draw(sampler->drawing.plan->mixture, sampler->drawing.simd, workspace);
     if (!evaluator->ignores_weights)
         sampler->drawing.points->fill_weights(workspace);
     return first - sampler->begin;
@@ -174,6 +177,29 @@ static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator
     return true;
 }
 
+/* Adds the points of the batch that was just summed to those that are kept. */
+static bool keep_batch(const struct sampler *sampler, struct kept *kept, struct error *error)
+{
+    const struct workspace *workspace = &sampler->drawing.workspace;
+    size_t dims = sampler->shape.dims;
+    size_t most = sampler->drawing.plan->kept_points;
+    uint64_t first = sampler->drawing.cursor.point - workspace->count;
+    for (size_t i = 0; i < workspace->count; i++) {
+        double point[KEPT_UNIT + MAX_CHANNEL_DIMS];
+        point[KEPT_PLACE] = (double)(first + i);
+        point[KEPT_VALUE] = fabs(sampler->values[i]);
+        point[KEPT_WEIGHT] = workspace->jacobian[i] * workspace->share[i];
+        if (!isnormal(point[KEPT_VALUE]) || !isnormal(point[KEPT_WEIGHT]))
+            continue;
+        for (size_t axis = 0; axis < dims; axis++)
+            point[KEPT_UNIT + axis] = workspace->unit[axis * workspace->stride + i];
+        if (!kept_append(kept, point, KEPT_UNIT + dims, error))
+            return false;
+    }
+    bool is_last = sampler->drawing.cursor.point == sampler->end;
+    return (!is_last && kept_count(kept, dims) < 3 * most) || kept_trim(kept, dims, most, error);
+}
+
 static bool sum_fraction(struct sampler *sampler, struct sample sample,
                          const struct evaluator *evaluator, struct sums *sums, struct error *error)
 {
@@ -190,7 +216,8 @@ static bool sum_fraction(struct sampler *sampler, struct sample sample,
     }
     while (sampler->drawing.cursor.point < sampler->end) {
         draw_batch(sampler, evaluator);
-        if (!sum_batch(sampler, evaluator, sums, error))
+        if (!sum_batch(sampler, evaluator, sums, error) ||
+            (plan->kept_points > 0 && !keep_batch(sampler, &sums->kept, error)))
             return false;
     }
     return true;

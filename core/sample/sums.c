@@ -72,6 +72,7 @@ void sums_clear(struct sums *sums)
     sums->tail = (struct tail){0};
     sums->open_count = 0;
     sums->spread_count = 0;
+    sums->kept.length = 0;
 }
 
 bool sums_resize_spreads(struct sums *sums, size_t count, struct error *error)
@@ -99,7 +100,8 @@ struct sums *sums_copy(const struct plan *plan, const struct sums *sums)
         return NULL;
     copy->first_fraction = sums->first_fraction;
     copy->first_hypercube = sums->first_hypercube;
-    if (!sums_resize_spreads(copy, sums->spread_count, &error)) {
+    if (!sums_resize_spreads(copy, sums->spread_count, &error) ||
+        !kept_append(&copy->kept, sums->kept.numbers, sums->kept.length, &error)) {
         sums_free(copy);
         return NULL;
     }
@@ -128,6 +130,7 @@ void sums_free(struct sums *sums)
     free(sums->training);
     free(sums->scales);
     free(sums->spreads);
+    free(sums->kept.numbers);
     free(sums);
 }
 
@@ -254,7 +257,9 @@ static void add(double *restrict to, const double *restrict from, size_t count)
 
 bool sums_merge(const struct plan *plan, struct sums *left, struct sums *right, struct error *error)
 {
-    if (!append_spreads(left, right, error))
+    if (!append_spreads(left, right, error) ||
+        !kept_append(&left->kept, right->kept.numbers, right->kept.length, error) ||
+        !kept_trim(&left->kept, plan->shape.dims, plan->kept_points, error))
         return false;
     for (size_t i = 0; i < plan->shape.components; i++) {
         if (left->scales[i] == right->scales[i])

@@ -2,6 +2,7 @@
 #ifndef CORE_SAMPLE_SUMS_H
 #define CORE_SAMPLE_SUMS_H
 
+#include "core/sample/kept.h"
 #include "core/sample/plan.h"
 
 /* The scale of a component that has been 0 everywhere. */
@@ -52,6 +53,7 @@ struct sums {
     uint64_t first_hypercube;
     size_t spread_count, spread_capacity;
     uint16_t *spreads;
+    struct kept kept;
 };
 
 /* Empty sums with the arrays that the plan needs. NULL if memory ran out. */

@@ -106,6 +106,8 @@ bool sums_check(const struct plan *plan, const struct portion *portion, const st
     if (!hypercubes_match(plan, portion, sums, begin, end))
         return error_set(error, ERROR_PROTOCOL,
                          "the sums' hypercubes do not match their fractions");
+    if (!kept_is_valid(&sums->kept, plan->shape.dims, plan->kept_points, begin, end))
+        return error_set(error, ERROR_PROTOCOL, "the sums keep points that are out of range");
     if (!numbers_are_in_range(plan, sums))
         return error_set(error, ERROR_PROTOCOL, "the sums hold a number that is out of range");
     return true;

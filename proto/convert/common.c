@@ -168,7 +168,8 @@ Vegasfarm__Grid *grid_to_wire(struct codec *codec, const struct grid *grid)
 {
     return WIRE(codec, Grid, grid, .map = map_to_wire(codec, &grid->map), .stream = grid->stream,
                 .n_strata = grid->strata ? grid->map.dims : 0, .strata = grid->strata,
-                .spreads = spreads_to_wire(codec, grid->spreads, grid->spread_count));
+                .spreads = spreads_to_wire(codec, grid->spreads, grid->spread_count),
+                .mixture = mixture_to_wire(codec, grid->mixture));
 }
 
 void grid_from_wire(struct codec *codec, const Vegasfarm__Grid *wire, struct grid *grid)
@@ -180,22 +181,24 @@ void grid_from_wire(struct codec *codec, const Vegasfarm__Grid *wire, struct gri
     grid->stream = wire->stream;
     grid->strata = array_from_wire(codec, wire->strata, wire->n_strata, sizeof *grid->strata);
     grid->spreads = spreads_from_wire(codec, wire->spreads, &grid->spread_count);
+    grid->mixture = mixture_from_wire(codec, wire->mixture, grid->map.dims);
     codec_require(codec, !codec->failed && grid_is_valid(grid), "grid");
 }
 
 static Vegasfarm__Iteration *iteration_to_wire(struct codec *codec, const struct iteration *item)
 {
-    return WIRE(
-        codec, Iteration, iteration, .warmup = item->warmup,
-        .method = released_method_to_wire(item->method),
-        .later_method = later_method_to_wire(item->method), .calls = item->calls,
-        .fractions = item->fractions, .non_finite = item->non_finite, .non_zero = item->non_zero,
-        .value_bits = bits_of(item->value), .error_bits = bits_of(item->error),
-        .combined_value_bits = bits_of(item->combined_value),
-        .combined_error_bits = bits_of(item->combined_error),
-        .effective_points_bits = bits_of(item->effective_points),
-        .largest_share_bits = bits_of(item->largest_share), .gain_bits = bits_of(item->gain),
-        .magnitude_bits = bits_of(item->magnitude), .weight_bits = bits_of(item->weight));
+    return WIRE(codec, Iteration, iteration, .warmup = item->warmup,
+                .method = released_method_to_wire(item->method),
+                .later_method = later_method_to_wire(item->method), .calls = item->calls,
+                .fractions = item->fractions, .non_finite = item->non_finite,
+                .non_zero = item->non_zero, .value_bits = bits_of(item->value),
+                .error_bits = bits_of(item->error),
+                .combined_value_bits = bits_of(item->combined_value),
+                .combined_error_bits = bits_of(item->combined_error),
+                .effective_points_bits = bits_of(item->effective_points),
+                .largest_share_bits = bits_of(item->largest_share),
+                .gain_bits = bits_of(item->gain), .magnitude_bits = bits_of(item->magnitude),
+                .weight_bits = bits_of(item->weight), .channels = item->channels);
 }
 
 static struct iteration iteration_from_wire(const Vegasfarm__Iteration *wire)
@@ -203,6 +206,7 @@ static struct iteration iteration_from_wire(const Vegasfarm__Iteration *wire)
     return (struct iteration){
         .warmup = wire->warmup,
         .method = method_from_wire(wire->method, wire->later_method),
+        .channels = wire->channels,
         .calls = wire->calls,
         .fractions = wire->fractions,
         .non_finite = wire->non_finite,

@@ -32,6 +32,9 @@ void shape_from_wire(struct codec *codec, const Vegasfarm__Shape *wire, struct s
 
 Vegasfarm__Map *map_to_wire(struct codec *codec, const struct map *map);
 void map_from_wire(struct codec *codec, const Vegasfarm__Map *wire, struct map *map);
+/* Both take NULL. */
+Vegasfarm__Mixture *mixture_to_wire(struct codec *codec, struct mixture *mixture);
+struct mixture *mixture_from_wire(struct codec *codec, const Vegasfarm__Mixture *wire, size_t dims);
 
 Vegasfarm__Grid *grid_to_wire(struct codec *codec, const struct grid *grid);
 void grid_from_wire(struct codec *codec, const Vegasfarm__Grid *wire, struct grid *grid);

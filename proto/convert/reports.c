@@ -79,6 +79,7 @@ Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *resu
         .n_more_warnings = result->warning_count - first_warnings,
         .more_warnings = warnings ? warnings + first_warnings : NULL,
         .map = result->map.edges ? map_to_wire(codec, &result->map) : NULL,
+        .mixture = mixture_to_wire(codec, result->mixture),
         .progress = progress_to_wire(codec, &result->progress));
 }
 
@@ -158,6 +159,7 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
     if (wire->map)
         map_from_wire(codec, wire->map, &result->map);
     codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "grid");
+    result->mixture = mixture_from_wire(codec, wire->mixture, result->shape.dims);
     progress_from_wire(codec, wire->progress, &result->progress);
     return result;
 }

@@ -23,7 +23,8 @@ Vegasfarm__Sums *sums_to_wire(struct codec *codec, const struct sums *sums)
                 .tail_squares_bits = bits_of(sums->tail.squares),
                 .tail_largest_square_bits = bits_of(sums->tail.largest_square),
                 .n_open = sums->open_count, .open = open, .first_hypercube = sums->first_hypercube,
-                .spreads = spreads_to_wire(codec, sums->spreads, sums->spread_count));
+                .spreads = spreads_to_wire(codec, sums->spreads, sums->spread_count),
+                .n_kept = sums->kept.length, .kept = sums->kept.numbers);
 }
 
 /* An empty array arrives as NULL, which memcpy must not be given. */
@@ -81,5 +82,6 @@ struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire)
     sums->first_hypercube = wire->first_hypercube;
     sums->spreads = spreads_from_wire(codec, wire->spreads, &sums->spread_count);
     sums->spread_capacity = sums->spread_count;
+    codec_adopt(codec, kept_append(&sums->kept, wire->kept, wire->n_kept, codec->error));
     return sums;
 }

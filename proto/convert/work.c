@@ -18,7 +18,8 @@ static Vegasfarm__Plan *plan_to_wire(struct codec *codec, const struct plan *pla
                 .n_strata = plan->shape.dims, .strata = plan->strata, .calls = plan->calls,
                 .grain = plan->grain, .fractions = plan->fractions,
                 .parallel_dims = plan->parallel_dims, .sequences = plan->sequences,
-                .sequence_offset = plan->sequence_offset, .tempering = plan->tempering);
+                .sequence_offset = plan->sequence_offset, .tempering = plan->tempering,
+                .mixture = mixture_to_wire(codec, plan->mixture), .kept_points = plan->kept_points);
 }
 
 static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *wire)
@@ -47,6 +48,8 @@ static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *w
     plan->sequences = wire->sequences;
     plan->sequence_offset = wire->sequence_offset;
     plan->tempering = wire->tempering;
+    plan->mixture = mixture_from_wire(codec, wire->mixture, plan->shape.dims);
+    plan->kept_points = wire->kept_points;
     if (!codec->failed)
         codec_adopt(codec, plan_complete(plan, codec->error));
     return plan;

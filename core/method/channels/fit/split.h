@@ -1,0 +1,12 @@
+/* Splits a channel in two, where its points show that to be worth the new parameters. */
+#ifndef CORE_METHOD_CHANNELS_FIT_SPLIT_H
+#define CORE_METHOD_CHANNELS_FIT_SPLIT_H
+
+#include "core/method/channels/fit/cloud.h"
+
+/* Returns what two halves gain in the mean log likelihood of fitter->local, beyond what chance
+ * would. `turn` varies the cuts that are tried. */
+double split_channel(struct fitter *fitter, const struct channel *channel, size_t turn,
+                     struct channel halves[2]);
+
+#endif

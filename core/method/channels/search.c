@@ -1,0 +1,210 @@
+#include "core/method/channels/search.h"
+
+#include "core/base/arithmetic.h"
+#include "core/method/channels/fit/fit.h"
+#include "core/run/budget.h"
+
+/* The points of a training step in which the first channels are looked for. */
+#define FIRST_POINTS 2048
+#define MOST_FIRST_CHANNELS 24
+/* An integrand has no peaks to speak of if more than this share of even points is effective, */
+#define EVEN_ENOUGH 0.25
+/* and one grid suits it if more than this share of the grid's is, */
+#define GRID_ENOUGH 0.5
+/* or this share, where each call is dear. */
+#define FRUGAL_GRID_ENOUGH 0.05
+#define TRAININGS_FIRST 2
+#define FEWEST_STEP_CALLS 256
+#define USUAL_STEPS 10
+#define MOST_STEPS 14 /* where the grid is hopeless */
+#define HOPELESS_GRID 0.05
+#define TRIAL_STEPS 2 /* the size of the trial */
+
+static bool is_possible(const struct run *run)
+{
+    return auto_is_choosing(&run->job) && run->shape.dims <= MAX_CHANNEL_DIMS &&
+           !(job_has(&run->job, OPTION_ALPHA) && run->job.alpha == 0);
+}
+
+static double effective_share(const struct iteration *iteration)
+{
+    return iteration->effective_points / (double)iteration->calls;
+}
+
+/* The steps of the search in this round of warm-up. */
+static size_t count_steps(const struct run *run)
+{
+    size_t steps = 0;
+    for (size_t i = run_round_start(run); i < run->iteration_count; i++)
+        steps += run->iterations[i].role == ROLE_SEARCH;
+    return steps;
+}
+
+/* A twelfth of a training step, but enough to fit a few channels. */
+static uint64_t step_calls(const struct run *run, uint64_t training_calls)
+{
+    uint64_t least = max(4 * channel_parameters(run->shape.dims), FEWEST_STEP_CALLS);
+    uint64_t calls = power_of_two_from(max(training_calls / 16, least));
+    return min(budget_is_open(&run->job) ? 4 * calls : 2 * calls, MAX_KEPT_POINTS);
+}
+
+static bool is_worth_a_search(const struct run *run)
+{
+    const struct mixture *mixture = run->grid.mixture;
+    const struct iteration *training = run_last_training(run);
+    if (mixture->count != 1 || mixture->stage == SEARCH_CHOSEN || !training)
+        return true;
+    if (!auto_makes_trials(run))
+        return effective_share(training) < FRUGAL_GRID_ENOUGH;
+    return mixture->channels[0].exact || effective_share(training) < GRID_ENOUGH;
+}
+
+/* Whether the search may take so many steps in all, with `left` calls for the next and the rest. */
+static bool has_room(const struct run *run, size_t steps, uint64_t calls, uint64_t left)
+{
+    const struct iteration *training = run_last_training(run);
+    bool is_hopeless = !training || effective_share(training) < HOPELESS_GRID;
+    return steps <= (is_hopeless ? MOST_STEPS : USUAL_STEPS) &&
+           left >= (steps - count_steps(run) + TRIAL_STEPS) * calls;
+}
+
+static bool search(const struct run *run, uint64_t left, struct step *step)
+{
+    const struct mixture *mixture = run->grid.mixture;
+    if (!is_possible(run) || !mixture || mixture->count == 0 ||
+        auto_trial_of(run, &channels_candidate))
+        return false;
+    size_t steps = count_steps(run);
+    uint64_t calls = steps > 0 ? run_last(run)->calls : step_calls(run, step->calls);
+    if (steps == 0) {
+        /* The grid comes first, since it is the mixture's broad part and what it is compared with.
+         */
+        size_t trainings = run_trainings(run);
+        if (trainings == 0 || (trainings < TRAININGS_FIRST && left >= 2 * step->calls) ||
+            !is_worth_a_search(run) || !has_room(run, 2, calls, left))
+            return false;
+    } else if (run_last(run)->role != ROLE_SEARCH || left < calls) {
+        return false;
+    }
+    bool is_trial =
+        steps > 0 && (mixture->stage >= SEARCH_OVER || !has_room(run, steps + 1, calls, left));
+    *step = (struct step){.warmup = true,
+                          .role = is_trial ? ROLE_TRIAL : ROLE_SEARCH,
+                          .method = METHOD_SOBOL,
+                          .has_channels = true,
+                          .calls = is_trial ? min(TRIAL_STEPS * calls, left) : calls};
+    return true;
+}
+
+static bool owns(const struct iteration *iteration)
+{
+    return iteration->role == ROLE_TRIAL && iteration->channels > 0;
+}
+
+/* What is left of the variance of a close fit lies in smooth ripples, which sequences even out. */
+static double rate(const struct iteration *trial)
+{
+    return effective_share(trial) > 0.98 ? 0.8 : 0.56;
+}
+
+const struct candidate channels_candidate = {
+    .name = "channels", .search = search, .owns = owns, .rate = rate};
+
+bool search_inherits_channels(const struct run *run)
+{
+    return is_possible(run) && grid_channels(&run->grid) &&
+           !auto_trial_of(run, &channels_candidate);
+}
+
+/* The first training step of a round has seen the most, unless it saw next to nothing. */
+static bool looks_for_basins(const struct run *run, const struct step *step)
+{
+    const struct mixture *mixture = run->grid.mixture;
+    if (!is_possible(run) || !step->warmup || step->role != ROLE_TRAIN ||
+        (mixture && mixture->count > mixture->guesses))
+        return false;
+    const struct iteration *last = run_last_training(run);
+    return run_trainings(run) == 0 || !last || !last->warmup || last->non_zero == 0 ||
+           effective_share(last) < HOPELESS_GRID;
+}
+
+bool search_lay_out(struct plan *plan, const struct run *run, const struct step *step,
+                    struct error *error)
+{
+    if (!step->has_channels) {
+        plan->kept_points = looks_for_basins(run, step) ? FIRST_POINTS : 0;
+        return true;
+    }
+    if (!mixture_copy(&plan->mixture, run->grid.mixture, false, error))
+        return false;
+    if (step->role == ROLE_SEARCH) {
+        plan->kept_points = MAX_KEPT_POINTS;
+        mixture_share_for_search(plan->mixture);
+    }
+    plan->mixture->map = plan->map;
+    return map_init(&plan->map, plan->shape.dims, 1, error);
+}
+
+static void find_space(const struct run *run, struct space *space)
+{
+    space->dims = run->shape.dims;
+    for (size_t axis = 0; axis < space->dims; axis++)
+        space->extents[axis] = EXTENT_INTERVAL;
+}
+
+static bool find_first_channels(struct run *run, const struct plan *plan, const struct sums *sums,
+                                struct error *error)
+{
+    const struct tail *tail = &sums->tail;
+    size_t dims = run->shape.dims;
+    size_t points = kept_count(&sums->kept, dims);
+    if (points == 0 || square(tail->absolute) > EVEN_ENOUGH * tail->squares * (double)plan->calls)
+        return true;
+    struct mixture *mixture = mixture_new(0);
+    if (!mixture)
+        return error_no_memory(error);
+    find_space(run, &mixture->space);
+    size_t most = step_calls(run, plan->calls) / (3 * channel_parameters(dims));
+    if (!fit_first_channels(mixture, &sums->kept, points == plan->kept_points,
+                            min(max(most, 2), MOST_FIRST_CHANNELS), error)) {
+        mixture_free(mixture);
+        return false;
+    }
+    mixture_free(run->grid.mixture);
+    run->grid.mixture = mixture;
+    return true;
+}
+
+bool search_learn(struct run *run, const struct step *step, const struct plan *plan,
+                  const struct sums *sums, struct error *error)
+{
+    if (!step->warmup && run->grid.mixture &&
+        (plan->mixture || run->grid.mixture->stage == SEARCH_CHOSEN))
+        run->grid.mixture->stage = plan->mixture ? SEARCH_CHOSEN : SEARCH_OVER;
+    if (plan->kept_points == 0)
+        return true;
+    if (!plan->mixture)
+        return find_first_channels(run, plan, sums, error);
+    size_t steps = count_steps(run);
+    uint64_t left = budget_warmup_left(run);
+    struct search_step found = {&sums->kept, plan->calls, steps,
+                                .is_last = !has_room(run, steps + 2, plan->calls, left)};
+    struct mixture *mixture;
+    if (!mixture_copy(&mixture, plan->mixture, false, error))
+        return false;
+    if (!fit_mixture(mixture, found, error)) {
+        mixture_free(mixture);
+        return false;
+    }
+    mixture_free(run->grid.mixture);
+    run->grid.mixture = mixture;
+    return true;
+}
+
+void search_explain(const struct run *run, struct text *text)
+{
+    const struct iteration *training = run_last_training(run);
+    if (run->shape.dims > MAX_CHANNEL_DIMS && auto_is_choosing(&run->job) && training &&
+        (effective_share(training) < GRID_ENOUGH || job_has(&run->job, OPTION_PEAKS)))
+        text_printf(text, "; channels are not tried in more than %d dimensions", MAX_CHANNEL_DIMS);
+}
