@@ -61,6 +61,10 @@ void message_free(struct message *message)
     case MESSAGE_FETCH_PLUGIN:
         free(message->plugin.content.data);
         break;
+    case MESSAGE_FILE:
+    case MESSAGE_FETCH_FILE:
+        free(message->file.content);
+        break;
     case MESSAGE_SUBMIT:
         submission_free(&message->submission);
         break;
@@ -95,6 +99,8 @@ const char *message_name(enum message_kind kind)
         [MESSAGE_HEARTBEAT] = "heartbeat",
         [MESSAGE_HELLO] = "hello",
         [MESSAGE_FAILURE] = "failure",
+        [MESSAGE_FILE] = "file",
+        [MESSAGE_FETCH_FILE] = "fetch_file",
         [MESSAGE_ORDER] = "order",
         [MESSAGE_PLUGIN] = "plugin",
         [MESSAGE_ANSWER] = "answer",

@@ -6,6 +6,7 @@
 #include "core/sample/exchange.h"
 #include "proto/bytes.h"
 #include "proto/filter.h"
+#include "support/file_piece.h"
 
 /* Rises only with a change that an older peer cannot ignore. */
 #define PROTOCOL_VERSION 1
@@ -88,6 +89,10 @@ enum message_kind {
     MESSAGE_HELLO,   /* hello */
     MESSAGE_FAILURE, /* failure: the reply to any request that fails */
 
+    /* Each answers the other. A client begins with a piece, and a worker with a wish for one. */
+    MESSAGE_FILE,       /* file */
+    MESSAGE_FETCH_FILE, /* file.hash, file.offset */
+
     /* From the server to a worker. */
     MESSAGE_ORDER,  /* order */
     MESSAGE_PLUGIN, /* plugin */
@@ -129,6 +134,7 @@ struct message {
         struct error failure;
         struct order order;
         struct plugin_file plugin;
+        struct file_piece file;
         struct answer answer;
         struct submission submission;
         struct job changes; /* only the options that change are given */

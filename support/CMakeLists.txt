@@ -4,6 +4,7 @@ vf_room(support
     backoff.c
     clock.c
     file.c
+    file_piece.c
     flags.c
     hash.c
     host.c

@@ -8,6 +8,8 @@
 
 /* SHA-256 in lower-case hexadecimal. */
 bool hash_text(const void *bytes, size_t size, char hash[HASH_TEXT_BYTES], struct error *error);
+/* The same from the 32 bytes of a digest. */
+void hash_format(const unsigned char *digest, char hash[HASH_TEXT_BYTES]);
 /* Whether `text` has that form, and so is safe as a file's name. */
 static inline bool hash_is_valid(const char *text)
 {

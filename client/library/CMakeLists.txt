@@ -4,6 +4,7 @@ vf_room(library
     compiled.c
     connection.c
     farm.c
+    files.c
     vf_farm.c
     vf_job.c
     vf_result.c

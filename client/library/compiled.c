@@ -1,6 +1,7 @@
 #include "client/library/compiled.h"
 
 #include "client/driver/callback.h"
+#include "client/library/files.h"
 #include "integrand/native/python.h"
 #include "proto/message.h"
 #include "support/file.h"
@@ -77,7 +78,7 @@ bool compiled_init(struct compiled *compiled, const vf_job *job, enum destinatio
         !job_check(&job->job, error) || !job_copy(&compiled->job, &job->job, error))
         return false;
     compiled->integrand = integrand_new(&compiled->job, error);
-    return compiled->integrand &&
+    return compiled->integrand && files_hash(&compiled->job, error) &&
            (!compiled->job.plugin || read_plugin(compiled, destination, error));
 }
 

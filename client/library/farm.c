@@ -18,6 +18,8 @@ static enum message_kind reply_kind(enum message_kind request)
         return MESSAGE_RESULT;
     case MESSAGE_EXPORT:
         return MESSAGE_CHECKPOINT;
+    case MESSAGE_FILE:
+        return MESSAGE_FETCH_FILE;
     case MESSAGE_LIST_JOBS:
         return MESSAGE_JOBS;
     case MESSAGE_LIST_WORKERS:
@@ -82,9 +84,10 @@ bool farm_request(vf_farm *farm, const struct message *request, struct message *
     while (!ask_once(farm, request, reply, &sent, error)) {
         if (error->code != ERROR_UNREACHABLE)
             return false;
-        if (sent && reply_kind(request->kind) == MESSAGE_ACCEPTED)
+        const bool is_piece = request->kind == MESSAGE_FILE;
+        if (is_piece ? farm->reached : sent && reply_kind(request->kind) == MESSAGE_ACCEPTED)
             return ask_again(farm, request, reply, error);
-        if (request->kind != MESSAGE_SUBMIT || clock_seconds() > deadline)
+        if ((request->kind != MESSAGE_SUBMIT && !is_piece) || clock_seconds() > deadline)
             return false;
         uv_sleep(SERVER_START_POLL_MS);
     }

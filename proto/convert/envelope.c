@@ -7,6 +7,8 @@ static const Vegasfarm__Message__BodyCase bodies[MESSAGE_KIND_COUNT] = {
     [MESSAGE_HEARTBEAT] = BODY(HEARTBEAT),
     [MESSAGE_HELLO] = BODY(HELLO),
     [MESSAGE_FAILURE] = BODY(FAILURE),
+    [MESSAGE_FILE] = BODY(FILE),
+    [MESSAGE_FETCH_FILE] = BODY(FETCH_FILE),
     [MESSAGE_ORDER] = BODY(ORDER),
     [MESSAGE_PLUGIN] = BODY(PLUGIN),
     [MESSAGE_ANSWER] = BODY(ANSWER),
@@ -72,6 +74,29 @@ static void plugin_from_wire(struct codec *codec, const Vegasfarm__Plugin *wire,
     codec_require(codec, wire->hash[0] && wire->content.len <= MAX_PLUGIN_BYTES, "plugin");
     hash_from_wire(codec, wire->hash, plugin->hash);
     plugin->content = bytes_from_wire(codec, wire->content);
+}
+
+static Vegasfarm__FilePiece *piece_to_wire(struct codec *codec, const struct file_piece *piece)
+{
+    return WIRE(codec, FilePiece, file_piece, .hash = text_to_wire(codec, piece->hash),
+                .offset = piece->offset, .file_size = piece->file_size,
+                .content = {piece->size, piece->content}, .missing = piece->is_missing);
+}
+
+static void piece_from_wire(struct codec *codec, const Vegasfarm__FilePiece *wire,
+                            struct file_piece *piece)
+{
+    size_t size = wire->content.len;
+    bool fits = wire->offset <= MAX_FILES_BYTES && wire->file_size <= MAX_FILES_BYTES &&
+                size <= FILE_PIECE_BYTES && (size == 0 || wire->offset + size <= wire->file_size);
+    codec_require(codec, wire->hash[0] && fits, "piece of a file");
+    struct bytes content = bytes_from_wire(codec, wire->content);
+    *piece = (struct file_piece){.file_size = wire->file_size,
+                                 .offset = wire->offset,
+                                 .is_missing = wire->missing,
+                                 .size = content.size,
+                                 .content = content.data};
+    hash_from_wire(codec, wire->hash, piece->hash);
 }
 
 static Vegasfarm__Submit *submission_to_wire(struct codec *codec,
@@ -157,6 +182,10 @@ static void body_to_wire(struct codec *codec, const struct message *message,
     case MESSAGE_FETCH_PLUGIN:
         wire->plugin = plugin_to_wire(codec, &message->plugin);
         break;
+    case MESSAGE_FILE:
+    case MESSAGE_FETCH_FILE:
+        wire->file = piece_to_wire(codec, &message->file);
+        break;
     case MESSAGE_SUBMIT:
         wire->submit = submission_to_wire(codec, &message->submission);
         break;
@@ -214,6 +243,10 @@ static void body_from_wire(struct codec *codec, const Vegasfarm__Message *wire,
     case MESSAGE_PLUGIN:
     case MESSAGE_FETCH_PLUGIN:
         plugin_from_wire(codec, wire->plugin, &message->plugin);
+        break;
+    case MESSAGE_FILE:
+    case MESSAGE_FETCH_FILE:
+        piece_from_wire(codec, wire->file, &message->file);
         break;
     case MESSAGE_SUBMIT:
         submission_from_wire(codec, wire->submit, &message->submission);

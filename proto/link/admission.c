@@ -32,6 +32,10 @@ bool role_allows(enum role role, bool from_server, enum message_kind kind)
         return true;
     case MESSAGE_FAILURE:
         return from_server;
+    case MESSAGE_FILE:
+        return from_server == (role == ROLE_WORKER);
+    case MESSAGE_FETCH_FILE:
+        return from_server == (role == ROLE_CLIENT);
     case MESSAGE_ORDER:
     case MESSAGE_PLUGIN:
         return role == ROLE_WORKER && from_server;

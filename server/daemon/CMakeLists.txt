@@ -1,5 +1,6 @@
 vf_room(daemon
   SOURCES
+    files.c
     jobs/open_jobs.c
     task_queue.c
     peer.c

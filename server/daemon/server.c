@@ -310,8 +310,9 @@ static bool start_farmer(struct server *server, struct error *error)
     server->compile_queue = task_queue_open(&server->loop, error);
     server->replay_queue = task_queue_open(&server->loop, error);
     server->record_queue = task_queue_open(&server->loop, error);
-    return server->store_queue && server->compile_queue && server->replay_queue &&
-           server->record_queue;
+    server->file_queue = task_queue_open(&server->loop, error);
+    return server->file_queue && server->store_queue && server->compile_queue &&
+           server->replay_queue && server->record_queue;
 }
 
 static bool open_store(struct server *server, const char *folder, struct error *error)
@@ -388,6 +389,7 @@ static void tear_down(struct server *server)
     task_queue_close(server->compile_queue);
     task_queue_close(server->replay_queue);
     task_queue_close(server->record_queue);
+    task_queue_close(server->file_queue);
     uv_walk(&server->loop, close_handle, NULL);
     uv_run(&server->loop, UV_RUN_DEFAULT);
     uv_loop_close(&server->loop);

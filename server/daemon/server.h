@@ -1,8 +1,8 @@
 /* vegasfarm-server: one libuv loop that carries messages to and from the farmer.
  *
- * The loop never waits. Four queues work for it: one owns the store, one compiles submissions and
- * packs exports, one sums slices, one refines grids and plans. Everything else here belongs to the
- * loop's thread. */
+ * The loop never waits. Five queues work for it: one owns the store, one compiles submissions and
+ * packs exports, one sums slices, one refines grids and plans, one reads and writes jobs' files.
+ * Everything else here belongs to the loop's thread. */
 #ifndef SERVER_DAEMON_SERVER_H
 #define SERVER_DAEMON_SERVER_H
 
@@ -30,7 +30,7 @@ struct server {
     LIST_HEAD(, peer) peers;
     uint64_t turned_away; /* connections, since the last housekeeping */
 
-    struct task_queue *store_queue, *compile_queue, *replay_queue, *record_queue;
+    struct task_queue *store_queue, *compile_queue, *replay_queue, *record_queue, *file_queue;
     struct store *store;     /* the store queue's */
     struct sampler *sampler; /* the replay queue's */
 

@@ -1,6 +1,7 @@
 vf_room(store
   SOURCES
     checkpoints.c
+    files.c
     listing.c
     open.c
     removal.c

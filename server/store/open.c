@@ -145,8 +145,11 @@ struct store *store_open(const char *folder, struct error *error)
     store->folder_lock = -1;
     store->path = file_join(folder, STORE_FILE, error);
     store->reserve_path = file_join(folder, RESERVE_FILE, error);
-    if (store->path && store->reserve_path && lock_folder(store, folder, error) &&
-        provide_file(store, folder, error) && open_file(store, error) && take_over(store, error)) {
+    store->files_path = file_join(folder, FILES_FOLDER, error);
+    if (store->path && store->reserve_path && store->files_path &&
+        lock_folder(store, folder, error) && provide_file(store, folder, error) &&
+        open_file(store, error) && take_over(store, error)) {
+        files_sweep(store);
         store_keep_reserve(store);
         return store;
     }
@@ -163,5 +166,6 @@ void store_close(struct store *store)
         close(store->folder_lock);
     free(store->path);
     free(store->reserve_path);
+    free(store->files_path);
     free(store);
 }

@@ -19,6 +19,15 @@ bool schema_upgrade(struct store *store, struct error *error);
 bool checkpoints_write(struct store *store, const struct stored_job *job, struct error *error);
 bool checkpoints_read(struct store *store, struct stored_job *job, struct error *error);
 
+/* ---- files.c ---- */
+
+#define FILES_FOLDER "files"
+
+/* Notes that a new job needs its files, which must all have arrived. */
+bool files_add_job(struct store *store, uint64_t id, const struct job *job, struct error *error);
+/* Deletes the files that no job needs, unless one was announced lately. Outside a transaction. */
+void files_sweep(struct store *store);
+
 /* ---- listing.c ---- */
 
 bool listing_prepare(struct store *store, struct error *error);

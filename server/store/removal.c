@@ -85,6 +85,8 @@ bool store_remove(struct store *store, const uint64_t *ids, size_t count, struct
     sql_script(store, "PRAGMA journal_size_limit = 0", &ignored);
     bool ok = delete_jobs(store, ids, count, error) ||
               (store_release_reserve(store) && delete_jobs(store, ids, count, error));
+    if (ok)
+        files_sweep(store);
     if (ok && !shrink(store) && store_release_reserve(store))
         shrink(store);
     sql_script(store, KEEP_JOURNAL, &ignored);

@@ -22,9 +22,16 @@
     "  content BLOB NOT NULL,\n" \
     "  PRIMARY KEY (job, piece)\n" \
     ");\n" \
+    "CREATE TABLE job_files (\n" \
+    "  job INTEGER NOT NULL,\n" \
+    "  hash TEXT NOT NULL,         -- the name of a file in the folder of files\n" \
+    "  PRIMARY KEY (job, hash)\n" \
+    ") WITHOUT ROWID;\n" \
+    "CREATE INDEX jobs_by_file ON job_files (hash);\n" \
     "CREATE TRIGGER job_removed AFTER DELETE ON jobs BEGIN\n" \
     "  DELETE FROM checkpoints WHERE id = old.id;\n" \
     "  DELETE FROM continuations WHERE job = old.id;\n" \
+    "  DELETE FROM job_files WHERE job = old.id;\n" \
     "  DELETE FROM plugins WHERE hash = old.plugin\n" \
     "    AND NOT EXISTS (SELECT 1 FROM jobs WHERE plugin = old.plugin);\n" \
     "END;\n"

@@ -12,7 +12,7 @@
 
 struct store {
     sqlite3 *db;
-    char *path, *reserve_path;
+    char *path, *reserve_path, *files_path;
     int folder_lock; /* a descriptor, or -1 */
     size_t statement_count;
     struct kept_statement {

@@ -63,7 +63,8 @@ static bool insert_job(struct store *store, const struct new_job *new_job, struc
                  error))
         return false;
     job->id = (uint64_t)sqlite3_last_insert_rowid(store->db);
-    return write_job(store, job, error);
+    return files_add_job(store, job->id, &job->snapshot.run->job, error) &&
+           write_job(store, job, error);
 }
 
 /* A known token counts even if its first attempt failed at the last flush: SQLite has redone that

@@ -46,8 +46,8 @@ bool store_add(struct store *store, struct new_job *jobs, size_t count, struct e
 /* Replaces what is stored of these jobs, in one transaction. */
 bool store_save(struct store *store, const struct stored_job *jobs, size_t count,
                 struct error *error);
-/* Deletes jobs that have ended, in one transaction, and the plugins that no other job needs. Then
- * it shrinks the store's file. It works on a full disk. */
+/* Deletes jobs that have ended, in one transaction, and the plugins and files that no other job
+ * needs. Then it shrinks the store's file. It works on a full disk. */
 bool store_remove(struct store *store, const uint64_t *ids, size_t count, struct error *error);
 
 /* The room on the disk that is kept for store_remove, as far as there is any. The second returns
@@ -63,6 +63,12 @@ bool store_list(struct store *store, const struct job_query *query, struct job_p
 /* The content is empty if there is no such plugin. */
 bool store_load_plugin(struct store *store, const char *hash, struct bytes *content,
                        struct error *error);
+
+/* Pieces of the files that travel with jobs: see support/file_piece.h. One further thread may call
+ * these two. A piece without content announces a file that a job will need. */
+bool store_keep_piece(const struct store *store, const struct file_piece *piece, uint64_t *next,
+                      struct error *error);
+bool store_read_piece(const struct store *store, struct file_piece *piece, struct error *error);
 
 /* What users are told about the job. The caller frees it. */
 struct result *stored_job_result(const struct stored_job *job, struct error *error);

@@ -5,6 +5,7 @@
 #include "proto/checkpoint.h"
 #include "server/daemon/clients/submit.h"
 #include "server/daemon/clients/watch.h"
+#include "server/daemon/files.h"
 #include "server/daemon/server.h"
 #include "support/clock.h"
 #include "support/log.h"
@@ -199,6 +200,9 @@ void requests_serve(struct request *request)
     switch (request->message.kind) {
     case MESSAGE_SUBMIT:
         submit_serve(request);
+        break;
+    case MESSAGE_FILE:
+        files_serve(request);
         break;
     case MESSAGE_LIST_JOBS:
         task_queue_push(request->server->store_queue, task, list_stored, listed_stored);

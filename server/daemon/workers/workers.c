@@ -1,5 +1,6 @@
 #include "server/daemon/workers/workers.h"
 
+#include "server/daemon/files.h"
 #include "server/daemon/server.h"
 #include "support/clock.h"
 #include "support/log.h"
@@ -32,9 +33,11 @@ void workers_receive(struct peer *peer, struct message *message)
         farmer_answer(farmer, clock_seconds(), peer->worker, &message->answer);
     } else if (message->kind == MESSAGE_DRAIN) {
         farmer_drain(farmer, clock_seconds(), peer->worker);
-    } else if (message->kind == MESSAGE_FETCH_PLUGIN) {
+    } else if (message->kind == MESSAGE_FETCH_PLUGIN || message->kind == MESSAGE_FETCH_FILE) {
         struct request *request = request_new(peer, message);
-        if (request)
+        if (request && request->message.kind == MESSAGE_FETCH_FILE)
+            files_serve(request);
+        else if (request)
             plugins_serve(request);
     }
 }
