@@ -8,7 +8,7 @@ x-program: &program
     context: ..
     dockerfile: docker/Dockerfile
     args:
-      - BASE_IMAGE
+      BASE_IMAGE: ${BASE_IMAGE:-debian:bookworm-slim}
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 

@@ -10,9 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #define CHUNK_BYTES 16384
+#define MAX_LINKS 40 /* in a row, as in the kernel */
+#define ACCESS_LIST "system.posix_acl_access"
 
 bool file_exists(const char *path)
 {
@@ -125,12 +128,37 @@ static int open_temporary(const char *path, mode_t mode, char name[PATH_MAX])
     }
 }
 
+/* An access list overrules the group's bits, and the new file may have inherited another. */
+static bool copy_access_list(const char *path, int descriptor)
+{
+    char list[CHUNK_BYTES];
+    ssize_t size = getxattr(path, ACCESS_LIST, list, sizeof list);
+    if (size >= 0)
+        return fsetxattr(descriptor, ACCESS_LIST, list, (size_t)size, 0) == 0;
+    bool has_none = errno == ENODATA || errno == ENOTSUP;
+    (void)fremovexattr(descriptor, ACCESS_LIST);
+    return has_none;
+}
+
+/* As far as we may. Rights that were meant for a group are never handed to another. */
+static void copy_rights(const char *path, const struct stat *old, bool is_secret, int descriptor)
+{
+    bool same_group = fchown(descriptor, old->st_uid, old->st_gid) == 0 ||
+                      fchown(descriptor, (uid_t)-1, old->st_gid) == 0;
+    mode_t kept = is_secret ? 0700 : same_group && copy_access_list(path, descriptor) ? 0777 : 0707;
+    (void)fchmod(descriptor, old->st_mode & kept);
+}
+
 static int replace(const char *path, const void *bytes, size_t size, mode_t mode)
 {
+    struct stat old;
+    bool exists = stat(path, &old) == 0;
     char temporary[PATH_MAX];
-    int descriptor = open_temporary(path, mode, temporary);
+    int descriptor = open_temporary(path, exists ? S_IRUSR | S_IWUSR : mode, temporary);
     if (descriptor < 0)
         return errno;
+    if (exists)
+        copy_rights(path, &old, (mode & 0077) == 0, descriptor);
     int failure = flush_and_close(descriptor, write_all(descriptor, bytes, size));
     if (!failure && rename(temporary, path) != 0)
         failure = errno;
@@ -139,9 +167,67 @@ static int replace(const char *path, const void *bytes, size_t size, mode_t mode
     return failure ? failure : flush_folder_of(path);
 }
 
-static int write_in_place(const char *path, const void *bytes, size_t size)
+/* The descriptor that a path such as /dev/fd/3 stands for, or -1. */
+static int named_descriptor(const char *path)
 {
-    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    char copy[PATH_MAX], folder[PATH_MAX], own[PATH_MAX];
+    (void)snprintf(copy, sizeof copy, "%s", path);
+    if (!realpath(dirname(copy), folder) || !realpath("/proc/self/fd", own) ||
+        strcmp(folder, own) != 0)
+        return -1;
+    const char *slash = strrchr(path, '/');
+    return (int)strtol(slash ? slash + 1 : path, NULL, 10);
+}
+
+/* Where a write to some path goes. */
+struct destination {
+    char path[PATH_MAX]; /* past any symbolic links; there may be no file yet */
+    int descriptor;      /* of ours, if a link leads to one; otherwise -1 */
+};
+
+static int find_destination(const char *path, struct destination *to)
+{
+    to->descriptor = -1;
+    if (snprintf(to->path, PATH_MAX, "%s", path) >= PATH_MAX)
+        return ENAMETOOLONG;
+    for (int links = 0; links < MAX_LINKS; links++) {
+        char target[PATH_MAX];
+        ssize_t length = readlink(to->path, target, sizeof target - 1);
+        if (length <= 0 || (to->descriptor = named_descriptor(to->path)) >= 0)
+            return 0;
+        const char *slash = strrchr(to->path, '/');
+        size_t kept = target[0] != '/' && slash ? (size_t)(slash + 1 - to->path) : 0;
+        if (kept + (size_t)length >= PATH_MAX)
+            return ENAMETOOLONG;
+        memcpy(to->path + kept, target, (size_t)length);
+        to->path[kept + (size_t)length] = '\0';
+    }
+    return ELOOP;
+}
+
+static bool is_replaced(const struct destination *to)
+{
+    struct stat status;
+    return to->descriptor < 0 && (stat(to->path, &status) != 0 || S_ISREG(status.st_mode));
+}
+
+bool file_is_stream(const char *path)
+{
+    struct destination to;
+    return find_destination(path, &to) == 0 && !is_replaced(&to);
+}
+
+/* A file that the shell has opened for us is written where that left off. A pipe or terminal is
+ * opened anew, since its descriptor may be one that does not wait. */
+static int write_in_place(const struct destination *to, const void *bytes, size_t size)
+{
+    struct stat status;
+    bool shared = to->descriptor >= 0 && fstat(to->descriptor, &status) == 0 &&
+                  (S_ISREG(status.st_mode) || S_ISSOCK(status.st_mode));
+    if (to->descriptor == STDOUT_FILENO)
+        (void)fflush(stdout); /* what was printed before stays before */
+    int descriptor =
+        shared ? fcntl(to->descriptor, F_DUPFD_CLOEXEC, 0) : open(to->path, O_WRONLY | O_CLOEXEC);
     if (descriptor < 0)
         return errno;
     return flush_and_close(descriptor, write_all(descriptor, bytes, size));
@@ -149,11 +235,11 @@ static int write_in_place(const char *path, const void *bytes, size_t size)
 
 bool file_write(const char *path, const void *bytes, size_t size, mode_t mode, struct error *error)
 {
-    struct stat status;
-    char resolved[PATH_MAX];
-    int failure = stat(path, &status) == 0 && !S_ISREG(status.st_mode)
-                      ? write_in_place(path, bytes, size)
-                      : replace(realpath(path, resolved) ? resolved : path, bytes, size, mode);
+    struct destination to;
+    int failure = find_destination(path, &to);
+    if (!failure)
+        failure = is_replaced(&to) ? replace(to.path, bytes, size, mode)
+                                   : write_in_place(&to, bytes, size);
     return !failure ||
            error_set(error, ERROR_STORAGE, "cannot write %s: %s", path, strerror(failure));
 }

@@ -18,9 +18,12 @@ char *file_read_descriptor(int descriptor, const char *name, size_t limit, size_
                            struct error *error);
 
 /* Replaces the file, so that after a crash it is the old one or the new one, whole. It is on the
- * disk when this returns. The umask applies to `mode`. A symbolic link is followed, and a device or
- * pipe is simply written to. Fails with ERROR_STORAGE. */
+ * disk when this returns. A new file gets `mode`, less the umask; an old one keeps its mode, access
+ * list, group and, if we may, its owner, but is made private if `mode` is. A symbolic link is
+ * followed, and a stream is simply written to. Fails with ERROR_STORAGE. */
 bool file_write(const char *path, const void *bytes, size_t size, mode_t mode, struct error *error);
+/* Whether the path is a device, a pipe, or an open descriptor as /dev/stdout is. */
+bool file_is_stream(const char *path);
 
 /* Makes a folder and its missing parents. Fails with ERROR_STORAGE. */
 bool file_make_folder(const char *path, mode_t mode, struct error *error);

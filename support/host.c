@@ -118,11 +118,34 @@ void host_fill_standard_streams(void)
         close(descriptor);
 }
 
+/* The limit before host_allow_descriptors; 0 if that was not called. */
+static struct rlimit usual_descriptors;
+
 void host_allow_descriptors(void)
 {
-    struct rlimit descriptors;
-    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
-        descriptors.rlim_cur = descriptors.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &descriptors);
+    if (getrlimit(RLIMIT_NOFILE, &usual_descriptors) == 0) {
+        rlim_t most = usual_descriptors.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){most, most});
     }
+}
+
+void host_restore_descriptors(pid_t child)
+{
+    if (usual_descriptors.rlim_max > 0)
+        (void)prlimit(child, RLIMIT_NOFILE, &usual_descriptors, NULL);
+}
+
+size_t host_thread_stack(size_t threads)
+{
+    struct rlimit stack, memory;
+    if (getrlimit(RLIMIT_STACK, &stack) != 0 || stack.rlim_cur != RLIM_INFINITY)
+        return 0;
+    /* Unused stack costs only addresses, but batch systems may limit those. */
+    rlim_t share = UNLIMITED_STACK_BYTES;
+    static const int limits[] = {RLIMIT_AS, RLIMIT_DATA};
+    for (size_t i = 0; i < sizeof limits / sizeof limits[0]; i++)
+        if (getrlimit(limits[i], &memory) == 0 && memory.rlim_cur / 4 / threads < share)
+            share = memory.rlim_cur / 4 / threads;
+    return share > USUAL_STACK_BYTES ? share / USUAL_STACK_BYTES * USUAL_STACK_BYTES
+                                     : USUAL_STACK_BYTES;
 }

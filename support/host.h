@@ -5,8 +5,11 @@
 #include "core/base/simd.h"
 
 #include <stdint.h>
+#include <sys/types.h>
 
 #define MAX_THREADS 4096
+#define USUAL_STACK_BYTES (8U << 20)
+#define UNLIMITED_STACK_BYTES (256U << 20)
 
 /* The path that VEGASFARM_SIMD names, or the CPU's best. Fails with ERROR_BAD_JOB. */
 bool host_simd(enum simd *simd, struct error *error);
@@ -22,6 +25,13 @@ bool host_threads(uint64_t given, uint32_t *threads, struct error *error);
 void host_fill_standard_streams(void);
 /* Raises the limit on open descriptors, often 1024, as far as is allowed. */
 void host_allow_descriptors(void);
+/* Gives a child the limit as it was before. Programs that use select(), or close every possible
+ * descriptor, break or crawl under a high one. */
+void host_restore_descriptors(pid_t child);
+
+/* The bytes of stack for each of so many threads that run users' code, or 0 for the C library's
+ * default. That is the process's limit, but only 2 MiB if there is none. */
+size_t host_thread_stack(size_t threads);
 
 /* The tightest CPU quota, rounded up, on the cgroups that `membership` lists in the form of
  * /proc/self/cgroup, and on their ancestors, under the mount point `root`. 0 if there is none. */

@@ -5,6 +5,7 @@ vf_room(native
     crash_site.c
     family.c
     fault.c
+    loader.c
     plugin.c
     python.c
     shell.c

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -97,10 +98,16 @@ static bool branch_is_asleep(pid_t process)
     return asleep;
 }
 
+/* glibc has gettid only from 2.30 on. */
+static pid_t this_thread(void)
+{
+    return (pid_t)syscall(SYS_gettid);
+}
+
 bool family_is_asleep(void)
 {
     size_t children = 0;
-    return all_children(getpid(), gettid(), branch_is_asleep, &children);
+    return all_children(getpid(), this_thread(), branch_is_asleep, &children);
 }
 
 static bool kill_and_reap(pid_t child)
@@ -120,8 +127,20 @@ bool family_kill(void)
     size_t children;
     do
         children = 0;
-    while (all_children(getpid(), gettid(), kill_and_reap, &children) && children > 0);
+    while (all_children(getpid(), this_thread(), kill_and_reap, &children) && children > 0);
     return true;
+}
+
+/* glibc has these names only from 2.32 on. */
+const char *family_signal_name(int number)
+{
+#define NAMED(signal) [signal] = #signal
+    static const char *const names[] = {
+        NAMED(SIGHUP),  NAMED(SIGINT),  NAMED(SIGQUIT), NAMED(SIGILL),  NAMED(SIGTRAP),
+        NAMED(SIGABRT), NAMED(SIGBUS),  NAMED(SIGFPE),  NAMED(SIGKILL), NAMED(SIGUSR1),
+        NAMED(SIGSEGV), NAMED(SIGUSR2), NAMED(SIGPIPE), NAMED(SIGALRM), NAMED(SIGTERM),
+        NAMED(SIGXCPU), NAMED(SIGXFSZ), NAMED(SIGSYS)};
+    return number > 0 && (size_t)number < sizeof names / sizeof names[0] ? names[number] : NULL;
 }
 
 const char *family_ending(int status, char text[FAMILY_ENDING_BYTES])
@@ -129,10 +148,10 @@ const char *family_ending(int status, char text[FAMILY_ENDING_BYTES])
     int signal = WTERMSIG(status);
     if (WIFEXITED(status))
         (void)snprintf(text, FAMILY_ENDING_BYTES, "exited with status %d", WEXITSTATUS(status));
-    else if (!sigabbrev_np(signal))
+    else if (!family_signal_name(signal))
         (void)snprintf(text, FAMILY_ENDING_BYTES, "was ended by signal %d", signal);
     else
-        (void)snprintf(text, FAMILY_ENDING_BYTES, "was ended by SIG%s (signal %d, %s)",
-                       sigabbrev_np(signal), signal, sigdescr_np(signal));
+        (void)snprintf(text, FAMILY_ENDING_BYTES, "was ended by %s (signal %d, %s)",
+                       family_signal_name(signal), signal, strsignal(signal));
     return text;
 }

@@ -17,6 +17,9 @@ bool family_is_asleep(void);
 /* Kills and reaps all of them. False if the kernel does not list children. */
 bool family_kill(void);
 
+/* Such as "SIGTERM". NULL for a signal that seldom ends a process. */
+const char *family_signal_name(int number);
+
 #define FAMILY_ENDING_BYTES 96
 
 /* A status from waitpid, as in "exited with status 1". Returns `text`. */

@@ -2,6 +2,7 @@
 
 #include "integrand/native/crash_site.h"
 #include "integrand/native/family.h"
+#include "integrand/native/loader.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -46,7 +47,7 @@ static void *load(const struct job *job, struct fault *fault)
                   strerror(errno));
         return NULL;
     }
-    void *library = dlopen(path, RTLD_NOW);
+    void *library = loader_open(path);
     if (!library)
         fault_set(fault, ANSWER_UNABLE, "cannot load the plugin: %s", dlerror());
     return library;

@@ -25,6 +25,20 @@ ON_THIS_HOST = {
 PEAK = ("exp(-50*((x-.3)^2+(y-.6)^2))", "x=0:1", "y=0:1", "--calls", 30000)
 ECHO_X = "while read x; do echo $x; done"
 
+SINGLETON = """
+#include <mpi.h>
+#include <stdio.h>
+int main(void)
+{
+    int ranks;
+    MPI_Init(NULL, NULL);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    for (double x; scanf("%lf", &x) == 1; fflush(stdout))
+        printf("%.17g\\n", 2 * x * ranks);
+    return MPI_Finalize();
+}
+"""
+
 
 def children(pid):
     lists = Path(f"/proc/{pid}/task").glob("*/children")
@@ -57,6 +71,11 @@ class MpiTest(FarmTest):
         self.assertEqual(
             bits(result), bits(self.client_json("run", "--job", "-", input=json.dumps(job)))
         )
+
+    def test_a_command_can_be_an_mpi_program_of_its_own(self):
+        self.run_program(shutil.which("mpicc"), "-xc", "-", "-o", "alone", input=SINGLETON)
+        job = ("--command", "./alone", "x=0:1", "--calls", 200, "--iterations", 2, "--threads", 1)
+        self.assertAlmostEqual(self.mpi_json(2, *job)["value"], 1, delta=0.02)
 
     def test_a_checkpoint_goes_on_with_other_ranks_and_without_mpi(self):
         job = (*PEAK, "--method", "plus")

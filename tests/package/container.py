@@ -29,11 +29,14 @@ def engine_answers():
 
 @unittest.skipUnless(engine_answers(), "no Docker engine answers")
 class ContainerTest(FarmTest):
+    options = ("--init",)
+    command = ("sleep", LIFE_SECONDS)
+
     def setUp(self):
         super().setUp()
         image = output_of(SOURCE / "scripts/base-image").strip()
         self.container = output_of(
-            "docker", "run", "--detach", "--rm", "--init", image, "sleep", LIFE_SECONDS
+            "docker", "run", "--detach", "--rm", *self.options, image, *self.command
         ).strip()
         self.addCleanup(output_of, "docker", "kill", self.container)
 

@@ -1,6 +1,7 @@
 #include "worker/daemon/daemon.h"
 
 #include "integrand/fingerprint.h"
+#include "integrand/native/family.h"
 #include "support/backoff.h"
 #include "support/log.h"
 #include "worker/daemon/fetcher.h"
@@ -82,7 +83,7 @@ static void on_signal(uv_signal_t *handle, int number)
     struct daemon *daemon = handle->loop->data;
     if (daemon->is_stopping)
         return;
-    log_line("stopping on SIG%s; leases to hand back: %zu", sigabbrev_np(number),
+    log_line("stopping on %s; leases to hand back: %zu", family_signal_name(number),
              pool_open_leases(daemon->pool));
     stop(daemon);
 }

@@ -1,6 +1,7 @@
 /* vegasfarm-helper: runs a plugin or command for one thread of a pool. See protocol.h. */
 #include "integrand/native/family.h"
 #include "worker/helper/guard.h"
+#include "worker/helper/inherited.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -22,7 +23,7 @@ static void *share(size_t size, int descriptor)
 /* Returns the socket, or -1. Users' code then reads nothing, and prints on our standard error. */
 static int arrange_descriptors(void)
 {
-    closefrom(STDERR_FILENO + 1);
+    inherited_close_descriptors();
     int socket = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     /* If we were given no standard error, this takes its place. */
     int null = open("/dev/null", O_RDWR);
@@ -108,6 +109,7 @@ int main(int argc, char **argv)
     /* To a terminal we are a background job, which it would stop for reading or writing. */
     (void)signal(SIGTTIN, SIG_IGN);
     (void)signal(SIGTTOU, SIG_IGN);
+    inherited_leave_mpi_job();
     struct error error;
     if (run(service, argv[1], argv[2], &error))
         return EXIT_SUCCESS;

@@ -1,6 +1,7 @@
 #include "worker/pool/helper_process.h"
 
 #include "integrand/native/family.h"
+#include "support/host.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -108,6 +109,8 @@ static int spawn(struct helper_process *process, char *path, enum simd simd, int
     (void)close(page);
     if (failure != 0)
         (void)munmap(process->page, sizeof *process->page);
+    else
+        host_restore_descriptors(process->id); /* it starts nothing until it has its job */
     return failure;
 }
 

@@ -1,6 +1,7 @@
 /* What each of a pool's threads does. */
 #include "worker/pool/pool_state.h"
 
+#include "support/host.h"
 #include "worker/pool/helper.h"
 #include "worker/pool/lease.h"
 
@@ -179,9 +180,15 @@ bool pool_thread_start(struct pool_thread *thread, struct error *error)
     sigfillset(&blocked);
     for (size_t i = 0; i < sizeof faults / sizeof faults[0]; i++)
         sigdelset(&blocked, faults[i]);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    size_t stack = thread->callback ? host_thread_stack(thread->pool->options.threads) : 0;
+    if (stack > 0)
+        pthread_attr_setstacksize(&attributes, stack);
     pthread_sigmask(SIG_SETMASK, &blocked, &before);
-    int failure = pthread_create(&thread->id, NULL, thread_main, thread);
+    int failure = pthread_create(&thread->id, &attributes, thread_main, thread);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
     return failure == 0 ||
            error_set(error, ERROR_RESOURCES, "cannot start a thread: %s", strerror(failure));
 }

@@ -40,8 +40,10 @@ static bool same_file(const char *a, const char *b)
 static int obstacle_to_writing(const char *path)
 {
     struct stat existing;
-    if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode))
-        return S_ISDIR(existing.st_mode) ? EISDIR : 0;
+    if (stat(path, &existing) == 0 && S_ISDIR(existing.st_mode))
+        return EISDIR;
+    if (file_is_stream(path))
+        return 0;
     char *resolved = resolve(path);
     int obstacle = resolved && access(dirname(resolved), W_OK) == 0 ? 0 : errno;
     free(resolved);
