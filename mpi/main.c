@@ -7,6 +7,8 @@
 #include <unistd.h>
 #include <vegasfarm/mpi.h>
 
+#define POLL_MICROSECONDS 200
+
 static const char opening[] =
     "Examples:\n"
     "  mpirun -n 64 vegasfarm-mpi --job peak.json\n"
@@ -22,17 +24,38 @@ static const char opening[] =
     "is for each rank; by default, ranks that share CPUs divide them. A plugin or\n"
     "command must be at the same path on every host.\n";
 
+/* Collective. Rank 0 tells the others whether a job follows: a scan has many, and a command line
+ * that is refused has none. */
+static bool another_job(bool follows)
+{
+    int flag = follows;
+    int is_complete = 0;
+    MPI_Request request;
+    MPI_Ibcast(&flag, 1, MPI_INT, 0, MPI_COMM_WORLD, &request);
+    while (MPI_Test(&request, &is_complete, MPI_STATUS_IGNORE) == MPI_SUCCESS && !is_complete)
+        usleep(POLL_MICROSECONDS);
+    return flag != 0;
+}
+
 static vf_result *integrate(const vf_job *job, void *context)
 {
-    bool *has_run = context;
-    *has_run = true;
+    (void)context;
+    another_job(true);
     return vf_mpi_integrate(job, MPI_COMM_WORLD);
+}
+
+static void help_with_jobs(void)
+{
+    interrupt_catch(); /* and go on until rank 0, which gets the signal too, has saved */
+    vf_job *empty = vf_job_new();
+    while (another_job(false))
+        vf_result_free(vf_mpi_integrate(empty, MPI_COMM_WORLD));
+    vf_job_free(empty);
 }
 
 int main(int argc, char **argv)
 {
-    bool has_run = false;
-    const struct runner runner = {"vegasfarm-mpi", opening, integrate, &has_run};
+    const struct runner runner = {"vegasfarm-mpi", opening, integrate, NULL};
     if (run_only_answers(argc, argv))
         return run_main(&runner, argc, argv);
 
@@ -43,17 +66,12 @@ int main(int argc, char **argv)
     int rank, provided, status = EXIT_SUCCESS;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    if (rank == 0)
+    /* The others exit with 0 in any case, so that the launcher passes on the status of rank 0. */
+    if (rank == 0) {
         status = run_main(&runner, argc, argv);
-    else
-        interrupt_catch(); /* and go on until rank 0, which gets the signal too, has saved */
-
-    /* On rank 0 this job, with no integrand, releases the others when the arguments were refused.
-     * They exit with 0 in any case, so that the launcher passes on the status of rank 0. */
-    if (!has_run) {
-        vf_job *empty = vf_job_new();
-        vf_result_free(vf_mpi_integrate(empty, MPI_COMM_WORLD));
-        vf_job_free(empty);
+        another_job(false);
+    } else {
+        help_with_jobs();
     }
     (void)fflush(stdout);
     MPI_Finalize();

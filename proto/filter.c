@@ -23,6 +23,17 @@ bool pattern_matches(const char *pattern, const char *text)
     return pattern[strspn(pattern, "*")] == '\0';
 }
 
+unsigned filter_states_named(const char *word, size_t length)
+{
+    for (int state = 0; state <= JOB_STATE_COUNT; state++) {
+        const char *name =
+            state < JOB_STATE_COUNT ? job_state_name((enum job_state)state) : "ended";
+        if (length == strlen(name) && strncmp(word, name, length) == 0)
+            return state < JOB_STATE_COUNT ? 1U << state : ENDED_STATES;
+    }
+    return 0;
+}
+
 bool filter_matches(const struct filter *filter, const struct summary *job)
 {
     uint64_t ended_ms = OPEN_STATES >> job->state & 1 ? 0 : job->listing.ended_ms;

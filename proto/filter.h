@@ -5,6 +5,7 @@
 #include "proto/summary.h"
 
 #define OPEN_STATES (1U << JOB_QUEUED | 1U << JOB_RUNNING)
+#define ENDED_STATES (1U << JOB_DONE | 1U << JOB_FAILED | 1U << JOB_CANCELLED)
 
 /* A job matches if it meets all that is set. Zeroed, it matches every job. */
 struct filter {
@@ -14,6 +15,9 @@ struct filter {
     uint64_t ended_before_ms; /* since 1970 */
     uint64_t first_id, last_id;
 };
+
+/* The states that a word such as "done" or "ended" stands for; 0 if it is no such word. */
+unsigned filter_states_named(const char *word, size_t length);
 
 bool filter_matches(const struct filter *filter, const struct summary *job);
 

@@ -4,7 +4,9 @@ vf_room(cli
     assemble.c
     output/follow.c
     interrupt.c
+    many/selection.c
     output/outcome.c
+    output/scan_table.c
     output/report_file.c
     request.c
     run.c
@@ -18,6 +20,7 @@ vf_program(vegasfarm
     help.c
     output/lists.c
     main.c
+    many/commands.c
     page_commands.c
   LIBS cli)
 add_dependencies(vegasfarm vegasfarm-helper)

@@ -3,6 +3,8 @@
 #include "client/json/job_file.h"
 #include "client/json/text_file.h"
 #include "client/library/objects.h"
+#include "core/base/number.h"
+#include "proto/checkpoint.h"
 #include "support/file.h"
 
 #include <stdlib.h>
@@ -59,7 +61,7 @@ static bool read_files(struct job *job, const struct request *request, struct er
     if (formula_file)
         return read_formula(job, formula_file, error);
     if (!job_file && !has_integrand(&request->job) && request->checkpoint &&
-        file_exists(request->checkpoint))
+        request->scan_count == 0 && file_exists(request->checkpoint))
         return take_stored_job(job, request->checkpoint, error);
     return true;
 }
@@ -78,9 +80,26 @@ static bool check_complete(const struct job *job, const char *program, struct er
     return job_check(job, error);
 }
 
-static bool start_from_grid(vf_job *job, const char *path, struct error *error)
+static bool start_from_farm(vf_job *job, const struct route_options *route, uint64_t id,
+                            struct error *error)
 {
-    vf_result *loaded = vf_result_load(path);
+    vf_farm *farm = vf_farm_new(route->state, route->server, route->key);
+    struct message reply;
+    bool ok = farm_request(farm, &(struct message){.kind = MESSAGE_EXPORT, .job_id = id}, &reply,
+                           error) &&
+              checkpoint_decode(reply.checkpoint.data, reply.checkpoint.size, &job->earlier, error);
+    job->keep = ok ? VF_KEEP_GRID : VF_KEEP_NOTHING;
+    message_free(&reply);
+    vf_farm_free(farm);
+    return ok || error_prefix(error, "--grid names no file, so it is taken for a job's number");
+}
+
+static bool start_from_grid(vf_job *job, const struct request *request, struct error *error)
+{
+    uint64_t id = 0;
+    if (selection_is_meant(request->grid) && number_parse_count(request->grid, &id))
+        return start_from_farm(job, &request->route, id, error);
+    vf_result *loaded = vf_result_load(request->grid);
     const struct result *stored = result_unwrap(loaded);
     bool found = result_has_job(stored);
     bool ok = found && vf_job_start_from(job, loaded, VF_KEEP_GRID) == VF_OK;
@@ -99,8 +118,23 @@ vf_job *assemble_job(const struct request *request, struct error *error)
     }
     if (read_files(&job->job, request, error) && job_override(&job->job, &request->job, error) &&
         check_complete(&job->job, request->program, error) &&
-        (!request->grid || start_from_grid(job, request->grid, error)))
+        (!request->grid || start_from_grid(job, request, error)))
         return job;
     vf_job_free(job);
+    return NULL;
+}
+
+vf_scan *assemble_scan(const struct request *request, const vf_job *job, struct error *error)
+{
+    vf_scan *scan = vf_scan_new(job);
+    for (size_t i = 0; i < request->scan_count; i++)
+        vf_scan_add(scan, request->scans[i]);
+    if (scan && !scan->is_spoilt)
+        return scan;
+    if (scan)
+        *error = scan->error;
+    else
+        error_no_memory(error);
+    vf_scan_free(scan);
     return NULL;
 }

@@ -19,5 +19,7 @@
 
 /* The job, which the caller frees. Its formula and variables are compiled only when it starts. */
 vf_job *assemble_job(const struct request *request, struct error *error);
+/* The scan of that job that --scan asks for, which the caller frees. */
+vf_scan *assemble_scan(const struct request *request, const vf_job *job, struct error *error);
 
 #endif

@@ -2,12 +2,14 @@
 
 #include "client/cli/assemble.h"
 #include "client/cli/interrupt.h"
+#include "client/cli/many/commands.h"
 #include "client/cli/output/follow.h"
 #include "client/cli/output/lists.h"
 #include "client/cli/output/outcome.h"
 #include "client/json/document.h"
 #include "client/json/farm_json.h"
 #include "client/library/farm.h"
+#include "core/base/number.h"
 #include "core/base/text.h"
 #include "proto/message.h"
 
@@ -27,18 +29,25 @@ static void append_flag(struct text *line, const char *flag, const char *value)
     text_append(line, quote);
 }
 
-/* Ends a line with the command that follows a job on the same farm, ready to be pasted. */
-static void print_wait_command(const struct terminal *terminal, const struct request *request,
-                               uint64_t id)
+void print_wait_command(const struct terminal *terminal, const struct request *request,
+                        const char *jobs)
 {
     struct text line = {0};
-    text_printf(&line, "vegasfarm wait %" PRIu64, id);
+    text_printf(&line, "vegasfarm wait %s", jobs);
     append_flag(&line, "--state", request->route.state);
     append_flag(&line, "--server", request->route.server);
     append_flag(&line, "--key", request->route.key);
     terminal_text(terminal, line.failed ? "vegasfarm wait" : line.data, 0);
     terminal_printf(terminal, "\n");
     text_free(&line);
+}
+
+static void print_way_back(const struct terminal *terminal, const struct request *request,
+                           uint64_t id)
+{
+    char number[NUMBER_BYTES];
+    (void)snprintf(number, sizeof number, "%" PRIu64, id);
+    print_wait_command(terminal, request, number);
 }
 
 /* Completes what `follower` has shown, and frees the result. */
@@ -68,7 +77,7 @@ static int follow_job(const struct request *request, vf_farm *farm, uint64_t id)
 
     struct terminal aside = terminal_of(stderr);
     terminal_printf(&aside, "Job %" PRIu64 " goes on. To return to it: ", id);
-    print_wait_command(&aside, request, id);
+    print_way_back(&aside, request, id);
     /* A wait keeps only the first component up to date, so the document is asked for anew. */
     if (request->json)
         show_status(request, farm, id);
@@ -103,13 +112,15 @@ static int after_queueing(const struct request *request, vf_farm *farm, vf_resul
         terminal_printf(terminal, "%" PRIu64 "\n", id);
     } else {
         terminal_printf(terminal, "Job %" PRIu64 " %s. To follow it: ", id, done);
-        print_wait_command(terminal, request, id);
+        print_way_back(terminal, request, id);
     }
     return EXIT_DONE;
 }
 
 int command_submit(const struct request *request, vf_farm *farm)
 {
+    if (request->scan_count > 0)
+        return many_submit(request, farm);
     struct error error;
     vf_job *job = assemble_job(request, &error);
     if (!job)
@@ -127,42 +138,31 @@ int command_extend(const struct request *request, vf_farm *farm)
 
 int command_wait(const struct request *request, vf_farm *farm)
 {
+    if (!request->id)
+        return many_wait(request, farm);
     interrupt_catch();
     return follow_job(request, farm, request->id);
 }
 
-static int print_list(const struct request *request, struct message *list)
-{
-    struct terminal out = terminal_of(stdout);
-    bool jobs = list->kind == MESSAGE_JOBS;
-    int status = EXIT_DONE;
-    if (request->json)
-        status = outcome_of_document(request, jobs ? jobs_value(&list->jobs)
-                                                   : workers_value(&list->workers));
-    else if (jobs)
-        list_jobs(&out, &list->jobs);
-    else
-        list_workers(&out, &list->workers);
-    message_free(list);
-    return status;
-}
-
 int command_status(const struct request *request, vf_farm *farm)
 {
-    if (request->id)
-        return show_status(request, farm, request->id);
-    struct message list;
-    struct error error;
-    return farm_list_jobs(farm, &list, &error) ? print_list(request, &list)
-                                               : outcome_of_error(request, &error);
+    return request->id ? show_status(request, farm, request->id) : many_status(request, farm);
 }
 
 int command_workers(const struct request *request, vf_farm *farm)
 {
     struct message list;
     struct error error;
-    return farm_list_workers(farm, &list, &error) ? print_list(request, &list)
-                                                  : outcome_of_error(request, &error);
+    if (!farm_list_workers(farm, &list, &error))
+        return outcome_of_error(request, &error);
+    struct terminal out = terminal_of(stdout);
+    int status = EXIT_DONE;
+    if (request->json)
+        status = outcome_of_document(request, workers_value(&list.workers));
+    else
+        list_workers(&out, &list.workers);
+    message_free(&list);
+    return status;
 }
 
 static int after_change(const struct request *request, vf_farm *farm, vf_status status,
@@ -182,12 +182,16 @@ static int after_change(const struct request *request, vf_farm *farm, vf_status 
 
 int command_cancel(const struct request *request, vf_farm *farm)
 {
+    if (!request->id)
+        return many_cancel(request, farm);
     return after_change(request, farm, vf_farm_cancel(farm, request->id),
                         "is stopped, and keeps its results");
 }
 
 int command_remove(const struct request *request, vf_farm *farm)
 {
+    if (!request->id)
+        return many_remove(request, farm);
     return after_change(request, farm, vf_farm_remove(farm, request->id), "removed");
 }
 

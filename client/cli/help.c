@@ -30,6 +30,7 @@ const char help_run[] =
     "  vegasfarm run 'prod(i=1:8, cos(m*z[i]))' 'z[8]=0:1' --param m=0.5\n"
     "  vegasfarm run 'x*y' x=0:1 y=0:1-x --histogram 's=x+y:0:1:10'\n"
     "  vegasfarm run --job peak.json --seed 7 --json\n"
+    "  vegasfarm run 'exp(-m*x^2)' x=0:1 --scan m=1:3:5 --csv scan.csv\n"
     "  vegasfarm run --plugin ./libamplitude.so 'x[8]=0:1' --checkpoint a.vf\n"
     "  vegasfarm run --command 'python3 f.py' x=0:1 y=0:1-x\n"
     "\n"
@@ -45,6 +46,7 @@ const char help_submit[] =
     "Examples:\n"
     "  vegasfarm submit --wait 'x*y' x=0:1 y=0:1\n"
     "  vegasfarm submit --job peak.json --rtol 1e-6 --name 'narrow peak'\n"
+    "  vegasfarm submit 'exp(-m*x^2)' x=0:1 --scan m=1,2,5 --priority 1\n"
     "  vegasfarm submit --plugin ./libamplitude.so 'x[8]=0:1' --json\n"
     "  vegasfarm submit --job peak.json --server head:8342 --key client.key\n"
     "\n"
@@ -60,23 +62,27 @@ const char help_wait[] =
     "Examples:\n"
     "  vegasfarm wait 7\n"
     "  vegasfarm wait 7 --json --report peak.html\n"
+    "  vegasfarm wait 7-20 23 --csv scan.csv\n"
     "\n"
     "Usage:\n"
-    "  vegasfarm wait ID [FLAGS]\n"
+    "  vegasfarm wait ID... [FLAGS]\n"
     "\n"
     "Follows a job to its end, through restarts of the server, and prints the result.\n"
-    "Ctrl-C leaves the job running.\n";
+    "Several jobs are shown as a scan is. Ctrl-C leaves the jobs running.\n";
 
 const char help_status[] =
     "Examples:\n"
     "  vegasfarm status\n"
     "  vegasfarm status 7 --json\n"
+    "  vegasfarm status --only queued,running --by ada\n"
+    "  vegasfarm status --name 'higgs*'\n"
     "\n"
     "Usage:\n"
-    "  vegasfarm status [ID] [FLAGS]\n"
+    "  vegasfarm status [ID...] [FLAGS]\n"
     "\n"
-    "Lists the farm's jobs, or shows one as it stands. A job that cannot proceed\n"
-    "says why. For a job that has ended, the exit status is that of wait.\n";
+    "Lists the farm's jobs with their parameters and warnings, or shows one as it\n"
+    "stands. A job that cannot proceed says why. For one job that has ended, the exit\n"
+    "status is that of wait.\n";
 
 const char help_workers[] =
     "Examples:\n"
@@ -101,21 +107,28 @@ const char help_extend[] =
     "are totals, and include what is spent already. A job that has used up one of\n"
     "them needs more of it to reach a tighter tolerance.\n";
 
-const char help_cancel[] = "Examples:\n"
-                           "  vegasfarm cancel 7\n"
-                           "\n"
-                           "Usage:\n"
-                           "  vegasfarm cancel ID [FLAGS]\n"
-                           "\n"
-                           "Stops a job and keeps its results. It can go on later with extend.\n";
+const char help_cancel[] =
+    "Examples:\n"
+    "  vegasfarm cancel 7\n"
+    "  vegasfarm cancel 7-20 23\n"
+    "  vegasfarm cancel --by ada --only queued\n"
+    "\n"
+    "Usage:\n"
+    "  vegasfarm cancel ID... [FLAGS]\n"
+    "\n"
+    "Stops jobs and keeps their results. Each can go on later with extend.\n";
 
-const char help_remove[] = "Examples:\n"
-                           "  vegasfarm remove 7\n"
-                           "\n"
-                           "Usage:\n"
-                           "  vegasfarm remove ID [FLAGS]\n"
-                           "\n"
-                           "Deletes a job that has ended, with its results.\n";
+const char help_remove[] =
+    "Examples:\n"
+    "  vegasfarm remove 7\n"
+    "  vegasfarm remove 7-20 23\n"
+    "  vegasfarm remove --older-than 30d\n"
+    "\n"
+    "Usage:\n"
+    "  vegasfarm remove ID... [FLAGS]\n"
+    "\n"
+    "Deletes jobs that have ended, with their results, also from a full disk. status\n"
+    "takes the same numbers and flags, and shows which jobs those are.\n";
 
 const char help_export[] =
     "Examples:\n"
@@ -131,12 +144,16 @@ const char help_export[] =
 const char help_report[] =
     "Examples:\n"
     "  vegasfarm report peak.vf -o peak.html\n"
+    "  vegasfarm report 7 -o peak.html\n"
+    "  vegasfarm report 7-20 -o scan.html\n"
     "\n"
     "Usage:\n"
     "  vegasfarm report FILE -o PAGE.html\n"
+    "  vegasfarm report ID -o PAGE.html\n"
     "\n"
-    "Draws a checkpoint as one self-contained page: the result and its warnings, the\n"
-    "iterations, the grid, the histograms, and the job to run it again.\n";
+    "Draws a checkpoint, or a job of the farm, as one self-contained page: the result\n"
+    "and its warnings, the iterations, the grid, the histograms, and the job to run it\n"
+    "again. Several jobs are drawn against the parameter in which they differ.\n";
 
 const char help_dashboard[] =
     "Examples:\n"

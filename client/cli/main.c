@@ -12,7 +12,7 @@
 #include <string.h>
 
 #define QUEUES (TAKES_FARM | TAKES_WAIT | TAKES_REPORT | TAKES_QUIET)
-#define CHANGES (TAKES_FARM | TAKES_ID | TAKES_QUIET)
+#define SELECTS (TAKES_FARM | TAKES_JOBS | TAKES_QUIET)
 
 struct entry {
     const char *name, *summary;
@@ -38,38 +38,31 @@ static int with_farm(const struct request *request, const void *context)
 
 static const struct entry entries[] = {
     ENTRY(run, "integrate in this process", 0, NULL, NULL, NULL),
-    ENTRY(submit, "queue a job on the farm", TAKES_JOB | QUEUES, FORMULA_HELP "\n" EXIT_STATUS_HELP,
-          with_farm, command_submit),
-    ENTRY(wait, "follow a job to its end", TAKES_FARM | TAKES_ID | TAKES_REPORT | TAKES_QUIET,
-          EXIT_STATUS_HELP, with_farm, command_wait),
-    ENTRY(status, "list the jobs, or show one", TAKES_FARM | TAKES_OPTIONAL_ID | TAKES_QUIET,
-          EXIT_STATUS_HELP, with_farm, command_status),
+    ENTRY(submit, "queue a job on the farm", TAKES_JOB | TAKES_CSV | QUEUES,
+          FORMULA_HELP "\n" EXIT_STATUS_HELP, with_farm, command_submit),
+    ENTRY(wait, "follow jobs to their ends", SELECTS | TAKES_REPORT | TAKES_CSV, EXIT_STATUS_HELP,
+          with_farm, command_wait),
+    ENTRY(status, "list the jobs, or show one", SELECTS | TAKES_LIST, EXIT_STATUS_HELP, with_farm,
+          command_status),
     ENTRY(workers, "list the connected workers", TAKES_FARM, NULL, with_farm, command_workers),
     ENTRY(extend, "let a job go on, with a larger budget or a tighter tolerance",
           TAKES_ID | TAKES_CHANGES | QUEUES, EXIT_STATUS_HELP, with_farm, command_extend),
-    ENTRY(cancel, "stop a job and keep its results", CHANGES, NULL, with_farm, command_cancel),
-    ENTRY(remove, "delete a job that has ended", CHANGES, NULL, with_farm, command_remove),
-    ENTRY(export, "write a job's checkpoint", CHANGES | TAKES_FILE, NULL, with_farm,
-          command_export),
-    ENTRY(report, "draw a checkpoint as an HTML page", TAKES_FILE | TAKES_PAGE, NULL,
-          command_report, NULL),
+    ENTRY(cancel, "stop jobs and keep their results", SELECTS, NULL, with_farm, command_cancel),
+    ENTRY(remove, "delete jobs that have ended", SELECTS, NULL, with_farm, command_remove),
+    ENTRY(export, "write a job's checkpoint", TAKES_FARM | TAKES_ID | TAKES_FILE | TAKES_QUIET,
+          NULL, with_farm, command_export),
+    ENTRY(report, "draw a checkpoint, or jobs of the farm, as an HTML page",
+          TAKES_FARM | TAKES_FILE | TAKES_PAGE, NULL, with_farm, command_report),
     ENTRY(dashboard, "serve the farm's live page and metrics", TAKES_FARM | TAKES_LISTEN, NULL,
           command_dashboard, NULL),
 };
 static const struct entry *const entries_end = entries + sizeof entries / sizeof entries[0];
 
-static vf_result *integrate_here(const vf_job *job, void *context)
-{
-    (void)context;
-    return vf_integrate(job);
-}
-
 static int serve(const struct entry *entry, int argc, char **argv)
 {
     if (entry->command.act)
         return request_serve(&entry->command, entry, argc, argv);
-    const struct runner runner = {entry->command.program, entry->command.opening, integrate_here,
-                                  NULL};
+    const struct runner runner = {entry->command.program, entry->command.opening, NULL, NULL};
     return run_main(&runner, argc, argv);
 }
 

@@ -4,7 +4,7 @@
 
 #include "client/cli/request.h"
 
-int command_report(const struct request *request, const void *context);
+int command_report(const struct request *request, vf_farm *farm);
 int command_dashboard(const struct request *request, const void *context);
 
 #endif

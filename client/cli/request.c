@@ -3,14 +3,13 @@
 #include "client/cli/output/outcome.h"
 #include "client/cli/output/report_file.h"
 #include "client/pages/dashboard/dashboard.h"
-#include "core/base/number.h"
 #include "core/job/options.h"
 #include "support/flags.h"
 
 #include <string.h>
 
 /* Each option with its other spelling, and the flags of add_other_flags. */
-#define MOST_FLAGS (2 * OPTION_COUNT + 20)
+#define MOST_FLAGS (2 * OPTION_COUNT + 40)
 
 struct flag_table {
     size_t count;
@@ -20,6 +19,15 @@ struct flag_table {
 static bool set_option(const struct flag *flag, const char *value, struct error *error)
 {
     return job_set(flag->target, flag->name, value, error);
+}
+
+static bool add_scan(const struct flag *flag, const char *value, struct error *error)
+{
+    struct request *request = flag->target;
+    if (request->scan_count == MAX_SCAN_AXES)
+        return error_set(error, ERROR_BAD_JOB, "too many scans: the limit is %d", MAX_SCAN_AXES);
+    request->scans[request->scan_count++] = value;
+    return true;
 }
 
 static bool refuse_misplaced(const struct flag *flag, const char *value, struct error *error)
@@ -40,8 +48,6 @@ static const char *advice_for(unsigned group)
                "the job";
     case TAKES_WAIT:
         return "it belongs to submit and extend";
-    case TAKES_FARM:
-        return "it belongs to the commands that use a farm, such as submit";
     default:
         return NULL;
     }
@@ -99,12 +105,42 @@ static void add_other_flags(struct flag_table *table, struct request *request)
          {"formula-file", "FILE", "read the formula from a file, or with - from standard input",
           flag_text, &request->formula_file, 0}},
         {TAKES_JOB,
-         {"grid", "FILE", "start from the grid of a checkpoint, without its results", flag_text,
-          &request->grid, 0}},
+         {"grid", "FILE",
+          "start from the grid of a checkpoint, or of the farm's job with that number, without its "
+          "results",
+          flag_text, &request->grid, 0}},
+        {TAKES_JOB,
+         {"scan", "NAME=VALUES",
+          "one job for each value of a parameter: m=1,2,5, or m=1:3:5 for five from 1 to 3, or "
+          "m=1:1000:4:log; several scans multiply",
+          add_scan, request, 0}},
+        {TAKES_JOBS,
+         {"only", "STATE",
+          "only jobs that are queued, running, done, failed, cancelled or ended; several may stand "
+          "between commas",
+          flag_states, &request->selection, 0}},
+        {TAKES_JOBS,
+         {"name", "PATTERN", "only jobs with this name, in which * stands for any text",
+          flag_name_pattern, &request->selection, 0}},
+        {TAKES_JOBS,
+         {"by", "USER", "only jobs that this user submitted", flag_submitter, &request->selection,
+          0}},
+        {TAKES_JOBS,
+         {"older-than", "AGE", "only jobs that ended so long ago, such as 30d, 12h or 90m",
+          flag_age, &request->selection, 0}},
+        {TAKES_LIST, {"last", "N", "only the newest N", flag_count, &request->last, 0}},
+        {TAKES_LIST,
+         {"all", NULL, "every job, as with --json, and not only the newest 1000", flag_switch,
+          &request->all, 0}},
+        {TAKES_CSV,
+         {"csv", "FILE", "also write the results as a table, with a row for each job", flag_text,
+          &request->csv, 0}},
         {TAKES_LOCAL,
          {"checkpoint", "FILE",
-          "save the run to this file as it goes; if the file exists, go on from there", flag_text,
-          &request->checkpoint, 0}},
+          "save the run to this file as it goes; if the file exists, go on from there. For a scan "
+          "it "
+          "is a folder",
+          flag_text, &request->checkpoint, 0}},
         {TAKES_LOCAL,
          {"threads", "N",
           "threads in each process; they never change the result (default: VEGASFARM_THREADS, or "
@@ -136,7 +172,7 @@ static void add_other_flags(struct flag_table *table, struct request *request)
     for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++)
         add_flag(table, request, rows[i].group, &rows[i].flag);
     for (size_t i = 0; i < sizeof route_flags / sizeof route_flags[0]; i++)
-        add_flag(table, request, TAKES_FARM, &route_flags[i]);
+        add_flag(table, request, TAKES_FARM | TAKES_JOB, &route_flags[i]);
 }
 
 /* Whether a word has the form "x=..." or "z[8]=...". A formula can begin so too, but then with a
@@ -172,13 +208,9 @@ static bool take_argument(void *context, const char *word, struct error *error)
     request->argument_count++;
     if (request->takes & TAKES_JOB)
         return take_job_argument(request, word, error);
-    if ((request->takes & (TAKES_ID | TAKES_OPTIONAL_ID)) && request->argument_count == 1) {
-        if (!number_parse_count(word, &request->id))
-            return error_set(error, ERROR_BAD_JOB,
-                             "'%s' is no job's number; `vegasfarm status` lists them", word);
-        return request->id > 0 ||
-               error_set(error, ERROR_NO_SUCH_JOB, "there is no job 0: they count from 1");
-    }
+    if ((request->takes & TAKES_JOBS) ||
+        ((request->takes & TAKES_ID) && request->argument_count == 1))
+        return selection_add(&request->selection, word, error);
     if (!(request->takes & TAKES_FILE) || request->file)
         return error_set(error, ERROR_BAD_JOB, "unexpected argument '%s': see %s --help", word,
                          request->program);
@@ -186,17 +218,39 @@ static bool take_argument(void *context, const char *word, struct error *error)
     return true;
 }
 
+/* A local run needs the farm only for the grid of one of its jobs. */
+static bool check_route(const struct request *request, struct error *error)
+{
+    const struct route_options *route = &request->route;
+    const char *flag = route->state    ? "state"
+                       : route->server ? "server"
+                       : route->key    ? "key"
+                                       : NULL;
+    return !flag || (request->takes & TAKES_FARM) ||
+           (request->grid && selection_is_meant(request->grid)) ||
+           error_set(error, ERROR_BAD_JOB,
+                     "--%s belongs to the commands that use a farm, such as submit; here it only "
+                     "serves --grid with a job's number",
+                     flag);
+}
+
 static bool check_complete(const struct request *request, struct error *error)
 {
     const char *missing = NULL;
-    if ((request->takes & TAKES_ID) && !request->id)
+    const struct selection *selection = &request->selection;
+    bool needs_jobs = (request->takes & (TAKES_ID | TAKES_JOBS)) && !(request->takes & TAKES_LIST);
+    if (needs_jobs && selection->range_count == 0 && !selection->has_filter)
         missing = "the job's number";
+    else if ((request->takes & TAKES_ID) && !request->id)
+        return error_set(error, ERROR_BAD_JOB, "%s takes one job's number", request->program);
     else if ((request->takes & TAKES_FILE) && !request->file)
         missing = "the checkpoint's file name";
     else if ((request->takes & TAKES_PAGE) && !request->report)
         missing = "-o PAGE.html";
     else if ((request->takes & TAKES_WAIT) && request->report && !request->wait)
         missing = "--wait, which --report needs,";
+    else if ((request->takes & TAKES_WAIT) && request->csv && !request->wait)
+        missing = "--wait, which --csv needs,";
     return !missing || error_set(error, ERROR_BAD_JOB, "%s is missing: see %s --help", missing,
                                  request->program);
 }
@@ -226,13 +280,15 @@ int request_serve(const struct command *command, const void *context, int argc, 
     int skipped = (command->takes & TAKES_JOB) && argc > 2 && strcmp(argv[1], "-h") == 0 &&
                   is_variable(argv[2]) && take_argument(&request, argv[1], &error);
     enum flags_outcome outcome = flags_parse(&usage, argc - skipped, argv + skipped, &error);
+    request.id = selection_single(&request.selection);
     if (outcome == FLAGS_PARSED && check_complete(&request, &error) &&
-        report_file_check(&request, &error)) {
+        check_route(&request, &error) && report_file_check(&request, &error)) {
         status = command->act(&request, context);
     } else if (outcome != FLAGS_ANSWERED) {
         request.json = request_mentions_json(argc, argv);
         status = outcome_of_error(&request, &error);
     }
     job_free(&request.job);
+    selection_free(&request.selection);
     return outcome_flush(&request, status);
 }

@@ -2,12 +2,14 @@
 #ifndef CLIENT_CLI_REQUEST_H
 #define CLIENT_CLI_REQUEST_H
 
+#include "client/cli/many/selection.h"
+#include "client/scan/scan.h"
 #include "core/job/job.h"
 #include "support/route.h"
 
 /* The groups of flags and arguments that a command may take. */
 enum takes {
-    TAKES_JOB = 1 << 0,     /* a whole job: arguments, every option, files and --grid */
+    TAKES_JOB = 1 << 0,     /* a whole job: arguments, every option, files, --grid and --scan */
     TAKES_CHANGES = 1 << 1, /* only the options that extend a job */
     TAKES_LOCAL = 1 << 2,   /* --threads and --checkpoint */
     TAKES_WAIT = 1 << 3,    /* --wait */
@@ -17,8 +19,10 @@ enum takes {
     TAKES_PAGE = 1 << 7,    /* -o */
     TAKES_LISTEN = 1 << 8,  /* --listen and --token-file */
     TAKES_ID = 1 << 9,      /* a job's number, as the first argument */
-    TAKES_OPTIONAL_ID = 1 << 10,
-    TAKES_FILE = 1 << 11, /* a file, as the last argument */
+    TAKES_JOBS = 1 << 10,   /* numbers, ranges and filters */
+    TAKES_FILE = 1 << 11,   /* a file, as the last argument */
+    TAKES_LIST = 1 << 12,   /* --last and --all; it needs no jobs */
+    TAKES_CSV = 1 << 13,    /* --csv */
 };
 
 /* Its strings point into argv, and are NULL where not given. */
@@ -27,10 +31,14 @@ struct request {
     unsigned takes;
     struct job job; /* what the arguments and flags say, without the files; owned */
     size_t argument_count;
-    uint64_t id, threads; /* 0 where not given */
+    struct selection selection; /* owned */
+    uint64_t id;                /* of the one job that it names, or 0 */
+    uint64_t threads, last;     /* 0 where not given */
+    size_t scan_count;
+    const char *scans[MAX_SCAN_AXES], *csv;
     const char *file, *job_file, *formula_file, *grid, *checkpoint, *report, *listen, *token_file;
     struct route_options route;
-    bool wait, quiet, json;
+    bool wait, quiet, json, all;
 };
 
 struct command {

@@ -23,6 +23,41 @@ static void say_how_to_go_on(const struct request *request)
     terminal_printf(&aside, ". The same command goes on from there.\n");
 }
 
+static int integrate_one(const struct request *request, const struct runner *runner, vf_job *job,
+                         uint32_t threads)
+{
+    struct follower follower = follow_start(request);
+    follower.threads = threads;
+    vf_job_set_progress(job, follow_progress, &follower);
+    vf_result *ended =
+        runner->integrate ? runner->integrate(job, runner->context) : vf_integrate(job);
+    const struct result *result = result_unwrap(ended);
+    follow_end(&follower, result);
+    int status = outcome_of_result(request, result);
+    if (result->state == JOB_CANCELLED && interrupt_signal())
+        say_how_to_go_on(request);
+    vf_result_free(ended);
+    return status;
+}
+
+static int integrate_scan(const struct request *request, const struct runner *runner,
+                          const vf_job *job)
+{
+    struct error error;
+    vf_scan *scan = assemble_scan(request, job, &error);
+    if (!scan)
+        return outcome_of_error(request, &error);
+    struct follower follower = follow_scan_start(request, scan);
+    vf_status ended =
+        scan_integrate_with(scan, runner->integrate, runner->context, follow_scan, &follower);
+    follow_scan_end(&follower);
+    int status = outcome_of_scan(request, scan);
+    if (ended == VF_CANCELLED && interrupt_signal())
+        say_how_to_go_on(request);
+    vf_scan_free(scan);
+    return status;
+}
+
 static int integrate(const struct request *request, const void *context)
 {
     const struct runner *runner = context;
@@ -33,29 +68,21 @@ static int integrate(const struct request *request, const void *context)
     if (!job)
         return outcome_of_error(request, &error);
 
-    struct follower follower = follow_start(request);
-    follower.threads = threads;
     if (request->threads)
         vf_job_set_threads(job, threads);
     vf_job_set_checkpoint(job, request->checkpoint);
-    vf_job_set_progress(job, follow_progress, &follower);
     interrupt_catch();
-    vf_result *ended = runner->integrate(job, runner->context);
-    const struct result *result = result_unwrap(ended);
-    follow_end(&follower, result);
-    int status = outcome_of_result(request, result);
-    if (result->state == JOB_CANCELLED && interrupt_signal())
-        say_how_to_go_on(request);
-    vf_result_free(ended);
+    int status = request->scan_count > 0 ? integrate_scan(request, runner, job)
+                                         : integrate_one(request, runner, job, threads);
     vf_job_free(job);
     return status;
 }
 
 int run_main(const struct runner *runner, int argc, char **argv)
 {
-    const struct command command = {runner->program,
-                                    TAKES_JOB | TAKES_LOCAL | TAKES_REPORT | TAKES_QUIET,
-                                    runner->opening, FORMULA_HELP "\n" EXIT_STATUS_HELP, integrate};
+    const struct command command = {
+        runner->program, TAKES_JOB | TAKES_LOCAL | TAKES_REPORT | TAKES_CSV | TAKES_QUIET,
+        runner->opening, FORMULA_HELP "\n" EXIT_STATUS_HELP, integrate};
     return request_serve(&command, runner, argc, argv);
 }
 

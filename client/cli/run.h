@@ -8,7 +8,8 @@
 struct runner {
     const char *program; /* as help and errors name it */
     const char *opening; /* of --help, as in struct usage */
-    /* Takes the place of vf_integrate. It is called once, or never if the arguments are refused. */
+    /* Takes the place of vf_integrate, unless it is NULL. It is called on the thread of run_main:
+     * once, or for each point of a scan, or never if the arguments are refused. */
     vf_result *(*integrate)(const vf_job *job, void *context);
     void *context;
 };

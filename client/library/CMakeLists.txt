@@ -5,6 +5,8 @@ vf_room(library
     connection.c
     farm.c
     files.c
+    pipeline.c
+    submission.c
     vf_farm.c
     vf_job.c
     vf_result.c
@@ -16,6 +18,11 @@ vf_room(library
     ../driver/pools.c
     ../driver/processes.c
     ../driver/reporter.c
+    ../scan/axis.c
+    ../scan/csv.c
+    ../scan/local.c
+    ../scan/remote.c
+    ../scan/scan.c
   LIBS json farmer pool proto_link proto integrand support core)
 target_include_directories(library PUBLIC ${PROJECT_SOURCE_DIR}/client/include)
 add_dependencies(library vegasfarm-helper)

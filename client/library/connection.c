@@ -29,7 +29,12 @@ static void on_opened(struct link *link, const struct hello *peer)
     (void)peer;
     struct connection *connection = link_context(link);
     connection->has_sent = true;
-    link_send(link, connection->request);
+    if (connection->request) {
+        link_send(link, connection->request);
+    } else {
+        connection->timed_out = true;
+        uv_stop(&connection->loop);
+    }
 }
 
 static void on_received(struct link *link, struct message *message)
@@ -134,6 +139,16 @@ bool connection_has_sent(const struct connection *connection)
     return connection->has_sent;
 }
 
+bool connection_can_send(const struct connection *connection)
+{
+    return connection->has_sent && connection->link && !link_is_busy(connection->link);
+}
+
+void connection_send(struct connection *connection, const struct message *request)
+{
+    link_send(connection->link, request);
+}
+
 static void run_until(struct connection *connection, double deadline)
 {
     connection->timed_out = false;
@@ -147,19 +162,25 @@ static void run_until(struct connection *connection, double deadline)
     uv_timer_stop(&connection->timer);
 }
 
-enum arrival connection_receive(struct connection *connection, double deadline,
-                                struct message *reply, struct error *error)
+enum arrival connection_next(struct connection *connection, double deadline, struct message *reply,
+                             struct error *error)
 {
     run_until(connection, deadline);
-    if (take_reply(connection, reply)) {
-        if (reply->kind != MESSAGE_FAILURE)
-            return ARRIVAL_REPLY;
-        *error = reply->failure;
-        message_free(reply);
-        return ARRIVAL_FAILURE;
-    }
+    if (take_reply(connection, reply))
+        return ARRIVAL_REPLY;
     if (connection->link)
         return ARRIVAL_NOTHING;
     *error = connection->failure;
+    return ARRIVAL_FAILURE;
+}
+
+enum arrival connection_receive(struct connection *connection, double deadline,
+                                struct message *reply, struct error *error)
+{
+    const enum arrival arrival = connection_next(connection, deadline, reply, error);
+    if (arrival != ARRIVAL_REPLY || reply->kind != MESSAGE_FAILURE)
+        return arrival;
+    *error = reply->failure;
+    message_free(reply);
     return ARRIVAL_FAILURE;
 }

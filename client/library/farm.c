@@ -1,12 +1,12 @@
 #include "client/library/farm.h"
 
 #include "client/library/connection.h"
+#include "core/base/text.h"
 #include "support/backoff.h"
 #include "support/clock.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
+#include <stdio.h>
 #include <uv.h>
 
 #define SERVER_START_POLL_MS 50
@@ -44,7 +44,10 @@ static bool ask_once(vf_farm *farm, const struct message *request, struct messag
     struct connection *connection = connection_new(&farm->route, request, error);
     if (!connection)
         return false;
-    const enum arrival arrival = connection_receive(connection, INFINITY, reply, error);
+    const enum arrival arrival = connection_receive(
+        connection, farm->deadline > 0 ? farm->deadline : INFINITY, reply, error);
+    if (arrival == ARRIVAL_NOTHING)
+        error_set(error, ERROR_UNREACHABLE, "the server does not answer in time");
     if (connection_has_sent(connection))
         *sent = farm->reached = true;
     connection_free(connection);
@@ -94,33 +97,44 @@ bool farm_request(vf_farm *farm, const struct message *request, struct message *
     return true;
 }
 
-static bool append_page(struct job_page *all, struct job_page *page, struct error *error)
+void farm_note_absence(char waiting[NOTE_BYTES], const struct error *why)
 {
-    struct summary *items = reallocarray(all->items, all->count + page->count, sizeof *items);
-    if (!items)
-        return error_no_memory(error);
-    if (page->count > 0)
-        memcpy(items + all->count, page->items, page->count * sizeof *items);
-    *all = (struct job_page){
-        .count = all->count + page->count, .items = items, .more = page->more && page->count > 0};
-    page->count = 0;
+    struct error note = *why;
+    error_prefix(&note, "waiting for the server to return");
+    (void)snprintf(waiting, NOTE_BYTES, "%.*s", (int)text_prefix(note.message, NOTE_BYTES - 1),
+                   note.message);
+}
+
+static bool visit_page(const struct filter *filter, struct job_page *page,
+                       const struct job_visitor *visitor)
+{
+    for (size_t i = 0; i < page->count; i++) {
+        struct summary *job = &page->items[i];
+        if (filter_matches(filter, job) && !visitor->visit(visitor->context, job))
+            return false;
+    }
     return true;
 }
 
-bool farm_list_jobs(vf_farm *farm, struct message *reply, struct error *error)
+bool farm_visit_jobs(vf_farm *farm, struct job_query query, struct job_visitor *visitor,
+                     struct error *error)
 {
-    struct message request = {.kind = MESSAGE_LIST_JOBS};
-    bool listed = farm_request(farm, &request, reply, error);
-    while (listed && reply->jobs.more && reply->jobs.count > 0) {
-        struct message next;
-        request.query.from_id = reply->jobs.items[reply->jobs.count - 1].id;
-        listed = farm_request(farm, &request, &next, error) &&
-                 append_page(&reply->jobs, &next.jobs, error);
-        message_free(&next);
+    struct message request = {.kind = MESSAGE_LIST_JOBS, .query = query};
+    for (bool more = true; more; request.query.wants_counts = false) {
+        struct message reply;
+        if (!farm_request(farm, &request, &reply, error))
+            return false;
+        struct job_page *page = &reply.jobs;
+        if (request.query.wants_counts)
+            visitor->counts = (struct job_page){.stored_count = page->stored_count,
+                                                .queued_count = page->queued_count,
+                                                .running_count = page->running_count};
+        more = visit_page(&query.filter, page, visitor) && page->more;
+        if (more)
+            request.query.from_id = page->items[page->count - 1].id;
+        message_free(&reply);
     }
-    if (!listed)
-        message_free(reply);
-    return listed;
+    return true;
 }
 
 bool farm_list_workers(vf_farm *farm, struct message *reply, struct error *error)

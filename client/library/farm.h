@@ -16,6 +16,7 @@ struct vf_farm {
     struct route_options route; /* owns its strings */
     bool reached;               /* some request has gone out, so there is such a farm */
     struct error error;         /* of the last public request */
+    double deadline;            /* on clock_seconds, for the answer to a question; 0 for none */
 };
 
 /* Connects, and fills `reply` with a message of the kind that answers the request, which the
@@ -24,9 +25,21 @@ struct vf_farm {
 bool farm_request(vf_farm *farm, const struct message *request, struct message *reply,
                   struct error *error);
 
-/* The same for the whole list of jobs, oldest first, and for the list of workers. */
-bool farm_list_jobs(vf_farm *farm, struct message *reply, struct error *error);
+struct job_visitor {
+    /* It may take the job's listing, and zero that. False means that it has had enough. */
+    bool (*visit)(void *context, struct summary *job);
+    void *context;
+    struct job_page counts; /* with no items; filled if the query wants them */
+};
+
+/* Goes through the jobs that match the query's filter, page by page. */
+bool farm_visit_jobs(vf_farm *farm, struct job_query query, struct job_visitor *visitor,
+                     struct error *error);
+/* As farm_request. */
 bool farm_list_workers(vf_farm *farm, struct message *reply, struct error *error);
+
+/* Says why a wait cannot proceed while the server is away. */
+void farm_note_absence(char waiting[NOTE_BYTES], const struct error *why);
 
 /* Frees the reply, and fails with ERROR_PROTOCOL. */
 bool farm_refuse_reply(struct message *reply, struct error *error);

@@ -1,7 +1,7 @@
 /* The public functions that talk to a farm. */
 #include "client/driver/origin.h"
+#include "client/library/submission.h"
 #include "client/library/watch.h"
-#include "proto/link/key.h"
 #include "support/file.h"
 
 #include <stdlib.h>
@@ -75,12 +75,7 @@ static struct result *submit(vf_farm *farm, const vf_job *job, const struct comp
     run_free(run);
 
     struct message request = {.kind = MESSAGE_SUBMIT};
-    request.submission = (struct submission){
-        .job = compiled->job,
-        .plugin = compiled->plugin,
-        .grid = job->keep == VF_KEEP_GRID ? &job->earlier.run->grid : NULL,
-    };
-    if (result && random_bytes(request.submission.token, TOKEN_BYTES, error) &&
+    if (result && submission_prepare(&request.submission, farm, job, compiled, error) &&
         order(farm, &request, &result->id, error))
         return result;
     result_free(result);

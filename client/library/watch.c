@@ -1,12 +1,10 @@
 #include "client/library/watch.h"
 
 #include "client/library/connection.h"
-#include "core/base/text.h"
 #include "support/backoff.h"
 #include "support/clock.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <uv.h>
 
@@ -69,10 +67,7 @@ static void back_off(struct watch *watch, const struct error *why)
     struct progress *progress = &watch->result->progress;
     progress->workers = 0;
     progress->calls_per_second = 0;
-    struct error note = *why;
-    error_prefix(&note, "waiting for the server to return");
-    (void)snprintf(progress->waiting, sizeof progress->waiting, "%.*s",
-                   (int)text_prefix(note.message, sizeof progress->waiting - 1), note.message);
+    farm_note_absence(progress->waiting, why);
 
     const double end = clock_seconds() + backoff_next_ms(&watch->backoff) / 1000.0;
     while (!watch->over && clock_seconds() < end) {

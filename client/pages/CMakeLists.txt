@@ -23,6 +23,8 @@ vf_room(pages
     report/report.c
     plot/scale.c
     dashboard/socket.c
+    report/figures_scan.c
+    report/scan_report.c
     report/tables.c
   LIBS library json integrand proto_link proto support core
        PkgConfig::JANSSON PkgConfig::MICROHTTPD PkgConfig::OPENSSL)

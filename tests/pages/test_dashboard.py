@@ -1,6 +1,7 @@
 """The dashboard of a real farm, over HTTP and in a browser."""
 
 import http.client
+import json
 import re
 import signal
 import subprocess
@@ -108,6 +109,17 @@ class Http(FarmTest):
         for page in (away, text):
             subprocess.run(["promtool", "check", "metrics"], input=page, text=True, check=True)
 
+    def test_metrics_count_more_jobs_than_they_list(self):
+        self.start_server()
+        self.client("submit", "m*x", "x=0:1", "--scan", "m=1:2:1200")
+        self.assertIn('\nvegasfarm_jobs{state="queued"} 1200\n', metrics(start_dashboard(self)))
+
+    def test_a_frozen_server_is_down_before_its_link_gives_up(self):
+        server = self.start_server()
+        dashboard = start_dashboard(self)
+        server.signal(signal.SIGSTOP)
+        self.assertIn("not answer in time", request(dashboard, "/farm.json", dashboard.token)[1])
+
 
 class Page(BrowserTest):
     def wait_for_text(self, selector, *texts):
@@ -141,6 +153,52 @@ class Page(BrowserTest):
         self.browser.visit(self.browser.each("#jobs a", "e.href")[0])
         self.assertEqual(self.browser.each("h1"), [HOSTILE_SHOWN])
         self.assertIn("plane", self.browser.each("figure", "e.className"))
+        self.assertEqual(self.browser.problems, [])
+
+    def choose(self, field, value):
+        element = f"document.querySelector('#filter [name={field}]')"
+        self.browser.evaluate(f"{element}.value = {json.dumps(value)}")
+        self.browser.evaluate(f"{element}.dispatchEvent(new Event('input', {{bubbles: true}}))")
+
+    def test_shows_warnings_parameters_and_submitters_and_filters_by_them(self):
+        user = "<img src=x onerror=alert(1)>&"
+        self.start_server()
+        self.start_worker()
+        scan = ["m*x*y", *SHORT[1:], "--scan", "m=0,2", "--name", HOSTILE]
+        self.client("submit", "--wait", *scan, env={"USER": user})
+        self.client("submit", "--command", "cat", "x=0:1", env={"USER": "bob"})
+        self.browser.visit(start_dashboard(self).url)
+        self.wait_for_text("#jobs .state", "queued", "done", "warned")
+        self.assertEqual(self.browser.each("#jobs .params"), ["", "m=2", "m=0"])
+        self.assertEqual(self.browser.each("#jobs .alarm")[1:], ["", "all_zero"])
+        self.assertIn("0 at every point", self.browser.each("#jobs .alarm", "e.title")[2])
+        self.assertEqual(self.browser.each("#jobs .submitter"), ["bob", user, user])
+        self.assertRegex(self.browser.each("#jobs .submitted")[0], r"\d{4}.*\d:\d\d")
+
+        for field, value, ids in [
+            ("state", "queued", ["3"]),
+            ("by", user, ["2", "1"]),
+            ("name", "ca", ["3"]),
+            ("name", HOSTILE[1:12], ["2", "1"]),
+            ("by", "nobody", []),
+        ]:
+            self.browser.evaluate("document.getElementById('filter').reset()")
+            self.choose(field, value)
+            self.wait_for_text("#jobs .id", *ids)
+        self.wait_for_text("#no-match:not([hidden]), #no-jobs:not([hidden])", "No job matches.")
+        self.assertEqual(self.browser.each("#queued"), ["1"])
+        self.assertEqual(self.browser.each("body script, img"), [])
+        self.assertEqual(self.browser.problems, [])
+
+    def test_the_report_of_a_scan_keeps_names_as_text(self):
+        scan = ["m*x*y + π2", *SHORT[1:], "--scan", "π2=0,1", "--scan", "m=0:2:5"]
+        self.client("run", *scan, "--name", HOSTILE, "--report", "page.html")
+        self.browser.visit((self.folder / "page.html").as_uri())
+        self.assertEqual(self.browser.each("h1"), [HOSTILE_SHOWN])
+        self.assertEqual(len(self.browser.each("figure.scan .point")), 10)
+        self.assertIn("π2=1", self.browser.each("figure.scan text"))
+        self.assertEqual(self.browser.each("#points .state"), ["all_zero"])
+        self.assertEqual(self.browser.each("script, img"), [])
         self.assertEqual(self.browser.problems, [])
 
     def test_says_who_is_away(self):

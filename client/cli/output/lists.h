@@ -5,7 +5,8 @@
 #include "client/cli/output/terminal.h"
 #include "proto/message.h"
 
-void list_jobs(const struct terminal *terminal, const struct job_page *jobs);
+/* With `more`, it says that older jobs are left out: how many, if the page has a stored_count. */
+void list_jobs(const struct terminal *terminal, const struct job_page *jobs, bool is_filtered);
 void list_workers(const struct terminal *terminal, const struct worker_list *workers);
 
 #endif

@@ -19,10 +19,18 @@
 /* Each of these prints, and returns the exit status. */
 
 int outcome_of_error(const struct request *request, const struct error *error);
-/* Writes the request's report too. */
+/* These two write the request's report and table too. */
+int outcome_of_scan(const struct request *request, const vf_scan *scan);
 int outcome_of_result(const struct request *request, const struct result *result);
 /* Takes over a value of client/json/document.h. */
 int outcome_of_document(const struct request *request, json_t *document);
+/* Takes over a document's text, which is NULL if memory ran out. */
+int outcome_of_json(const struct request *request, char *json);
+
+/* The parts of an outcome, for a command that does several things. */
+void outcome_print_error(const struct request *request, const struct error *error);
+void outcome_list_failures(const struct request *request, const vf_scan *scan);
+int outcome_status_of(enum error_code code);
 
 /* Returns `status`, or EXIT_FAILED if standard output could not be written. */
 int outcome_flush(const struct request *request, int status);

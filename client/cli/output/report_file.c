@@ -1,10 +1,13 @@
 #include "client/cli/output/report_file.h"
 
 #include "client/pages/report/report.h"
+#include "client/pages/report/scan_report.h"
+#include "client/scan/csv.h"
 #include "support/file.h"
 
 #include <errno.h>
 #include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -50,27 +53,56 @@ static int obstacle_to_writing(const char *path)
     return obstacle;
 }
 
+static bool check_output(const struct request *request, const char *path, const char *what,
+                         struct error *error)
+{
+    if (!path)
+        return true;
+    const char *others[] = {request->file,
+                            request->job_file,
+                            request->formula_file,
+                            request->grid,
+                            request->checkpoint,
+                            request->job.plugin,
+                            path == request->csv ? request->report : NULL};
+    for (size_t i = 0; i < sizeof others / sizeof others[0]; i++) {
+        if (others[i] && same_file(others[i], path))
+            return error_set(error, ERROR_BAD_FILE,
+                             "the %s would replace %s: give it a name of its own", what, others[i]);
+    }
+    int obstacle = obstacle_to_writing(path);
+    return obstacle == 0 || error_set(error, ERROR_BAD_FILE, "cannot write the %s %s: %s", what,
+                                      path, strerror(obstacle));
+}
+
 bool report_file_check(const struct request *request, struct error *error)
 {
-    if (!request->report)
-        return true;
-    const char *inputs[] = {request->file, request->job_file,   request->formula_file,
-                            request->grid, request->checkpoint, request->job.plugin};
-    for (size_t i = 0; i < sizeof inputs / sizeof inputs[0]; i++) {
-        if (inputs[i] && same_file(inputs[i], request->report))
-            return error_set(error, ERROR_BAD_FILE,
-                             "the report would replace %s: give it a name of its own", inputs[i]);
-    }
-    int obstacle = obstacle_to_writing(request->report);
-    return obstacle == 0 || error_set(error, ERROR_BAD_FILE, "cannot write the report %s: %s",
-                                      request->report, strerror(obstacle));
+    return check_output(request, request->report, "report", error) &&
+           check_output(request, request->csv, "table", error);
+}
+
+/* Frees the text, which is NULL after a failure. */
+static bool write_text(const char *path, char *text, struct error *error)
+{
+    (void)fflush(stdout); /* which may be that file */
+    bool ok = text && file_write(path, text, strlen(text), 0666, error);
+    free(text);
+    return ok;
 }
 
 bool report_file_write(const struct request *request, const struct result *result,
                        struct error *error)
 {
-    char *page = report_page(result, error);
-    bool ok = page && file_write(request->report, page, strlen(page), 0666, error);
-    free(page);
-    return ok;
+    return write_text(request->report, report_page(result, error), error);
+}
+
+bool report_file_write_scan(const struct request *request, const vf_scan *scan, struct error *error)
+{
+    return write_text(request->report, scan_report_page(scan, error), error);
+}
+
+bool report_file_write_csv(const struct request *request, const vf_scan *scan, struct error *error)
+{
+    char *csv = scan_csv(scan);
+    return csv ? write_text(request->csv, csv, error) : error_no_memory(error);
 }

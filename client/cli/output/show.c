@@ -224,6 +224,14 @@ void show_values(const struct terminal *terminal, const struct result *result)
         terminal_printf(terminal, "%s\n", estimate_text(terminal, result->outputs[i]).text);
 }
 
+void show_warning(const struct terminal *terminal, const char *line)
+{
+    terminal_style(terminal, STYLE_WARNING);
+    show_label(terminal, "warning");
+    terminal_style(terminal, STYLE_PLAIN);
+    terminal_paragraph(terminal, line, LABEL_WIDTH);
+}
+
 void show_warnings(const struct terminal *terminal, const struct result *result)
 {
     for (size_t i = 0; i < result->warning_count; i++) {
@@ -231,9 +239,6 @@ void show_warnings(const struct terminal *terminal, const struct result *result)
         char line[NOTE_BYTES + 32];
         (void)snprintf(line, sizeof line, "%s: %s", warning_code_name(warning->code),
                        warning->message);
-        terminal_style(terminal, STYLE_WARNING);
-        show_label(terminal, "warning");
-        terminal_style(terminal, STYLE_PLAIN);
-        terminal_paragraph(terminal, line, LABEL_WIDTH);
+        show_warning(terminal, line);
     }
 }

@@ -15,5 +15,7 @@ void show_result(const struct terminal *terminal, const struct result *result);
 void show_values(const struct terminal *terminal, const struct result *result);
 
 void show_warnings(const struct terminal *terminal, const struct result *result);
+/* One that begins with its code. */
+void show_warning(const struct terminal *terminal, const char *line);
 
 #endif

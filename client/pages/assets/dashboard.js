@@ -5,6 +5,14 @@
 const REFRESH_MS = 1000;
 const PATIENCE_MS = 5000;
 const query = `?token=${new URL(document.currentScript.src).searchParams.get("token")}`;
+const form = document.getElementById("filter");
+const dates = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+// As further arguments of farm.json; empty if no filter is set.
+function filters() {
+  const given = Array.from(new FormData(form)).filter(([, value]) => value);
+  return given.length ? `&${new URLSearchParams(given)}` : "";
+}
 
 // Leaves unchanged text alone, so that it can be selected and copied.
 function write(parent, selector, text) {
@@ -39,12 +47,18 @@ function fillRow(row, item) {
   row.querySelector("a")?.setAttribute("href", `jobs/${item.id}${query}`);
   row.querySelector("progress").value = item.bar ?? 0;
   row.querySelector("progress").hidden = item.bar === null;
+  if (!("advice" in item)) return;
+  row.querySelector(".alarm").title = item.advice;
+  row.querySelector(".params").title = item.texts.params;
+  write(row, ".submitted", item.submitted_ms ? dates.format(item.submitted_ms) : "");
 }
 
 function showFarm(farm) {
   for (const [name, text] of Object.entries(farm.totals)) write(document, `#${name}`, text);
   showRows("job", farm.jobs);
   showRows("worker", farm.workers);
+  document.getElementById("no-jobs").hidden ||= filters() !== "";
+  document.getElementById("no-match").hidden = farm.jobs.length > 0 || filters() === "";
   document.getElementById("more-jobs").hidden = !farm.more_jobs;
   document.querySelector("main").hidden = false;
 }
@@ -60,9 +74,11 @@ function showContact(problem, cause = "") {
 }
 
 async function refresh() {
+  const asked = filters();
   let response, farm;
   try {
-    response = await fetch(`farm.json${query}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    const signal = AbortSignal.timeout(PATIENCE_MS);
+    response = await fetch(`farm.json${query}${asked}`, { signal });
     farm = await response.json();
   } catch (error) {
     if (response?.status === 401) showContact("The token has changed.", "Open the new address.");
@@ -71,7 +87,7 @@ async function refresh() {
     return;
   }
   showContact(farm.away ? "The farmer is away." : "", farm.away ?? "");
-  if (!farm.away) showFarm(farm);
+  if (!farm.away && asked === filters()) showFarm(farm);
 }
 
 async function follow() {
@@ -81,4 +97,6 @@ async function follow() {
   }
 }
 
+form.addEventListener("input", refresh);
+form.addEventListener("submit", (event) => event.preventDefault());
 follow();

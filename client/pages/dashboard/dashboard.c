@@ -50,12 +50,33 @@ static vf_farm *open_farm(const struct dashboard *dashboard)
     return vf_farm_new(settings->state, settings->server, settings->key);
 }
 
-static struct reply overview_reply(const struct dashboard *dashboard, const char *type,
+static const char *argument(struct MHD_Connection *connection, const char *name)
+{
+    const char *value = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, name);
+    return value ? value : "";
+}
+
+/* The page's search box finds any part of a name. */
+static struct filter filter_of(struct MHD_Connection *connection)
+{
+    const char *state = argument(connection, "state");
+    const char *name = argument(connection, "name");
+    const char *submitter = argument(connection, "by");
+    struct filter filter = {.states = filter_states_named(state, strlen(state))};
+    if (*name)
+        (void)snprintf(filter.name, sizeof filter.name, "*%.*s*",
+                       (int)text_prefix(name, sizeof filter.name - sizeof "**"), name);
+    memcpy(filter.submitter, submitter, text_prefix(submitter, sizeof filter.submitter - 1));
+    return filter;
+}
+
+static struct reply overview_reply(const struct dashboard *dashboard, struct filter filter,
+                                   const char *type,
                                    char *(*format)(const struct overview *overview))
 {
     struct overview overview = {0};
     vf_farm *farm = open_farm(dashboard);
-    overview_fetch(&overview, farm);
+    overview_fetch(&overview, farm, &filter);
     struct reply reply = {MHD_HTTP_OK, type, format(&overview)};
     overview_free(&overview);
     vf_farm_free(farm);
@@ -92,7 +113,8 @@ static void fill(struct text *html, const char *slot, const void *context)
     }
 }
 
-static struct reply route(const struct dashboard *dashboard, const char *path)
+static struct reply route(const struct dashboard *dashboard, struct MHD_Connection *connection,
+                          const char *path)
 {
     static const char jobs[] = "/jobs/";
     uint64_t id;
@@ -104,9 +126,10 @@ static struct reply route(const struct dashboard *dashboard, const char *path)
     if (strcmp(path, "/dashboard.js") == 0)
         return (struct reply){MHD_HTTP_OK, "text/javascript", strdup(asset_dashboard_js)};
     if (strcmp(path, "/farm.json") == 0)
-        return overview_reply(dashboard, "application/json", overview_json);
+        return overview_reply(dashboard, filter_of(connection), "application/json", overview_json);
     if (strcmp(path, "/metrics") == 0)
-        return overview_reply(dashboard, PLAIN "; version=0.0.4", overview_metrics);
+        return overview_reply(dashboard, (struct filter){0}, PLAIN "; version=0.0.4",
+                              overview_metrics);
     if (strncmp(path, jobs, strlen(jobs)) == 0 && number_parse_count(path + strlen(jobs), &id))
         return report_reply(dashboard, id);
     return refusal(MHD_HTTP_NOT_FOUND, "There is no such page.");
@@ -171,7 +194,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     else if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
         reply = refusal(MHD_HTTP_METHOD_NOT_ALLOWED, "The dashboard is read-only.");
     else
-        reply = route(dashboard, path);
+        reply = route(dashboard, connection, path);
     return send_reply(connection, reply);
 }
 

@@ -22,8 +22,8 @@ static const struct metric job_metrics[] = {
 static double job_sample(const struct summary *job, size_t metric)
 {
     const double samples[sizeof job_metrics / sizeof job_metrics[0]] = {
-        (double)overview_calls(job), job->progress.calls_per_second, overview_progress(job),
-        job->value, job->error};
+        (double)summary_calls(job), job->progress.calls_per_second, summary_share(job), job->value,
+        job->error};
     return samples[metric];
 }
 
@@ -76,9 +76,8 @@ static void append_jobs(struct text *text, const struct overview *overview)
 {
     const struct job_page *jobs = &overview->jobs;
     announce(text, &(struct metric){"jobs", "gauge", "Jobs that have not ended."});
-    for (enum job_state state = JOB_QUEUED; state <= JOB_RUNNING; state++)
-        text_printf(text, PREFIX "jobs{state=\"%s\"} %zu\n", job_state_name(state),
-                    overview_count(overview, state));
+    text_printf(text, PREFIX "jobs{state=\"queued\"} %" PRIu64 "\n", jobs->queued_count);
+    text_printf(text, PREFIX "jobs{state=\"running\"} %" PRIu64 "\n", jobs->running_count);
 
     for (size_t m = 0; m < sizeof job_metrics / sizeof job_metrics[0]; m++) {
         announce(text, &job_metrics[m]);

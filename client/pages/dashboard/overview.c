@@ -1,83 +1,74 @@
 #include "client/pages/dashboard/overview.h"
 
+#include "support/clock.h"
+
 #include <stdlib.h>
 
-static bool holds(const struct job_page *page, uint64_t id)
+struct collection {
+    struct job_page *jobs;
+    size_t room;
+};
+
+static bool collect(void *context, struct summary *job)
 {
-    for (size_t i = 0; i < page->count; i++) {
-        if (page->items[i].id == id)
+    struct collection *collection = context;
+    struct job_page *jobs = collection->jobs;
+    /* A job may end between the two requests, and is then in both lists. */
+    for (size_t i = 0; !(OPEN_STATES >> job->state & 1) && i < jobs->count; i++) {
+        if (jobs->items[i].id == job->id)
             return true;
     }
-    return false;
-}
-
-static void take(struct job_page *jobs, struct summary *job)
-{
+    if (collection->room == 0) {
+        jobs->more = true;
+        return false;
+    }
+    collection->room--;
     jobs->items[jobs->count++] = *job;
     job->listing = (struct listing){0};
-}
-
-/* A job may end between the two requests, and is then in both lists. */
-static bool join(struct job_page *jobs, struct job_page *open, struct job_page *recent,
-                 struct error *error)
-{
-    jobs->items = calloc(open->count + recent->count + 1, sizeof *jobs->items);
-    if (!jobs->items)
-        return error_no_memory(error);
-    for (size_t i = 0; i < open->count; i++)
-        take(jobs, &open->items[i]);
-    for (size_t i = 0; i < recent->count; i++) {
-        if (!holds(open, recent->items[i].id))
-            take(jobs, &recent->items[i]);
-    }
-    jobs->more = open->more || recent->more;
     return true;
 }
 
-void overview_fetch(struct overview *overview, vf_farm *farm)
+static bool fetch_jobs(struct job_page *jobs, vf_farm *farm, const struct filter *filter,
+                       struct error *error)
 {
-    const struct message open_query = {.kind = MESSAGE_LIST_JOBS,
-                                       .query = {.limit = MAX_LISTED_JOBS, .active_only = true}};
-    const struct message recent_query = {.kind = MESSAGE_LIST_JOBS,
-                                         .query = {.limit = MAX_RECENT_JOBS, .newest_first = true}};
-    struct message open = {0};
-    struct message recent = {0};
+    jobs->items = malloc((MAX_LISTED_JOBS + MAX_RECENT_JOBS) * sizeof *jobs->items);
+    if (!jobs->items)
+        return error_no_memory(error);
+    struct collection collection = {jobs, MAX_LISTED_JOBS};
+    struct job_visitor visitor = {collect, .context = &collection};
+    struct job_query query = {.active_only = true, .wants_counts = true, .filter = *filter};
+    if (!farm_visit_jobs(farm, query, &visitor, error))
+        return false;
+    jobs->queued_count = visitor.counts.queued_count;
+    jobs->running_count = visitor.counts.running_count;
+    for (size_t i = 0; visitor.counts.stored_count == 0 && i < jobs->count;
+         i++) /* an older server */
+        ++*(jobs->items[i].state == JOB_QUEUED ? &jobs->queued_count : &jobs->running_count);
+
+    collection.room = MAX_RECENT_JOBS;
+    query =
+        (struct job_query){.limit = MAX_RECENT_JOBS + 1, .newest_first = true, .filter = *filter};
+    query.filter.states = (filter->states ? filter->states : ~0U) & ENDED_STATES;
+    return query.filter.states == 0 || farm_visit_jobs(farm, query, &visitor, error);
+}
+
+void overview_fetch(struct overview *overview, vf_farm *farm, const struct filter *filter)
+{
     struct message workers = {0};
     struct error error;
-    if (farm_request(farm, &open_query, &open, &error) &&
-        farm_request(farm, &recent_query, &recent, &error) &&
-        farm_list_workers(farm, &workers, &error) &&
-        join(&overview->jobs, &open.jobs, &recent.jobs, &error)) {
+    if (farm)
+        farm->deadline = clock_seconds() + FARM_PATIENCE_SECONDS;
+    if (fetch_jobs(&overview->jobs, farm, filter, &error) &&
+        farm_list_workers(farm, &workers, &error)) {
         overview->workers = workers.workers;
-        workers.workers = (struct worker_list){0};
     } else {
         overview->away = error;
+        job_page_free(&overview->jobs);
     }
-    message_free(&open);
-    message_free(&recent);
-    message_free(&workers);
 }
 
 void overview_free(struct overview *overview)
 {
     job_page_free(&overview->jobs);
     free(overview->workers.items);
-}
-
-size_t overview_count(const struct overview *overview, enum job_state state)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < overview->jobs.count; i++)
-        count += overview->jobs.items[i].state == state;
-    return count;
-}
-
-uint64_t overview_calls(const struct summary *job)
-{
-    return job->progress.calls > job->calls ? job->progress.calls : job->calls;
-}
-
-double overview_progress(const struct summary *job)
-{
-    return progress_share(&job->progress, job->state);
 }

@@ -7,6 +7,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+#define MAX_SHOWN_PARAMS_BYTES 1000
+
 /* Takes over `text`. */
 static json_t *put_text(json_t *object, const char *key, struct text *text)
 {
@@ -34,17 +36,51 @@ static json_t *row_of(uint64_t id, const char *look, double bar, json_t *texts)
 
 static void append_time_left(struct text *text, const struct summary *job)
 {
-    double calls = (double)job->progress.expected_calls - (double)overview_calls(job);
-    double seconds = calls / job->progress.calls_per_second;
-    text_printf(text, "%.0f%%", floor(100 * overview_progress(job)));
+    double seconds = summary_seconds_left(job);
+    text_printf(text, "%.0f%%", floor(100 * summary_share(job)));
     if (seconds > 0 && isfinite(seconds))
         text_printf(text, ", %s left", readable_duration(seconds).text);
+}
+
+static json_t *put_params(json_t *texts, const struct summary *job)
+{
+    const char *params = job->listing.params ? job->listing.params : "";
+    size_t length = text_prefix(params, MAX_SHOWN_PARAMS_BYTES);
+    struct text text = {0};
+    text_append_bytes(&text, params, length);
+    text_append(&text, params[length] ? "\u2026" : "");
+    if (job->priority != 0)
+        text_printf(&text, "%spriority %" PRId64, length > 0 ? ", " : "", job->priority);
+    return put_text(texts, "params", &text);
+}
+
+/* Why it failed or waits, and then the codes of its warnings. */
+static json_t *put_alarm(json_t *texts, const struct summary *job)
+{
+    struct text text = {0};
+    text_append_printable(&text, job->state == JOB_FAILED ? error_code_name(job->failure)
+                                                          : job->progress.waiting);
+    for (size_t i = 0; i < job->listing.warning_count; i++)
+        text_printf(&text, "%s%s", text.length > 0 ? ", " : "",
+                    warning_code_name(job->listing.warnings[i].code));
+    return put_text(texts, "alarm", &text);
+}
+
+static json_t *put_advice(json_t *row, const struct listing *listing)
+{
+    struct text text = {0};
+    for (size_t i = 0; i < listing->warning_count; i++) {
+        text_append(&text, i > 0 ? "\n" : "");
+        text_append_printable(&text, listing->warnings[i].message);
+    }
+    return put_text(row, "advice", &text);
 }
 
 static json_t *job_row(const struct summary *job)
 {
     bool running = job->state == JOB_RUNNING;
     bool missed = job->state == JOB_DONE && job->convergence == CONVERGENCE_MISSED;
+    bool warned = job->state == JOB_DONE && job->listing.warning_count > 0;
     const char *state = job_state_name(job->state);
     struct text id = {0};
     struct text left = {0};
@@ -53,18 +89,21 @@ static json_t *job_row(const struct summary *job)
         append_time_left(&left, job);
 
     json_t *texts = put_text(json_object(), "id", &id);
-    texts = put(texts, "name", job->name[0] ? job->name : job->integrand);
+    texts = put(texts, "name", summary_label(job));
     texts = put(texts, "note", job->name[0] ? job->integrand : "");
-    texts = put(texts, "alarm",
-                job->state == JOB_FAILED ? error_code_name(job->failure) : job->progress.waiting);
-    texts = put(texts, "state", missed ? "not converged" : state);
+    texts = put_alarm(put_params(texts, job), job);
+    texts = put(texts, "state", missed ? "not converged" : warned ? "warned" : state);
+    texts = put(texts, "submitter", job->listing.submitter);
     texts = put_text(texts, "left", &left);
     texts = put(texts, "result", readable_estimate(job->value, job->error, false).text);
-    texts = put(texts, "calls", readable_amount((double)overview_calls(job)).text);
+    texts = put(texts, "calls", readable_amount((double)summary_calls(job)).text);
     texts =
         put(texts, "speed", running ? readable_amount(job->progress.calls_per_second).text : "");
     texts = put(texts, "time", readable_duration(job->seconds).text);
-    return row_of(job->id, missed ? "short" : state, running ? overview_progress(job) : NAN, texts);
+    json_t *row = row_of(job->id, missed || warned ? "short" : state,
+                         running ? summary_share(job) : NAN, texts);
+    row = document_put(row, "submitted_ms", document_count(job->listing.submitted_ms));
+    return put_advice(row, &job->listing);
 }
 
 static json_t *worker_row(const struct worker_summary *worker, double top_speed)
@@ -88,15 +127,13 @@ static json_t *totals_of(const struct overview *overview)
 {
     uint64_t threads = 0;
     double speed = 0;
-    for (size_t i = 0; i < overview->workers.count; i++)
+    for (size_t i = 0; i < overview->workers.count; i++) {
         threads += overview->workers.items[i].threads;
-    for (size_t i = 0; i < overview->jobs.count; i++) {
-        if (overview->jobs.items[i].state == JOB_RUNNING)
-            speed += overview->jobs.items[i].progress.calls_per_second;
+        speed += overview->workers.items[i].calls_per_second;
     }
     json_t *totals = json_object();
-    totals = put(totals, "running", readable_count(overview_count(overview, JOB_RUNNING)).text);
-    totals = put(totals, "queued", readable_count(overview_count(overview, JOB_QUEUED)).text);
+    totals = put(totals, "running", readable_count(overview->jobs.running_count).text);
+    totals = put(totals, "queued", readable_count(overview->jobs.queued_count).text);
     totals = put(totals, "worker-count", readable_count(overview->workers.count).text);
     totals = put(totals, "threads", readable_count(threads).text);
     return put(totals, "speed", readable_amount(speed).text);

@@ -44,7 +44,7 @@ static void append_rest(struct text *html, size_t count)
         text_printf(html, " and %zu more", count - MAX_SHOWN_ITEMS);
 }
 
-static void append_integral(struct text *html, const struct job *job)
+void report_append_integral(struct text *html, const struct job *job)
 {
     const char *integrand = job->formula ? job->formula : job->plugin ? job->plugin : job->command;
     if (integrand)
@@ -76,19 +76,26 @@ static void append_section(struct text *html, const char *heading, const struct 
     text_free(&figures);
 }
 
+void report_fill_frame(struct text *html, const char *slot)
+{
+    if (slot_is(slot, "style")) {
+        text_append(html, asset_common_css);
+        text_append(html, asset_report_css);
+    } else if (slot_is(slot, "version")) {
+        text_append(html, VEGASFARM_VERSION);
+    }
+}
+
 static void fill(struct text *html, const char *slot, const void *context)
 {
     const struct subject *subject = context;
     const struct result *result = subject->result;
-    if (slot_is(slot, "style")) {
-        text_append(html, asset_common_css);
-        text_append(html, asset_report_css);
-    } else if (slot_is(slot, "title")) {
+    if (slot_is(slot, "title")) {
         append_title(html, result);
     } else if (slot_is(slot, "state")) {
         append_state(html, result);
     } else if (slot_is(slot, "integral")) {
-        append_integral(html, &result->job);
+        report_append_integral(html, &result->job);
     } else if (slot_is(slot, "result")) {
         table_of_result(html, result);
         table_of_warnings(html, result);
@@ -99,9 +106,10 @@ static void fill(struct text *html, const char *slot, const void *context)
         append_section(html, "Histograms", subject, figures_of_histograms);
         append_section(html, "Where the points go", subject, figures_of_grid);
     } else if (slot_is(slot, "job")) {
+        text_append(html, "<h2>The job</h2>\n");
         table_of_job(html, result);
-    } else if (slot_is(slot, "version")) {
-        text_append(html, VEGASFARM_VERSION);
+    } else {
+        report_fill_frame(html, slot);
     }
 }
 
