@@ -11,15 +11,24 @@ vf_room(integrand
     definition/histograms.c
     definition/observables.c
     definition/variables.c
+    formula/built_in/apply.c
+    formula/built_in/lookup.c
+    formula/built_in/table.c
     formula/graph/graph.c
-    formula/text/lexer.c
+    formula/graph/value.c
     formula/machine/machine.c
+    formula/machine/program.c
+    formula/text/call.c
+    formula/text/lexer.c
+    formula/text/lines.c
+    formula/text/literal.c
     formula/text/mistake.c
     formula/text/parse.c
-    formula/machine/program.c
     formula/text/reader.c
     formula/text/scope.c
     formula/text/source.c
+    formula/text/statements.c
+    formula/text/unknown.c
     formula/text/unroll.c
   LIBS core)
 vf_vector_sources(integrand formula/machine/kernels.c)

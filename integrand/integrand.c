@@ -95,6 +95,11 @@ const struct shape *integrand_shape(const struct integrand *integrand)
     return &integrand->shape;
 }
 
+bool integrand_reads_param(const struct integrand *integrand, size_t index)
+{
+    return integrand->names.param_is_read[index];
+}
+
 const char *integrand_axis_name(const struct integrand *integrand, size_t axis)
 {
     return integrand->names.axes[axis];

@@ -21,6 +21,8 @@ struct integrand *integrand_for_edges(const struct job *job, const struct shape 
 void integrand_free(struct integrand *integrand); /* takes NULL */
 
 const struct shape *integrand_shape(const struct integrand *integrand);
+/* Whether the formula, the limits, the observables or the histograms mention job->params[index]. */
+bool integrand_reads_param(const struct integrand *integrand, size_t index);
 /* Such as "x" or "z[3]". */
 const char *integrand_axis_name(const struct integrand *integrand, size_t axis);
 /* All that stands before the first "=" of its definition: any text. */

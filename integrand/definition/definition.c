@@ -44,12 +44,14 @@ bool definition_read(struct definition *definition, struct names *names, const s
         .reader = {.scope = &scope, .graph = &definition->graph},
         .source = {.error = error},
     };
-    bool ok = (scope_add_built_ins(&scope, &definition->graph) || error_no_memory(error)) &&
-              define_parameters(&context, &job->params) &&
+    bool ok = define_parameters(&context, &job->params) &&
               read_variables(&context, &job->variables) && read_formula(&context, job) &&
               read_observables(&context, job) &&
               (job->for_events ? observe_events(definition, job)
                                : read_histograms(&context, &job->histograms));
+    /* The parameters are the first symbols. */
+    for (size_t i = 0; ok && i < job->params.count; i++)
+        names->param_is_read[i] = scope.symbols[i].is_read;
     reader_free(&context.reader);
     scope_free(&scope);
     return definition->graph.failed ? error_no_memory(error) : ok;

@@ -12,6 +12,7 @@ struct names {
     char *axes[MAX_DIMS];
     char *observables[MAX_OBSERVABLES];
     char *histograms[MAX_HISTOGRAMS];
+    bool param_is_read[MAX_PARAMS];
 };
 
 struct definition {

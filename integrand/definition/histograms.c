@@ -12,7 +12,8 @@ struct fills {
 static bool read_histogram_name(struct context *context, const char *text, size_t index)
 {
     const struct source *source = &context->source;
-    context->source = (struct source){text, strlen(text), "histogram", source->error};
+    context->source = (struct source){
+        .text = text, .length = strlen(text), .label = "histogram", .error = source->error};
     size_t equals = strcspn(text, "=");
     struct span name = {strspn(text, " \t"), 0};
     for (size_t i = name.start; i < equals; i++)

@@ -65,7 +65,10 @@ static bool read_value(struct context *context, const char *text, size_t *name_l
         for (*name_length = equals; *name_length > 0 && text[*name_length - 1] == ' ';)
             --*name_length;
     }
-    context->source = (struct source){text, strlen(text), "observable", context->source.error};
+    context->source = (struct source){.text = text,
+                                      .length = strlen(text),
+                                      .label = "observable",
+                                      .error = context->source.error};
     return lexer_start(&reader->lexer, &context->source, start) &&
            reader_expression(reader, value) &&
            reader_expect(reader, TOKEN_END, "the end of name=formula");

@@ -26,6 +26,11 @@ class Awkward(SuiteTest):
             with self.subTest(case["name"]):
                 self.check_awkward(case["job"], case["expect"])
 
+    def test_output_of_computer_algebra(self):
+        for case in cases("algebra"):
+            with self.subTest(case["name"]):
+                self.check_awkward(case["job"], case["expect"])
+
 
 if __name__ == "__main__":
     unittest.main()

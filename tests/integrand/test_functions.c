@@ -1,5 +1,5 @@
 /* Each function's kernel against the C library's long doubles, on every path. */
-#include "integrand/formula/text/scope.h"
+#include "integrand/formula/built_in/lookup.h"
 #include "tests/integrand/fixture.h"
 
 #include <float.h>
@@ -74,6 +74,7 @@ static const struct function functions[] = {
     {"li2", reference_li2, NULL, 8},
     {"pow", NULL, powl, 1},
     {"atan2", NULL, atan2l, 3.5},
+    {"copysign", NULL, copysignl, 0},
     {"hypot", NULL, hypotl, 1.5},
 };
 
@@ -145,15 +146,15 @@ static void check_function(const struct function *function, enum operation opera
 
 static void agree_with_the_reference_and_across_paths(void)
 {
-    struct graph graph = {0};
     struct scope scope = {0};
-    REQUIRE(scope_add_built_ins(&scope, &graph));
+    REQUIRE(built_in_add_all(&scope));
     static double x[POINTS], y[POINTS];
     uint64_t state = 1;
     for (size_t f = 0; f < LENGTH(functions); f++) {
         const struct function *function = &functions[f];
-        symbol_id id = scope_find(&scope, function->name, strlen(function->name));
-        REQUIRE(id != NO_SYMBOL);
+        const struct built_in *row =
+            built_in_function(&scope, function->name, strlen(function->name), ANY_COUNT).row;
+        REQUIRE(row);
         size_t edge_count = 6 * LENGTH(edges);
         size_t edge_points = function->unary ? edge_count : edge_count * edge_count;
         for (size_t done = 0; done < edge_points + RANDOM_POINTS; done += POINTS) {
@@ -161,11 +162,10 @@ static void agree_with_the_reference_and_across_paths(void)
                 x[i] = n < edge_points ? edge(n % edge_count) : random_argument(&state);
                 y[i] = n < edge_points ? edge(n / edge_count) : random_argument(&state);
             }
-            check_function(function, scope.symbols[id].operation, x, y);
+            check_function(function, row->operation, x, y);
         }
     }
     scope_free(&scope);
-    graph_free(&graph);
 }
 
 static void dilogarithm_has_its_known_values(void)

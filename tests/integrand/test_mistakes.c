@@ -47,13 +47,9 @@ static void in_formulas(void)
         {"1+z2", "z2", "z[2]"},
         {"Mass", "Mass", "'mass'"},
         {"sqtr(x)", "sqtr", "'sqrt'"},
-        {"Exp[x]", "Exp", "'exp'"},
-        {"arctan(x)", "arctan", "'atan'"},
         {"x*q", "q", "as a parameter"},
-        {"besselj(0, x)", "besselj", "unknown function"},
         {"sin x", "sin", "sin(...)"},
         {"gamma=1; gamma(x)", "gamma(", "hides the function"},
-        {"z(1)", "z", "z[1] to z[3]"},
         {"x[1]", "x", "no array"},
         {"1+z[0]", "z", "no z[0]: its index runs from 1 to 3"},
         {"sum(i=1:4, z[i])", "z", "no z[4]"},
@@ -76,16 +72,11 @@ static void in_formulas(void)
         {"x*/y", "/", "found '/'"},
         {"0<x<1", "<1", "a < x && x < b"},
         {"if(x=1, 1, 0)", "=", "=="},
-        {"x<1 and y<1", "and", "&&"},
-        {"x & y", "&", "&&"},
         {"|x|", "|", "abs(x)"},
         {"x²", "²", "x^2"},
-        {"3!", "!", "gamma"},
         {"x, y", ",", "[ ]"},
         {"2*[x]", "[", "group with"},
         {"[x, y", "\n", "']'"},
-        {"a=x\nb=y;\na", "b=", "line 2, column 1: a ';' is missing"},
-        {"f=x*y", "f", "f = ...; f"},
         {"x; y", ";", "no name"},
         {"1.2.3", ".3", "one point"},
         {"1e999", "1e", "largest"},
@@ -94,6 +85,83 @@ static void in_formulas(void)
     };
     for (size_t i = 0; i < LENGTH(cases); i++)
         check_mistake(cases[i][0], OPTIONS, cases[i][1], cases[i][2]);
+}
+
+static void where_dialects_disagree(void)
+{
+    static const char *const cases[][3] = {
+        {"dilog(x)", "dilog", "li2(1-x) in Maple"},
+        {"log(x, 2)", "log", "log(x)/log(base)"},
+        {"log(0,5)", ",5", "write 0.5"},
+        {"sinc(x)", "sinc", "sin(pi*x)/(pi*x) in MATLAB"},
+        {"mod(x, y)", "mod", "fmod(a, b)"},
+        {"arccot(x)", "arccot", "in Maple"},
+        {"gamma*x", "gamma", "EulerGamma"},
+        {"x.^y.^2", ".^2", "from the left"},
+        {"x.^-2.^3", "^3", "from the left"},
+        {"x // 2", "/ 2", "floor(a/b)"},
+        {"x**(0,5)", ",5", "write 0.5"},
+        {"(0,5)*x", ",5", "write 0.5"},
+        {"sum(i=1:3, 2i)", "i)", "write 2*i"},
+        {"0.123_4", "_4", "without gaps"},
+        {"1_000", "_000", "without gaps"},
+        {"3!!", "!\n", "found '!'"},
+        {"PolyLog[3, x]", "PolyLog", "order 2"},
+        {"Gamma[2, x]", "Gamma", "1 argument, not 2"},
+        {"scipy.constants.e", "scipy", "unknown name"},
+        {"a = x b = y; a", "b =", "a ';' is missing"},
+        {"f = x\n(y + 1)", "(y", "an operator or a ';' is missing"},
+        {"t = x\nt = t*t\n-t + 1", "-t", "end the binding with a ';'"},
+        {"f[0] = x; f[1] = y;", "f[1]", "without a value"},
+    };
+    for (size_t i = 0; i < LENGTH(cases); i++)
+        check_mistake(cases[i][0], OPTIONS, cases[i][1], cases[i][2]);
+}
+
+static void in_statements_and_complex_values(void)
+{
+    static const char *const cases[][3] = {
+        {"f(t) = t*f(t-1); f(3)", "f(t-1", "cannot call itself"},
+        {"f(t) = t; f(x, y)", "f(x", "1 argument, not 2"},
+        {"f(t) = t; f(x)*t", "t\n", "only inside"},
+        {"f(t, t) = t; 1", "t) =", "two arguments"},
+        {"f(t) = t; f", "f\n", "is a function"},
+        {"f(t) = t", "f", "without a value"},
+        {"f(k) = z[k]; f(4)", "z[k]", "no z[4]"},
+        {"w(1) = x; w(2)", "w(2", "element 2 of 'w' has no value"},
+        {"w(1) = x; w", "w\n", "has elements"},
+        {"z[1] = 2; z[1]", "z", "cannot be bound"},
+        {"f += x", "f", "unknown name 'f'"},
+        {"1 + erf(I*x)", "erf", "real numbers only"},
+        {"1 + erfinv(I*x)", "erfinv", "real numbers only"},
+        {"I*x < 1", "<", "real numbers only"},
+        {"z[I]", "z", "cannot be complex"},
+        {"besselj(x, 1)", "besselj", "cannot depend"},
+        {"besselk(0.5, x)", "besselk", "whole number"},
+        {"besseli(201, x)", "besseli", "200 at most"},
+        {"_power(x, y)", "_power", "unknown function"},
+        {"      f = x +\n     &  y*oop\n     & s", "oop", "line 2, column 11: unknown name 'oops'"},
+        {"/* é */ 1 + 2\\\n  3*q", "q", "line 2, column 5"},
+    };
+    for (size_t i = 0; i < LENGTH(cases); i++)
+        check_mistake(cases[i][0], OPTIONS, cases[i][1], cases[i][2]);
+    check_mistake("1", "x=0:I", "I", "must be real");
+    check_mistake("f(k) = z[k]; 1", OPTIONS "|--histograms h=f(9):0:1:2", "z[k]",
+                  "formula, column 8");
+}
+
+static void hints_name_only_what_is_near(void)
+{
+    static const char *const far[] = {"cog(x)", "erfi(x)", "Hypergeometric2F1[1, 1, 2, x]",
+                                      "p",      "mu",      "x1=1; x2*x1",
+                                      "y1",     "Li4(x)",  "psi(x)"};
+    for (size_t i = 0; i < LENGTH(far); i++) {
+        struct error error = {0};
+        CU_ASSERT_PTR_NULL(try_compile(far[i], OPTIONS, &error));
+        CHECK(!strstr(error.message, "did you mean"), "%s", error.message);
+    }
+    check_mistake("a*x + foo(b, a) + mas; ", OPTIONS, "a*x",
+                  "unknown names 'a', 'foo' (a function), 'b', 'mas' (did you mean 'mass'?); give");
 }
 
 static void in_variables_and_histograms(void)
@@ -148,5 +216,6 @@ static void control_characters_stay_text(void)
     CU_ASSERT_PTR_NULL(strchr(error.message, '\033'));
 }
 
-TEST_MAIN(TEST(in_formulas), TEST(in_variables_and_histograms),
+TEST_MAIN(TEST(in_formulas), TEST(where_dialects_disagree), TEST(in_statements_and_complex_values),
+          TEST(hints_name_only_what_is_near), TEST(in_variables_and_histograms),
           TEST(a_long_line_is_shown_around_the_place), TEST(control_characters_stay_text))

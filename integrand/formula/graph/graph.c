@@ -6,9 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-/* Multiplying loses up to half an ulp for each unit of the exponent. */
-#define MAX_MULTIPLIED_POWER 64
-
 void graph_free(struct graph *graph)
 {
     free(graph->nodes);

@@ -6,6 +6,9 @@
 
 #include <stdint.h>
 
+/* Multiplying loses up to half an ulp for each unit of the exponent. */
+#define MAX_MULTIPLIED_POWER 64
+
 /* A node's place in its graph. Its operands come before it. */
 typedef uint32_t node_id;
 

@@ -8,6 +8,7 @@
 
 #define MAX_OPERANDS 3
 #define MAX_SCALARS 2
+#define MAX_BESSEL_ORDER 200
 
 /* a, b and c are rows. k and l are scalars, the same for every point. */
 enum operation {
@@ -63,6 +64,14 @@ enum operation {
     OP_MAX,
     OP_HYPOT,
     OP_LI2,
+    OP_FMOD,
+    OP_COPY_SIGN,   /* a, with the sign of b */
+    OP_OVER_LARGER, /* a over the larger size of a and b, for complex division */
+    OP_ERFINV,      /* of a, where b is 1 - a^2 */
+    OP_BESSEL_J,    /* of a. The order is the first of b, from 0 to MAX_BESSEL_ORDER. */
+    OP_BESSEL_Y,
+    OP_BESSEL_I,
+    OP_BESSEL_K,
 
     /* Limits. The first two take a unit coordinate a to the range from b to c. */
     OP_RANGE_POINT,

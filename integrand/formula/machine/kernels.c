@@ -1,7 +1,19 @@
 /* The loop over a row for each operation. Compiled once for each path. */
+#include "integrand/formula/functions/bessel.h"
 #include "integrand/formula/functions/dilogarithm.h"
+#include "integrand/formula/functions/erfinv.h"
 #include "integrand/formula/functions/range.h"
 #include "integrand/formula/graph/operation.h"
+
+#include <float.h>
+
+/* An infinity counts as the largest double, so that dividing by it gives 0. */
+static inline vdouble over_larger(vdouble a, vdouble b)
+{
+    vdouble most = vsplat(DBL_MAX), size_a = lanes_abs(a), size_b = lanes_abs(b);
+    vdouble larger = lanes_choose(size_a > size_b, size_a, size_b);
+    return lanes_clamp(a, -most, most) / lanes_clamp(larger, vsplat(0), most);
+}
 
 static inline vdouble square(vdouble x)
 {
@@ -56,6 +68,9 @@ static inline vdouble square(vdouble x)
     X(OP_MIN, lanes_choose((b < a) | lanes_nan(b), b, a)) \
     X(OP_MAX, lanes_choose((b > a) | lanes_nan(b), b, a)) \
     X(OP_HYPOT, elementary_hypot(a, b)) \
+    X(OP_FMOD, SLEEF2(fmod, , a, b)) \
+    X(OP_COPY_SIGN, with_sign_of(a, b)) \
+    X(OP_OVER_LARGER, over_larger(a, b)) \
     X(OP_RANGE_POINT, range_point(a, b, c)) \
     X(OP_RANGE_JACOBIAN, range_jacobian(a, b, c)) \
     X(OP_TIMES_JACOBIAN, range_times_jacobian(a, b)) \
@@ -82,6 +97,14 @@ static inline vdouble square(vdouble x)
     X(OP_SHIFT_SQUARE, square(a + k)) \
     X(OP_SHIFT_SQUARE_ADD, square(a + k) + b) \
     X(OP_SHIFT_SQUARE_SHIFT, square(a + k) + l)
+
+/* Too long to gain from unrolling. */
+#define EACH_SPECIAL_KERNEL(X) \
+    X(OP_ERFINV, inverse_erf(a, vload(row_b + i))) \
+    X(OP_BESSEL_J, bessel_j(order, a)) \
+    X(OP_BESSEL_Y, bessel_y(order, a)) \
+    X(OP_BESSEL_I, bessel_i(order, a)) \
+    X(OP_BESSEL_K, bessel_k(order, a))
 // clang-format on
 
 #define UNROLLED _Pragma("GCC unroll 4")
@@ -101,9 +124,24 @@ static inline vdouble square(vdouble x)
         }                                                                               \
     }
 
+/* The order is read first, since `out` may be its row. */
+#define DEFINE_SPECIAL_KERNEL(operation, expression)                                    \
+    static void run_##operation(double *out, const double *row_a, const double *row_b,  \
+                                const double *row_c, const double scalars[MAX_SCALARS], \
+                                size_t count)                                           \
+    {                                                                                   \
+        const unsigned order = bessel_order(*row_b);                                    \
+        (void)order, (void)row_c, (void)scalars;                                        \
+        for (size_t i = 0; i < count; i += VECTOR_WIDTH) {                              \
+            vdouble a = vload(row_a + i);                                               \
+            vstore(out + i, expression);                                                \
+        }                                                                               \
+    }
+
 #define LIST_KERNEL(operation, expression) [operation] = run_##operation,
 
 EACH_KERNEL(DEFINE_KERNEL)
+EACH_SPECIAL_KERNEL(DEFINE_SPECIAL_KERNEL)
 
 static void run_dilogarithm(double *out, const double *a, const double *b, const double *c,
                             const double scalars[MAX_SCALARS], size_t count)
@@ -113,4 +151,4 @@ static void run_dilogarithm(double *out, const double *a, const double *b, const
 }
 
 const struct kernels VECTOR_NAME(formula_kernels) = {
-    {[OP_LI2] = run_dilogarithm, EACH_KERNEL(LIST_KERNEL)}};
+    {[OP_LI2] = run_dilogarithm, EACH_KERNEL(LIST_KERNEL) EACH_SPECIAL_KERNEL(LIST_KERNEL)}};

@@ -1,29 +1,79 @@
 #include "integrand/formula/text/lexer.h"
 
-#include "core/base/number.h"
 #include "core/base/text.h"
 
-#include <math.h>
 #include <string.h>
+#include <strings.h>
 
-#define TYPESET_MINUS "−"
-
-/* A spelling stands before any that it begins with. */
+/* A spelling stands before any that it begins with, and the commonest come first. */
 static const struct {
     const char *spelling;
     enum token_kind kind;
 } punctuation[] = {
-    {"**", TOKEN_POWER},         {"*", TOKEN_TIMES},         {"+", TOKEN_PLUS},
-    {"-", TOKEN_MINUS},          {"^", TOKEN_POWER},         {"/", TOKEN_DIVIDE},
-    {"(", TOKEN_OPEN},           {")", TOKEN_CLOSE},         {"[", TOKEN_OPEN_SQUARE},
-    {"]", TOKEN_CLOSE_SQUARE},   {",", TOKEN_COMMA},         {":", TOKEN_COLON},
-    {";", TOKEN_SEMICOLON},      {"<=", TOKEN_LESS_EQUAL},   {"<", TOKEN_LESS},
-    {">=", TOKEN_GREATER_EQUAL}, {">", TOKEN_GREATER},       {"==", TOKEN_EQUAL},
-    {"=", TOKEN_ASSIGN},         {"!=", TOKEN_NOT_EQUAL},    {"!", TOKEN_NOT},
-    {"&&", TOKEN_AND},           {"||", TOKEN_OR},           {TYPESET_MINUS, TOKEN_MINUS},
-    {"–", TOKEN_MINUS},          {"×", TOKEN_TIMES},         {"·", TOKEN_TIMES},
-    {"⋅", TOKEN_TIMES},          {"∗", TOKEN_TIMES},         {"÷", TOKEN_DIVIDE},
-    {"≤", TOKEN_LESS_EQUAL},     {"≥", TOKEN_GREATER_EQUAL}, {"≠", TOKEN_NOT_EQUAL},
+    {"**", TOKEN_POWER},
+    {"*=", TOKEN_UPDATE},
+    {"*", TOKEN_TIMES},
+    {"^", TOKEN_POWER},
+    {"+=", TOKEN_UPDATE},
+    {"+", TOKEN_PLUS},
+    {"-=", TOKEN_UPDATE},
+    {"-", TOKEN_MINUS},
+    {"/=", TOKEN_NOT_EQUAL},
+    {"/", TOKEN_DIVIDE},
+    {"(", TOKEN_OPEN},
+    {")", TOKEN_CLOSE},
+    {",", TOKEN_COMMA},
+    {"[", TOKEN_OPEN_SQUARE},
+    {"]", TOKEN_CLOSE_SQUARE},
+    {"{", TOKEN_OPEN_CURLY},
+    {"}", TOKEN_CLOSE_CURLY},
+    {";", TOKEN_SEMICOLON},
+    {"==", TOKEN_EQUAL},
+    {"=", TOKEN_ASSIGN},
+    {":=", TOKEN_ASSIGN},
+    {":", TOKEN_COLON},
+    {"?", TOKEN_QUESTION},
+    {"%", TOKEN_PERCENT},
+    {"<=", TOKEN_LESS_EQUAL},
+    {"<>", TOKEN_NOT_EQUAL},
+    {"<", TOKEN_LESS},
+    {">=", TOKEN_GREATER_EQUAL},
+    {">", TOKEN_GREATER},
+    {"!=", TOKEN_NOT_EQUAL},
+    {"!", TOKEN_NOT},
+    {"~=", TOKEN_NOT_EQUAL},
+    {"~", TOKEN_NOT},
+    {"&&", TOKEN_AND},
+    {"&", TOKEN_AND},
+    {"||", TOKEN_OR},
+    {"|", TOKEN_OR},
+    /* MATLAB */
+    {".*", TOKEN_TIMES},
+    {"./", TOKEN_DIVIDE},
+    {".^", TOKEN_POWER},
+    /* Fortran, in any case */
+    {".lt.", TOKEN_LESS},
+    {".le.", TOKEN_LESS_EQUAL},
+    {".gt.", TOKEN_GREATER},
+    {".ge.", TOKEN_GREATER_EQUAL},
+    {".eq.", TOKEN_EQUAL},
+    {".ne.", TOKEN_NOT_EQUAL},
+    {".and.", TOKEN_AND},
+    {".or.", TOKEN_OR},
+    {".not.", TOKEN_LOOSE_NOT},
+    {".true.", TOKEN_NAME},
+    {".false.", TOKEN_NAME},
+    /* Typeset text */
+    {TYPESET_MINUS, TOKEN_MINUS},
+    {"–", TOKEN_MINUS},
+    {"×", TOKEN_TIMES},
+    {"·", TOKEN_TIMES},
+    {"⋅", TOKEN_TIMES},
+    {"∗", TOKEN_TIMES},
+    {"÷", TOKEN_DIVIDE},
+    {"≤", TOKEN_LESS_EQUAL},
+    {"≥", TOKEN_GREATER_EQUAL},
+    {"≠", TOKEN_NOT_EQUAL},
     {"∞", TOKEN_NAME},
 };
 
@@ -33,20 +83,10 @@ static const struct {
 } strangers[] = {
     {"⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "write a power as x^2"},
     {"√", "write sqrt(x)"},
-    {"&", "write && for 'and'"},
-    {"|", "write abs(x) for |x|, and || for 'or'"},
-    {"{}", "group with ( ), and list components in [ ]"},
-    {"%", "write a remainder as a-b*floor(a/b)"},
-    {"?", "write if(condition, a, b)"},
-    {".", "write exp for np.exp, * for .*, and limits as 0:1"},
+    {".", "write a product with *, and limits as 0:1"},
     {"'\"‘’“”`", "leave out the quotes"},
-    {"\\", "write plain names such as sqrt and pi; a line may end anywhere"},
+    {"\\", "write plain names such as sqrt and pi"},
 };
-
-static bool starts_with(const char *text, const char *prefix)
-{
-    return *text == *prefix && strncmp(text, prefix, strlen(prefix)) == 0;
-}
 
 static bool is_space(uint32_t c)
 {
@@ -84,57 +124,35 @@ static size_t skip_blanks(const struct source *source, size_t place)
     }
 }
 
-static const char *skip_digits(const char *text)
+size_t lexer_punctuation(const char *text, enum token_kind *kind)
 {
-    while (is_digit(*text))
-        text++;
-    return text;
+    for (size_t i = 0; i < sizeof punctuation / sizeof *punctuation; i++) {
+        const char *spelling = punctuation[i].spelling;
+        if (*text == *spelling && strncasecmp(text, spelling, strlen(spelling)) == 0) {
+            *kind = punctuation[i].kind;
+            return strlen(spelling);
+        }
+    }
+    return 0;
 }
 
-/* Appends the exponent at `text` as C spells it, if there is one. Returns its end. */
-static const char *respell_exponent(const char *text, struct text *plain)
+size_t lexer_word_end(const struct source *source, size_t place)
 {
-    if (*text == '\0' || !strchr("eEdD", *text))
-        return text;
-    const char *digits = text + 1;
-    bool negative = *digits == '-' || starts_with(digits, TYPESET_MINUS);
-    if (*digits == '+' || *digits == '-')
-        digits++;
-    else if (negative)
-        digits += strlen(TYPESET_MINUS);
-    if (!is_digit(*digits))
-        return text;
-    const char *end = skip_digits(digits);
-    text_append(plain, negative ? "e-" : "e");
-    text_append_bytes(plain, digits, (size_t)(end - digits));
+    return skip(source, place, is_name_character);
+}
+
+/* A name may have its module in front, as in np.exp and std::exp. */
+static size_t name_end(const struct source *source, size_t place)
+{
+    size_t end = lexer_word_end(source, place);
+    for (enum token_kind kind; end > place;) {
+        const char *text = source->text + end;
+        size_t joint = text[0] == '.' ? 1 : text[0] == ':' && text[1] == ':' ? 2 : 0;
+        if (joint == 0 || !is_letter(text[joint]) || (joint == 1 && lexer_punctuation(text, &kind)))
+            break;
+        end = lexer_word_end(source, end + joint);
+    }
     return end;
-}
-
-static bool read_number(const struct source *source, struct token *token)
-{
-    const char *start = source->text + token->span.start;
-    const char *end = skip_digits(start);
-    if (*end == '.' && end[1] != '.')
-        end = skip_digits(end + 1);
-
-    struct text plain = {0};
-    text_append_bytes(&plain, start, (size_t)(end - start));
-    end = respell_exponent(end, &plain);
-    bool failed = plain.failed;
-    token->kind = TOKEN_NUMBER;
-    token->span.length = (size_t)(end - start);
-    token->number = failed ? 0 : number_scan(plain.data, NULL);
-    text_free(&plain);
-
-    if (failed)
-        return error_no_memory(source->error);
-    if (*end == '.')
-        return source_fail(source, (struct span){token->span.start + token->span.length, 1},
-                           end[1] == '.' ? "write a range with a colon, as in 0:1"
-                                         : "a number has one point at most, before its exponent");
-    if (isinf(token->number))
-        return source_fail(source, token->span, "this number is above the largest, 1.8e308");
-    return true;
 }
 
 static bool refuse_character(const struct source *source, size_t place)
@@ -162,25 +180,18 @@ bool lexer_advance(struct lexer *lexer)
     size_t place = skip_blanks(source, previous_end);
     const char *text = source->text + place;
 
-    *token = (struct token){TOKEN_END, {*text ? place : previous_end, 0}, 0};
+    *token = (struct token){.kind = TOKEN_END, .span = {*text ? place : previous_end, 0}};
+    token->starts_line = memchr(source->text + previous_end, '\n', place - previous_end) != NULL;
     if (*text == '\0')
         return true;
     if (is_digit(*text) || (*text == '.' && is_digit(text[1])))
-        return read_number(source, token);
+        return lexer_read_number(source, token);
 
     token->kind = TOKEN_NAME;
-    token->span.length = skip(source, place, is_name_character) - place;
-    if (token->span.length > 0)
-        return true;
-
-    for (size_t i = 0; i < sizeof punctuation / sizeof *punctuation; i++) {
-        if (starts_with(text, punctuation[i].spelling)) {
-            token->kind = punctuation[i].kind;
-            token->span.length = strlen(punctuation[i].spelling);
-            return true;
-        }
-    }
-    return refuse_character(source, place);
+    token->span.length = name_end(source, place) - place;
+    if (token->span.length == 0)
+        token->span.length = lexer_punctuation(text, &token->kind);
+    return token->span.length > 0 || refuse_character(source, place);
 }
 
 bool lexer_start(struct lexer *lexer, const struct source *source, size_t offset)

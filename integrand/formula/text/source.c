@@ -8,7 +8,7 @@
 
 #define QUOTED_BYTES 48
 #define CONTEXT_BYTES 36 /* on each side of a caret, in a line that is too long to show */
-#define COMPLAINT_BYTES 400
+#define COMPLAINT_BYTES 680
 
 static bool continues_character(char byte)
 {
@@ -36,6 +36,11 @@ int source_quoted_bytes(const struct source *source, struct span span)
     if (span.length <= QUOTED_BYTES)
         return (int)span.length;
     return (int)boundary(source->text + span.start, QUOTED_BYTES, 0);
+}
+
+bool source_spells(const struct source *source, struct span span, const char *word)
+{
+    return span.length == strlen(word) && memcmp(source->text + span.start, word, span.length) == 0;
 }
 
 /* Appends a short stretch in a form that is safe to print. Returns the columns that it takes. */
@@ -73,6 +78,14 @@ static void append_pointer(struct text *out, const struct source *source, struct
         text_append(out, "^");
 }
 
+static size_t original_place(const struct source *source, size_t place)
+{
+    size_t at = 0;
+    for (; source->original[at] && (place > 0 || !source->kept[at]); at++)
+        place -= source->kept[at] != '\0';
+    return at;
+}
+
 bool source_fail(const struct source *source, struct span span, const char *format, ...)
 {
     char complaint[COMPLAINT_BYTES];
@@ -80,6 +93,15 @@ bool source_fail(const struct source *source, struct span span, const char *form
     va_start(arguments, format);
     (void)vsnprintf(complaint, sizeof complaint, format, arguments);
     va_end(arguments);
+
+    for (; source->caller; source = source->caller)
+        span = source->call;
+    struct source written = *source;
+    if (source->original) {
+        span.start = original_place(source, span.start);
+        written.text = source->original;
+        source = &written;
+    }
 
     size_t line = 1, line_start = 0;
     for (size_t i = 0; i < span.start; i++) {
