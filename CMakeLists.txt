@@ -11,7 +11,7 @@ include(cmake/Libraries.cmake)
 option(VEGASFARM_TESTS "Build the tests, where CUnit is found" ON)
 option(VEGASFARM_BENCH "Build the benchmarks" OFF)
 
-foreach(room core support integrand proto server worker client mpi)
+foreach(room core support integrand proto server worker client mpi python)
   add_subdirectory(${room})
 endforeach()
 add_subdirectory(client/manual) # last, as it covers every room's programs

@@ -28,6 +28,6 @@ function(vf_script_test name file)
 endfunction()
 
 foreach(part core support integrand proto farmer server worker library dropin cli pages mpi fuzz
-             docs package hosts)
+             python docs package hosts)
   add_subdirectory(${part})
 endforeach()

@@ -1,0 +1,16 @@
+# The Python package's own copy of the library: the public functions, and those of glue/.
+vf_room(python_glue SOURCES glue/glue.c LIBS library pages)
+vf_dependencies(rooms flags python_glue)
+set(object ${CMAKE_CURRENT_BINARY_DIR}/vegasfarm-python.o)
+vf_sealed_object(${object} vf_* "python_glue;library" "${rooms}")
+add_library(vegasfarm-python MODULE ${object})
+set_target_properties(vegasfarm-python PROPERTIES LINKER_LANGUAGE C)
+target_link_options(vegasfarm-python PRIVATE LINKER:--as-needed LINKER:-Bsymbolic)
+target_link_libraries(vegasfarm-python PRIVATE ${flags})
+
+set(packaged vegasfarm-python vegasfarm vegasfarm-server vegasfarm-worker vegasfarm-helper)
+add_custom_target(python_package)
+add_dependencies(python_package ${packaged})
+if(SKBUILD)
+  install(TARGETS ${packaged} DESTINATION vegasfarm_programs/bin COMPONENT python)
+endif()
