@@ -8,6 +8,8 @@ function(vf_check_sleef)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     set(paths "d2_@sse2" "d4_@avx" "d8_@avx512fnofma")
     set(flags -mavx512f)
+  elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    list(APPEND paths "d2_@advsimdnofma")
   endif()
 
   set(names "")

@@ -1,5 +1,6 @@
 #include "support/host.h"
 
+#include "core/base/arithmetic.h"
 #include "core/base/number.h"
 #include "support/file.h"
 
@@ -142,10 +143,9 @@ size_t host_thread_stack(size_t threads)
         return 0;
     /* Unused stack costs only addresses, but batch systems may limit those. */
     rlim_t share = UNLIMITED_STACK_BYTES;
-    static const int limits[] = {RLIMIT_AS, RLIMIT_DATA};
-    for (size_t i = 0; i < sizeof limits / sizeof limits[0]; i++)
-        if (getrlimit(limits[i], &memory) == 0 && memory.rlim_cur / 4 / threads < share)
-            share = memory.rlim_cur / 4 / threads;
-    return share > USUAL_STACK_BYTES ? share / USUAL_STACK_BYTES * USUAL_STACK_BYTES
-                                     : USUAL_STACK_BYTES;
+    if (getrlimit(RLIMIT_AS, &memory) == 0)
+        share = min(share, memory.rlim_cur / 4 / threads);
+    if (getrlimit(RLIMIT_DATA, &memory) == 0)
+        share = min(share, memory.rlim_cur / 4 / threads);
+    return max(share / USUAL_STACK_BYTES, 1) * USUAL_STACK_BYTES;
 }

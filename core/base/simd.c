@@ -10,13 +10,16 @@ bool simd_is_available(enum simd simd)
     if (simd == SIMD_AVX512)
         return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+#elif defined(__aarch64__)
+    if (simd == SIMD_NEON)
+        return true;
 #endif
     return simd == SIMD_PORTABLE;
 }
 
 const char *simd_name(enum simd simd)
 {
-    static const char *const names[SIMD_COUNT] = {"portable", "avx2", "avx512"};
+    static const char *const names[SIMD_COUNT] = {"portable", "avx2", "avx512", "neon"};
     return names[simd];
 }
 
@@ -32,6 +35,6 @@ bool simd_choose(const char *name, enum simd *simd, struct error *error)
         *simd = path;
         return true;
     }
-    return error_set(error, ERROR_BAD_JOB, "'%s' is no code path: use portable, avx2 or avx512",
-                     name);
+    return error_set(error, ERROR_BAD_JOB,
+                     "'%s' is no code path: use portable, avx2, avx512 or neon", name);
 }

@@ -8,6 +8,7 @@ enum simd {
     SIMD_PORTABLE,
     SIMD_AVX2,
     SIMD_AVX512,
+    SIMD_NEON,
     SIMD_COUNT
 };
 
@@ -21,6 +22,9 @@ bool simd_choose(const char *name, enum simd *simd, struct error *error);
 #define SIMD_DECLARE(type, name) extern const type name##_portable, name##_avx2, name##_avx512
 #define SIMD_PICK(simd, name) \
     ((simd) == SIMD_AVX512 ? &name##_avx512 : (simd) == SIMD_AVX2 ? &name##_avx2 : &name##_portable)
+#elif defined(__aarch64__)
+#define SIMD_DECLARE(type, name) extern const type name##_portable, name##_neon
+#define SIMD_PICK(simd, name) ((simd) == SIMD_NEON ? &name##_neon : &name##_portable)
 #else
 #define SIMD_DECLARE(type, name) extern const type name##_portable
 #define SIMD_PICK(simd, name) ((void)(simd), &name##_portable)

@@ -9,6 +9,9 @@
 #define VECTOR_NAME(name) name##_avx512
 #elif VECTOR_WIDTH == 4
 #define VECTOR_NAME(name) name##_avx2
+#elif defined(VECTOR_NEON)
+#include <arm_neon.h>
+#define VECTOR_NAME(name) name##_neon
 #else
 #define VECTOR_NAME(name) name##_portable
 #endif

@@ -79,6 +79,8 @@ static inline vdouble vmin(vdouble a, vdouble b)
 {
 #ifdef X86
     return X86(min)(a, b);
+#elif defined(VECTOR_NEON) /* its own minimum treats NaN and -0 otherwise */
+    return vbslq_f64(vcltq_f64(a, b), a, b);
 #else
     return (vdouble){a[0] < b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]};
 #endif
@@ -88,6 +90,8 @@ static inline vdouble vmax(vdouble a, vdouble b)
 {
 #ifdef X86
     return X86(max)(a, b);
+#elif defined(VECTOR_NEON)
+    return vbslq_f64(vcgtq_f64(a, b), a, b);
 #else
     return (vdouble){a[0] > b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]};
 #endif
@@ -97,6 +101,8 @@ static inline vdouble vroot(vdouble value)
 {
 #ifdef X86
     return X86(sqrt)(value);
+#elif defined(VECTOR_NEON)
+    return vsqrtq_f64(value);
 #else
     return (vdouble){__builtin_sqrt(value[0]), __builtin_sqrt(value[1])};
 #endif
@@ -122,6 +128,8 @@ static inline void vstore_wholes(int32_t *to, vdouble value)
     _mm256_storeu_si256((void *)to, _mm512_cvttpd_epi32(value));
 #elif VECTOR_WIDTH == 4
     _mm_storeu_si128((void *)to, _mm256_cvttpd_epi32(value));
+#elif defined(VECTOR_NEON)
+    vst1_s32(to, vmovn_s64(vcvtq_s64_f64(value)));
 #else
     vindex index = __builtin_convertvector(value, vindex);
     memcpy(to, &index, sizeof index);
@@ -141,6 +149,8 @@ static inline vdouble vfrom_indices(vindex indices)
     return _mm512_cvtepi32_pd((__m256i)indices);
 #elif VECTOR_WIDTH == 4
     return _mm256_cvtepi32_pd((__m128i)indices);
+#elif defined(VECTOR_NEON)
+    return vcvtq_f64_s64(vmovl_s32((int32x2_t)indices));
 #else
     return __builtin_convertvector(indices, vdouble);
 #endif
@@ -152,6 +162,9 @@ static inline vdouble vfraction(vdouble value, const int32_t *wholes)
 #if VECTOR_WIDTH == 8
     (void)wholes;
     return _mm512_reduce_pd(value, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
+#elif defined(VECTOR_NEON)
+    (void)wholes;
+    return value - vrndq_f64(value);
 #else
     return value - vfrom_indices(vload_indices(wholes));
 #endif
@@ -218,6 +231,9 @@ static inline void vlook_up(const double *table, const int32_t *index, vdouble *
 #ifdef X86
     *first = X86(unpacklo)(even, odd);
     *second = X86(unpackhi)(even, odd);
+#elif defined(VECTOR_NEON)
+    *first = vzip1q_f64(even, odd);
+    *second = vzip2q_f64(even, odd);
 #else
     *first = (vdouble){even[0], odd[0]};
     *second = (vdouble){even[1], odd[1]};

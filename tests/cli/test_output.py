@@ -48,7 +48,7 @@ class Output(FarmTest):
         expected = bits(self.client_json(*job, "--threads", "1"))
         for threads in (2, 5):
             self.assertEqual(bits(self.client_json(*job, "--threads", threads)), expected)
-        for path in ("portable", "avx2", "avx512"):
+        for path in ("portable", "avx2", "avx512", "neon"):
             env = {"VEGASFARM_SIMD": path}
             version = self.client("--version", env=env, status=None)
             if path == "portable" or version.returncode == 0:

@@ -3,9 +3,8 @@
 import subprocess
 import unittest
 
-from package.container import LIFE_SECONDS, ContainerTest, output_of
-
 from farm import BUILD, wait_until
+from package.container import LIFE_SECONDS, ContainerTest, output_of
 
 INSTALL = "apt-get install -qy --no-install-recommends"
 # The units' sandboxes mount file systems, and systemd needs control groups that it can write to.
@@ -30,7 +29,7 @@ install -D -m 600 /var/lib/vegasfarm/worker.key /etc/vegasfarm/worker.key
 systemctl enable --now vegasfarm-worker
 systemctl is-active vegasfarm-worker
 """
-CLIENT = "timeout 15 vegasfarm {} --state /var/lib/vegasfarm --json"
+CLIENT = "timeout 60 vegasfarm {} --state /var/lib/vegasfarm --json"
 JOB = "x=0:1 y=0:1 --calls 10000"
 
 

@@ -63,7 +63,9 @@ void evaluate(const struct integrand *integrand, const struct native *native, si
     for (size_t axis = 0; axis < shape->dims; axis++)
         memcpy(points + axis * stride, unit + axis * count, count * sizeof *unit);
 
-    for (enum simd simd = SIMD_PORTABLE; simd < SIMD_COUNT && simd_is_available(simd); simd++) {
+    for (enum simd simd = SIMD_PORTABLE; simd < SIMD_COUNT; simd++) {
+        if (!simd_is_available(simd))
+            continue;
         struct error error = {0};
         struct evaluator evaluator;
         struct batch batch = {count, stride, points, weights, new_rows(columns * stride, -777),

@@ -38,7 +38,9 @@ static bool compile(struct program *program, const char *text, struct error *err
 static void answer_batch(const struct program *program, const double *points, size_t count)
 {
     alignas(LANES * sizeof(double)) double values[SIMD_COUNT][2 * MAX_BATCH];
-    for (enum simd simd = SIMD_PORTABLE; simd < SIMD_COUNT && simd_is_available(simd); simd++) {
+    for (enum simd simd = SIMD_PORTABLE; simd < SIMD_COUNT; simd++) {
+        if (!simd_is_available(simd))
+            continue;
         struct machine machine;
         struct error error;
         if (!machine_open(&machine, program, simd, &error))

@@ -134,7 +134,9 @@ static void check_function(const struct function *function, enum operation opera
                            "%s(%.17g, %.17g) is %.17g, not %.20Lg", function->name, x[i], y[i],
                            got[i], wanted);
     }
-    for (enum simd simd = SIMD_AVX2; simd < SIMD_COUNT && simd_is_available(simd); simd++) {
+    for (enum simd simd = SIMD_AVX2; simd < SIMD_COUNT; simd++) {
+        if (!simd_is_available(simd))
+            continue;
         SIMD_PICK(simd, formula_kernels)->of[operation](again, x, y, y, scalars, POINTS);
         size_t i = 0;
         while (i < POINTS - 1 && same_number(got[i], again[i]))

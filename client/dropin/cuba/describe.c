@@ -53,7 +53,11 @@ static void set_schedule(const struct cuba_call *call, vf_job *job)
 static void add_peaks(const struct cuba_call *call, vf_job *job, const double *x, size_t count,
                       size_t stride)
 {
-    for (size_t i = 0; x && i < count; i++) {
+    const size_t room = MAX_PEAKS - job->job.peaks.count;
+    if (count > room)
+        (void)fprintf(stderr, "%s: warning: only the first %d peaks are used\n", call->routine,
+                      MAX_PEAKS);
+    for (size_t i = 0; x && i < min(count, room); i++) {
         struct text place = {0};
         char number[NUMBER_BYTES];
         for (size_t axis = 0; axis < (size_t)call->ndim; axis++)

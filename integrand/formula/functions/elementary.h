@@ -12,6 +12,8 @@
 #define SLEEF_NAME(name, ulps) Sleef_cinz_##name##d8_##ulps##avx512fnofma
 #elif VECTOR_WIDTH == 4
 #define SLEEF_NAME(name, ulps) Sleef_cinz_##name##d4_##ulps##avx
+#elif defined(VECTOR_NEON)
+#define SLEEF_NAME(name, ulps) Sleef_cinz_##name##d2_##ulps##advsimdnofma
 #elif defined(__SSE2__)
 #define SLEEF_NAME(name, ulps) Sleef_cinz_##name##d2_##ulps##sse2
 #endif

@@ -57,13 +57,19 @@ static inline uint64_t lanes_bits(vmask mask)
 
 static inline bool lanes_any(vmask mask)
 {
+#ifdef VECTOR_NEON
+    return vmaxvq_u32((uint32x4_t)mask) != 0;
+#else
     return lanes_bits(mask) != 0;
+#endif
 }
 
 static inline vdouble lanes_sqrt(vdouble x)
 {
 #ifdef INTRINSIC
     return INTRINSIC(sqrt)(x);
+#elif defined(VECTOR_NEON)
+    return vsqrtq_f64(x);
 #else
     return (vdouble){sqrt(x[0]), sqrt(x[1])};
 #endif
