@@ -1,6 +1,7 @@
 """The integrals that benchmarks run: the suite, and others on which nothing was tuned."""
 
 import cmath
+import itertools
 import json
 import math
 from collections.abc import Callable, Iterable
@@ -32,7 +33,7 @@ class Case:
         return [(float(low), math.pi if high == "pi" else float(high)) for low, high in pairs]
 
 
-def read_suite() -> list[Case]:
+def read_suite(file: str) -> list[Case]:
     return [
         Case(
             entry["name"],
@@ -42,7 +43,7 @@ def read_suite() -> list[Case]:
             entry["finite_variance"],
             entry["name"] not in ROUGH,
         )
-        for entry in json.loads((SUITE_FOLDER / "integrals.json").read_text())
+        for entry in json.loads((SUITE_FOLDER / file).read_text())
     ]
 
 
@@ -110,9 +111,50 @@ def make_held_out() -> list[Case]:
     ]
 
 
-SUITE = read_suite()
-HELD_OUT = make_held_out()
-BY_NAME = {case.name: case for case in SUITE + HELD_OUT}
+def make_entangled() -> list[Case]:
+    """None of these is a product of its axes."""
+    slopes, waves = (0.9, 2.3, 0.4, 1.7), (3.1, 1.2, 4.4, 2.5, 0.8)
+    corners = itertools.product(*((0, slope) for slope in slopes))
+    corner_peak = sum((-1) ** (4 - c.count(0)) / (1 + sum(c)) for c in corners)
+    wave = cmath.exp(0.7j) * math.prod((cmath.exp(1j * a) - 1) / (1j * a) for a in waves)
+    return [
+        on_cube(
+            "steep-corner",
+            4,
+            f"(1+{over_axes('+', '{a}*{x}', slopes)})^(-5)",
+            corner_peak / (24 * math.prod(slopes)),
+        ),
+        on_cube("wave", 5, f"cos(0.7+{over_axes('+', '{a}*{x}', waves)})", wave.real),
+        on_cube(
+            "tilted-peak",
+            3,
+            "exp(-300*(x1-0.45)^2-400*(x2-0.55-0.6*(x1-0.45))^2-250*(x3-0.5+0.5*(x2-0.55))^2)",
+            math.pi**1.5 / math.sqrt(300 * 400 * 250),
+        ),
+        on_cube(
+            "crest",
+            2,
+            "1/((x1-x2)^2+0.02^2)",
+            2 * math.atan(50) / 0.02 - math.log(1 + 50**2),
+        ),
+        on_cube("logarithm", 2, "log(x1+x2)", 2 * math.log(2) - 1.5, smooth=False),
+        on_cube(
+            "coulomb",
+            3,
+            "1/sqrt(x1^2+x2^2+x3^2)",
+            1.5 * math.log(2 + math.sqrt(3)) - math.pi / 4,
+            smooth=False,
+        ),
+        on_cube("disc", 2, "(x1^2+x2^2<0.7)*(x1^2+x2^2)", math.pi / 8 * 0.7**2, smooth=False),
+        on_cube("fold", 3, "abs(x1-x2)*exp(x3)+x1", (math.e - 1) / 3 + 0.5, smooth=False),
+    ]
+
+
+SUITE = read_suite("integrals.json")
+HARD = read_suite("hard.json")
+HELD_OUT = make_held_out() + make_entangled()
+GROUPS = {"suite": SUITE, "held-out": HELD_OUT, "hard": HARD}
+BY_NAME = {case.name: case for group in GROUPS.values() for case in group}
 
 
 @dataclass(frozen=True)
@@ -152,15 +194,14 @@ HISTOGRAMS = [
 
 def choose(words: str) -> list[Case]:
     """The cases that a list such as "suite,held-out" or "gauss,ring-2d" names or begins."""
-    groups = {"suite": SUITE, "held-out": HELD_OUT}
     chosen: list[Case] = []
     for word in words.split(","):
-        found = groups.get(word) or [
+        found = GROUPS.get(word) or [
             case for name, case in BY_NAME.items() if name.startswith(word)
         ]
         if not found:
             raise SystemExit(
-                f"no case is called {word}; there are {', '.join([*groups, *BY_NAME])}"
+                f"no case is called {word}; there are {', '.join([*GROUPS, *BY_NAME])}"
             )
         chosen += [case for case in found if case not in chosen]
     return chosen

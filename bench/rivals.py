@@ -13,7 +13,7 @@ from typing import Any
 from cases import SUITE_FOLDER, Case
 
 BUILD = Path(os.environ["VEGASFARM_BUILD"])
-PEERS = ("gsl", "vegas", "cuba")
+PEERS = ("gsl", "vegas", "cuba")  # that can be run here; others have recorded figures
 
 # The budget at which the peers' figures were recorded.
 BUDGET = {"calls": 100_000, "warmup_iterations": 5, "iterations": 10}
@@ -132,7 +132,15 @@ def installed_peers(wanted: str) -> list[str]:
 
 
 @cache
+def recorded(kind: str) -> dict[str, Any]:
+    """By case, the peers' figures of a kind: "peers" or "tolerance"."""
+    files = (SUITE_FOLDER / f"{prefix}{kind}.json" for prefix in ("", "held_out_"))
+    return {name: row for file in files for name, row in json.loads(file.read_text()).items()}
+
+
 def recorded_rms() -> dict[str, dict[str, float]]:
-    """By case and peer: the relative RMS error over 256 seeds at BUDGET."""
-    figures = json.loads((SUITE_FOLDER / "peers.json").read_text())
-    return {case: {peer: row[peer]["rms"] for peer in PEERS} for case, row in figures.items()}
+    """By case and peer: the relative RMS error at BUDGET."""
+    return {
+        case: {peer: figures["rms"] for peer, figures in row.items()}
+        for case, row in recorded("peers").items()
+    }

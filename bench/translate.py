@@ -4,10 +4,10 @@ import ast
 import sys
 from pathlib import Path
 
-from cases import BY_NAME, Case
+from cases import BY_NAME, HARD, Case
 
 SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Lt: "<"}
-NAMES = {"pi": "M_PI", "abs": "fabs"}
+NAMES = {"pi": "M_PI", "abs": "fabs", "max": "fmax"}
 
 
 def power(base: str, exponent: ast.expr) -> str:
@@ -32,8 +32,8 @@ def expression(node: ast.expr) -> str:
             return f"({expression(left)} {SIGNS[type(sign)]} {expression(right)})"
         case ast.Compare(left, [comparison], [right]):
             return f"(double)({expression(left)} {SIGNS[type(comparison)]} {expression(right)})"
-        case ast.Call(function, [argument]):
-            return f"{expression(function)}({expression(argument)})"
+        case ast.Call(function, arguments):
+            return f"{expression(function)}({', '.join(map(expression, arguments))})"
     raise ValueError(f"cannot translate {ast.unparse(node)}")
 
 
@@ -47,9 +47,11 @@ def statement(node: ast.stmt) -> str:
 
 
 def define(case: Case) -> str:
-    axes = list(enumerate(case.limits))
-    body = [f"double x{axis + 1} = x[{axis}];" for axis, _ in axes]
+    body = [f"double x{axis + 1} = x[{axis}];" for axis in range(len(case.variables))]
     body += [statement(node) for node in ast.parse(case.formula.replace("^", "**")).body]
+    if case in HARD:  # whose limits the peers' drivers cannot take
+        return f"double {case.symbol}_vegasfarm(const double *x, void *d) {{ {' '.join(body)} }}\n"
+    axes = list(enumerate(case.limits))
     point = ", ".join(
         f"u[{axis}]" if (low, high) == (0, 1) else f"{low} + {high - low} * u[{axis}]"
         for axis, (low, high) in axes

@@ -33,11 +33,19 @@ vf_room(core
     method/channels/search.c
     method/channels/fit/split.c
     method/classic.c
+    method/cross/cross.c
+    method/cross/interpolant.c
+    method/cross/packing.c
+    method/cross/panel.c
+    method/cross/ranks.c
+    method/cross/trace.c
+    method/lattice.c
     method/method.c
     method/plus.c
     method/sobol.c
     method/strata.c
     run/budget.c
+    run/doublings.c
     run/history.c
     run/result.c
     run/run.c
@@ -57,7 +65,8 @@ vf_room(core
     sample/tree.c
   LIBS PkgConfig::SLEEF m)
 vf_vector_sources(core
-  kernel/channel_rows.c kernel/generator.c kernel/points.c kernel/segments.c kernel/summing.c)
+  kernel/channel_rows.c kernel/generator.c kernel/interpolate.c kernel/lattice.c
+  kernel/points.c kernel/segments.c kernel/summing.c)
 
 # At -O2, GCC leaves loops of unknown length scalar. It never reorders sums, so the bits stay.
 target_compile_options(core PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -14,6 +14,9 @@
 /* A trial that is so many errors from another step, and has seen less, has missed something. */
 #define DISAGREEMENT 5.0
 #define FEWEST_TRIAL_CALLS 16
+#define FEWEST_SHARED_CALLS 3072
+/* No further trial is made after one with this share of the error of plus. */
+#define DECISIVE_SHARE 1e-5
 
 const struct method_info auto_policy = {
     .name = "auto", .released = METHOD_AUTO, .density = {.trainer = METHOD_PLUS}};
@@ -36,7 +39,8 @@ static const struct candidate sobol_candidate = {
     .name = "sobol", .trial = try_sobol, .owns = is_sobol_trial, .rate = sobol_rate};
 
 /* In the order in which they are asked. */
-static const struct candidate *const candidates[] = {&channels_candidate, &sobol_candidate, NULL};
+static const struct candidate *const candidates[] = {&channels_candidate, &sobol_candidate,
+                                                     &lattice_candidate, NULL};
 
 enum method auto_first_choice(const struct job *job)
 {
@@ -58,7 +62,9 @@ static bool try_sobol(const struct run *run, uint64_t left, struct step *step)
         return false;
     step->role = ROLE_TRIAL;
     step->method = METHOD_SOBOL;
-    step->calls = min(step->calls, left);
+    /* A lattice shows what it can do only with many points, so it gets the larger part. */
+    bool shares = lattice_suits(run) && left >= FEWEST_SHARED_CALLS;
+    step->calls = min(step->calls, shares ? left / 3 : left);
     return true;
 }
 
@@ -73,6 +79,9 @@ bool auto_search(const struct run *run, struct step *step)
 
 bool auto_trial(const struct run *run, struct step *step)
 {
+    const struct candidate *named = method_info(run->job.method)->preparation;
+    if (named)
+        return named->trial(run, budget_warmup_left(run), step);
     for (size_t i = 0; auto_is_choosing(&run->job) && warmup_has_found(run) && candidates[i]; i++) {
         if (candidates[i]->trial && candidates[i]->trial(run, budget_warmup_left(run), step))
             return true;
@@ -137,11 +146,11 @@ static struct standing standing_of(const struct run *run, const struct candidate
     const struct iteration *trial = candidate ? auto_trial_of(run, candidate) : plus_trial(run);
     if (!trial || !plus_trial(run))
         return (struct standing){.candidate = candidate};
-    double error = trial->error;
+    double error = candidate ? trial->combined_error : trial->error;
     double rate = 0.5;
     if (candidate && is_heavy(trial))
         error *= HEAVY_PENALTY;
-    else if (candidate)
+    else if (candidate && candidate->rate)
         rate = candidate->rate(trial);
     error *= reproducible_pow((double)trial->calls / horizon(run), rate);
     return (struct standing){candidate, trial, error, has_missed_something(run, trial)};
@@ -158,6 +167,17 @@ static struct standing winner(const struct run *run)
             best = next;
     }
     return best;
+}
+
+bool auto_is_satisfied(const struct run *run)
+{
+    const struct job *job = &run->job;
+    const struct iteration *last = run_last(run);
+    if (!auto_is_choosing(job) || !last || last->role != ROLE_TRIAL ||
+        has_missed_something(run, last))
+        return false;
+    return last->combined_error < DECISIVE_SHARE * plus_trial(run)->error ||
+           (budget_is_frugal(job) && last->method == METHOD_CROSS && budget_shortfall(run) < 1);
 }
 
 static bool takes_sobol_untried(const struct run *run)

@@ -16,7 +16,8 @@ struct candidate {
     bool (*trial)(const struct run *run, uint64_t left, struct step *step);
     /* Whether a step of warm-up is a trial of it. The last such is compared. */
     bool (*owns)(const struct iteration *iteration);
-    /* The power of the calls by which the error is expected to fall beyond a trial. */
+    /* The power of the calls by which the error is expected to fall beyond a trial. NULL for a
+     * half. */
     double (*rate)(const struct iteration *trial);
 };
 
@@ -29,6 +30,8 @@ static inline bool auto_is_choosing(const struct job *job)
 
 /* Whether the warm-up should keep calls for trials. */
 bool auto_makes_trials(const struct run *run);
+/* Whether a trial has done so well that the warm-up may end. */
+bool auto_is_satisfied(const struct run *run);
 /* Offer a training step to the candidates. True if one has taken it. */
 bool auto_search(const struct run *run, struct step *step);
 bool auto_trial(const struct run *run, struct step *step);

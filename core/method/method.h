@@ -14,10 +14,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
+struct candidate;
 struct drawing;
 struct grid;
+struct job;
 struct plan;
 struct run;
+struct shape;
 struct step;
 struct sums;
 
@@ -27,18 +30,21 @@ enum method {
     METHOD_CLASSIC = 1,
     METHOD_PLUS = 2,
     METHOD_SOBOL = 3,
+    METHOD_LATTICE = 4,
+    METHOD_CROSS = 5,
     METHOD_COUNT
 };
 
 /* For the table of options. */
-#define METHOD_ARGUMENT "classic|plus|sobol|auto"
-#define METHOD_HELP                                                                            \
-    "classic (the VEGAS of 1978), plus (with adaptive stratification), sobol, or auto, which " \
-    "measures the last two and chooses (default)"
+#define METHOD_ARGUMENT "NAME"
+#define METHOD_HELP                                                                             \
+    "classic (the VEGAS of 1978), plus (with adaptive stratification), sobol, lattice, cross, " \
+    "or auto, which measures all but the first and chooses (default)"
 
 /* Which main iterations refine the grid. Those of warm-up all do. */
 enum adaptation {
-    ADAPTS_NEVER, /* so its iterations need no barrier between them */
+    ADAPTS_NEVER,   /* so its iterations need no barrier between them */
+    ADAPTS_SPREADS, /* none, but they move points between hypercubes */
     ADAPTS_UNTIL_SETTLED,
     ADAPTS_ALWAYS
 };
@@ -65,6 +71,8 @@ struct rule {
     void (*begin)(struct drawing *drawing, uint64_t fraction, uint64_t skipped_batches);
     /* Draws up to workspace.count points from the cursor on. Sets that count, and moves on. */
     void (*draw)(struct drawing *drawing);
+    /* Changes a component's values in a batch that has just been evaluated. May be NULL. */
+    void (*adjust)(const struct drawing *drawing, double *values);
 };
 
 enum error_source {
@@ -93,6 +101,12 @@ struct method_info {
     bool (*lay_out)(struct plan *plan, const struct run *run, const struct step *step,
                     uint32_t *bins, struct error *error);
     bool lowers_calls; /* lay_out may leave the plan with far fewer calls than its step has */
+    bool counts_by_doublings; /* its result is that of the last power of two of its main calls */
+    /* Each of these may be NULL. Why it cannot do a job, or NULL if it can; what takes the end of
+     * the warm-up when it is chosen by name; the error that its sums cannot show. */
+    const char *(*refusal)(const struct job *job, const struct shape *shape);
+    const struct candidate *preparation;
+    double (*least_error)(const struct run *run);
 };
 
 /* Of a number below METHOD_COUNT. Auto has its name, the density of its warm-up, and no rule. */

@@ -14,17 +14,18 @@ struct scratch {
 };
 
 /* Runs of a power of two are the most even, so each sequence gets such a run. */
-static void fit_step(const struct run *run, struct step *step)
+void sequences_fit_step(const struct run *run, struct step *step)
 {
-    step->sequences = run->choices.sequences;
+    if (!step->warmup)
+        step->sequences = run->choices.sequences;
     if (step->sequences == 0)
         step->sequences =
             (uint32_t)(step->calls / power_of_two_in((step->calls - 1) / FEWEST_SEQUENCES));
     step->calls = power_of_two_in(step->calls / step->sequences) * step->sequences;
 }
 
-static bool lay_out(struct plan *plan, const struct run *run, const struct step *step,
-                    uint32_t *bins, struct error *error)
+bool sequences_lay_out(struct plan *plan, const struct run *run, const struct step *step,
+                       uint32_t *bins, struct error *error)
 {
     (void)bins;
     (void)error;
@@ -48,7 +49,7 @@ static bool sequences_are_valid(const struct plan *plan, uint64_t hypercubes)
            plan->sequence_offset <= MAX_SEQUENCE_POINTS - plan->calls / plan->sequences;
 }
 
-static uint64_t check(const struct plan *plan, uint64_t strata_product)
+uint64_t sequences_check(const struct plan *plan, uint64_t strata_product)
 {
     return sequences_are_valid(plan, strata_product) ? plan->sequences : 0;
 }
@@ -85,7 +86,7 @@ static void draw(struct drawing *drawing)
 }
 
 static const struct rule sobol_rule = {
-    .check = check, .scratch_bytes = scratch_bytes, .begin = begin, .draw = draw};
+    .check = sequences_check, .scratch_bytes = scratch_bytes, .begin = begin, .draw = draw};
 
 const struct method_info sobol_method = {
     .name = "sobol",
@@ -94,6 +95,6 @@ const struct method_info sobol_method = {
     .rule = &sobol_rule,
     .error_source = ERROR_FROM_REPLICAS,
     .weighting = WEIGHT_BY_CALLS,
-    .fit_step = fit_step,
-    .lay_out = lay_out,
+    .fit_step = sequences_fit_step,
+    .lay_out = sequences_lay_out,
 };

@@ -37,13 +37,13 @@ static bool strata_are_valid(const struct plan *plan, uint64_t hypercubes)
     return plan->calls % hypercubes == 0;
 }
 
-static uint64_t check(const struct plan *plan, uint64_t strata_product)
+uint64_t strata_check(const struct plan *plan, uint64_t strata_product)
 {
     return strata_are_valid(plan, strata_product) ? strata_product : 0;
 }
 
 /* Skipped batches are not drawn, but they use up their random words. */
-static void begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_batches)
+void strata_begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_batches)
 {
     const struct plan *plan = drawing->plan;
     drawing->random->seed(&drawing->generator,
@@ -52,10 +52,11 @@ static void begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_b
         drawing->random->take(&drawing->generator, drawing->workspace.stride);
 }
 
-static void draw(struct drawing *drawing)
+void strata_draw(struct drawing *drawing)
 {
     drawing->segments->walk(&drawing->workspace, drawing->plan, &drawing->cursor);
     drawing->points->stratified(&drawing->workspace, drawing->plan, &drawing->generator);
 }
 
-const struct rule strata_rule = {.has_strata = true, .check = check, .begin = begin, .draw = draw};
+const struct rule strata_rule = {
+    .has_strata = true, .check = strata_check, .begin = strata_begin, .draw = strata_draw};

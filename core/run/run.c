@@ -5,7 +5,9 @@
 #include "core/method/auto.h"
 #include "core/method/channels/mixture.h"
 #include "core/method/channels/search.h"
+#include "core/method/cross/cross.h"
 #include "core/run/budget.h"
+#include "core/run/doublings.h"
 #include "core/run/schedule.h"
 #include "core/run/tally.h"
 
@@ -26,6 +28,10 @@ static bool job_fits_shape(const struct job *job, const struct shape *shape, str
     if (job_has(job, OPTION_BINS) && job->bins * shape->dims > MAX_MAP_CELLS)
         return error_set(error, ERROR_BAD_JOB, "in %u dimensions, bins may be at most %u",
                          shape->dims, MAX_MAP_CELLS / shape->dims);
+    const struct method_info *method = method_info(job->method);
+    if (method->refusal && method->refusal(job, shape))
+        return error_set(error, ERROR_BAD_JOB, "the method %s %s", method->name,
+                         method->refusal(job, shape));
     return true;
 }
 
@@ -73,7 +79,10 @@ struct run *run_copy(const struct run *run, struct error *error)
         memcpy(copy->iterations, run->iterations, bytes);
     if ((copy->iterations || error_no_memory(error)) && job_copy(&copy->job, &run->job, error) &&
         grid_copy(&copy->grid, &run->grid, error) &&
-        tally_copy(&copy->tally, &run->tally, run->shape.components, error))
+        tally_copy(&copy->tally, &run->tally, run->shape.components, error) &&
+        tally_copy(&copy->waiting, &run->waiting, run->shape.components, error) &&
+        (!run->interpolant || (copy->interpolant = interpolant_copy(run->interpolant)) ||
+         error_no_memory(error)))
         return copy;
     run_free(copy);
     return NULL;
@@ -86,6 +95,8 @@ void run_free(struct run *run)
     job_free(&run->job);
     grid_free(&run->grid);
     tally_free(&run->tally);
+    tally_free(&run->waiting);
+    interpolant_free(run->interpolant);
     free(run->iterations);
     free(run);
 }
@@ -117,8 +128,8 @@ bool run_check(const struct run *run, struct error *error)
     }
     if (!grid_is_valid(&run->grid) || run->grid.map.dims != run->shape.dims)
         return error_set(error, ERROR_BAD_FILE, "the stored grid is not valid");
-    if (!iterations_are_valid(run) || !tally_is_valid(run) || !isfinite(run->seconds) ||
-        run->seconds < 0)
+    if (!iterations_are_valid(run) || !tally_is_valid(run) || !doublings_are_valid(run) ||
+        !isfinite(run->seconds) || run->seconds < 0)
         return error_set(error, ERROR_BAD_FILE, "the stored iterations are not valid");
     return true;
 }
@@ -200,12 +211,15 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
                                             !learn(run, plan, sums, &iteration.gain, error))) ||
         (starts_anew && !tally_reset(&run->tally, plan, error)))
         return false;
+    if (starts_anew)
+        tally_free(&run->waiting);
     if (iteration.warmup)
         give_up_main_iterations(run);
     else if (starts_anew)
         run->choices = (struct choices){plan->method, plan->sequences, plan->stream};
     iterations[run->iteration_count++] = iteration;
-    tally_add(run, sums);
+    if (!doublings_add(run, sums, error) || (iteration.warmup && !cross_note_warmup(run, error)))
+        return false;
     run->grid.stream++;
     run->engine = ENGINE_NUMBER;
     return true;

@@ -17,7 +17,7 @@ enum step_role {
     ROLE_TRAIN = 0,   /* it trains the grid; main iterations have this role too */
     ROLE_GLIMPSE = 1, /* it was to train the grid, but saw too little for its few calls */
     ROLE_SEARCH = 2,  /* it looks for channels */
-    ROLE_PROBE = 3,   /* it evaluates chosen points, and has no estimate */
+    ROLE_PROBE = 3,   /* it evaluates chosen points for an interpolant, or has refuted one */
     ROLE_TRIAL = 4,   /* it measures a candidate of auto */
     ROLE_FORMER = 5,  /* a main iteration, until a further round of warm-up began */
     STEP_ROLE_COUNT
@@ -64,6 +64,8 @@ struct run {
     struct grid grid;
     struct choices choices;
     struct tally tally;
+    struct tally waiting;            /* see doublings.h; empty if nothing waits */
+    struct interpolant *interpolant; /* for cross; NULL where that is not tried */
     size_t iteration_count;
     struct iteration *iterations;
     double seconds; /* spent so far: the driver adds to it, and only max_seconds reads it */

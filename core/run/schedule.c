@@ -38,9 +38,12 @@ static bool warmup_step(const struct run *run, struct step *step)
 {
     if (run_last(run) && !run_last(run)->warmup)
         return begins_round(run, step);
+    if (auto_is_satisfied(run))
+        return false;
     uint64_t calls = budget_warmup_calls(run);
     train(run, calls, step);
-    if (!auto_search(run, step) && !warmup_trains_on(run, calls, auto_makes_trials(run)) &&
+    bool for_trials = auto_makes_trials(run) || method_info(run->job.method)->preparation;
+    if (!auto_search(run, step) && !warmup_trains_on(run, calls, for_trials) &&
         !auto_trial(run, step))
         return false;
     fit_to_rule(run, step);
@@ -49,7 +52,7 @@ static bool warmup_step(const struct run *run, struct step *step)
 
 static bool main_step_trains(const struct run *run, enum adaptation adaptation)
 {
-    if (adaptation == ADAPTS_NEVER || !adapts(&run->job))
+    if (adaptation <= ADAPTS_SPREADS || !adapts(&run->job))
         return false;
     const struct iteration *last = run_last_training(run);
     return adaptation == ADAPTS_ALWAYS || job_has(&run->job, OPTION_ALPHA) || !last ||

@@ -149,6 +149,9 @@ struct estimate tally_estimate(const struct run *run, size_t output)
     struct estimate estimate =
         unscale(sum_of_sequences(run, output), covariance(run, output, output),
                 tally->scales[output_component(&run->shape, output)]);
+    const struct method_info *method = method_info(run_last(run)->method);
+    if (method->least_error)
+        estimate.error = max_real(estimate.error, method->least_error(run));
     size_t mains = output < run->shape.components && !has_replicas(run)
                        ? run->iteration_count - run_warmups(run)
                        : 0;

@@ -2,6 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/method/channels/mixture.h"
+#include "core/method/cross/interpolant.h"
 #include "core/sample/kept.h"
 #include "core/sample/tree.h"
 
@@ -30,6 +31,7 @@ void plan_release(struct plan *plan)
         return;
     map_free(&plan->map);
     mixture_free(plan->mixture);
+    interpolant_free(plan->interpolant);
     free(plan->strata);
     portion_free(&plan->whole);
     free(plan);

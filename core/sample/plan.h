@@ -43,10 +43,11 @@ struct plan {
     uint32_t *strata; /* [dims]; all 1 under sobol; owned */
     uint64_t calls, grain, fractions;
     uint32_t parallel_dims;
-    uint32_t sequences;       /* under sobol; otherwise 0 */
-    uint64_t sequence_offset; /* the points of each sequence that earlier iterations took */
-    struct mixture *mixture;  /* that the points go through, with the grid's map; owned, or NULL */
-    uint32_t kept_points;     /* the most that the sums keep */
+    uint32_t sequences;              /* under sobol; otherwise 0 */
+    uint64_t sequence_offset;        /* the points of each sequence that earlier iterations took */
+    struct interpolant *interpolant; /* solved, that values are taken from; owned, or NULL */
+    struct mixture *mixture; /* that the points go through, with the grid's map; owned, or NULL */
+    uint32_t kept_points;    /* the most that the sums keep */
 
     /* Derived by plan_complete. */
     uint64_t hypercubes;

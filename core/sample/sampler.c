@@ -135,13 +135,23 @@ static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *eval
     return first - sampler->begin;
 }
 
+/* Its values have been adjusted already. */
+static bool replay_values(void *self, const struct batch *batch, struct error *error);
+
 static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
                      size_t first_column, size_t end_column, struct error *error)
 {
     const struct workspace *workspace = &sampler->drawing.workspace;
     struct batch batch = {workspace->count, workspace->stride, workspace->unit, workspace->weight,
                           sampler->values,  first_column,      end_column};
-    return evaluator->evaluate(evaluator->self, &batch, error);
+    if (!evaluator->evaluate(evaluator->self, &batch, error))
+        return false;
+    size_t end = sampler->rule->adjust && evaluator->evaluate != replay_values
+                     ? min(end_column, sampler->shape.components)
+                     : 0;
+    for (size_t column = first_column; column < end; column++)
+        sampler->rule->adjust(&sampler->drawing, sampler->values + column * workspace->stride);
+    return true;
 }
 
 static bool fail_at(const struct sampler *sampler, const struct evaluator *evaluator, size_t point,
@@ -267,6 +277,7 @@ static void draw_from(struct sampler *sampler, const struct evaluator *evaluator
         memmove(row, row + skipped, bytes);
     }
     memmove(workspace->weight, workspace->weight + skipped, bytes);
+    memmove(workspace->jacobian, workspace->jacobian + skipped, bytes);
 }
 
 static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t first,

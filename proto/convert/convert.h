@@ -93,6 +93,12 @@ void message_from_wire(struct codec *codec, const Vegasfarm__Message *wire,
 
 /* ---- state.c ---- */
 
+/* NULL travels as no numbers. */
+double *interpolant_to_wire(struct codec *codec, const struct interpolant *interpolant,
+                            size_t *count);
+struct interpolant *interpolant_from_wire(struct codec *codec, const double *numbers, size_t count,
+                                          uint32_t dims);
+
 Vegasfarm__Snapshot *snapshot_to_wire(struct codec *codec, const struct snapshot *snapshot);
 void snapshot_from_wire(struct codec *codec, const Vegasfarm__Snapshot *wire,
                         struct snapshot *snapshot);

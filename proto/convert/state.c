@@ -1,9 +1,30 @@
 /* Snapshots: state.proto. */
+#include "core/method/cross/interpolant.h"
 #include "proto/convert/convert.h"
 
-static Vegasfarm__Tally *tally_to_wire(struct codec *codec, const struct run *run)
+double *interpolant_to_wire(struct codec *codec, const struct interpolant *interpolant,
+                            size_t *count)
 {
-    const struct tally *tally = &run->tally;
+    *count = interpolant ? interpolant_pack(interpolant, NULL) : 0;
+    double *numbers = interpolant ? codec_scratch(codec, *count, sizeof *numbers) : NULL;
+    if (numbers)
+        interpolant_pack(interpolant, numbers);
+    return numbers;
+}
+
+struct interpolant *interpolant_from_wire(struct codec *codec, const double *numbers, size_t count,
+                                          uint32_t dims)
+{
+    if (count == 0 || codec->failed)
+        return NULL;
+    struct interpolant *interpolant = interpolant_unpack(numbers, count, dims, codec->error);
+    codec_adopt(codec, interpolant);
+    return interpolant;
+}
+
+static Vegasfarm__Tally *tally_to_wire(struct codec *codec, const struct run *run,
+                                       const struct tally *tally)
+{
     return WIRE(codec, Tally, tally, .weight_bits = bits_of(tally->weight),
                 .n_scales = tally->scales ? run->shape.components : 0, .scales = tally->scales,
                 .n_total = tally->total_count, .total = tally->total,
@@ -11,12 +32,13 @@ static Vegasfarm__Tally *tally_to_wire(struct codec *codec, const struct run *ru
                 .n_agreement = tally->agreement_count, .agreement = tally->agreement);
 }
 
-static void tally_from_wire(struct codec *codec, const Vegasfarm__Tally *wire, struct run *run)
+static void tally_from_wire(struct codec *codec, const Vegasfarm__Tally *wire,
+                            const struct run *run, struct tally *tally)
 {
     bool fits = wire && (wire->n_scales == 0 || wire->n_scales == run->shape.components);
     if (!codec_require(codec, fits, "tally"))
         return;
-    run->tally = (struct tally){
+    *tally = (struct tally){
         .weight = double_of(wire->weight_bits),
         .scales = array_from_wire(codec, wire->scales, wire->n_scales, sizeof(int32_t)),
         .total_count = wire->n_total,
@@ -46,17 +68,21 @@ static void choices_from_wire(struct codec *codec, const Vegasfarm__Choices *wir
 
 static Vegasfarm__Run *run_to_wire(struct codec *codec, const struct run *run)
 {
+    size_t number_count = 0;
+    double *numbers = interpolant_to_wire(codec, run->interpolant, &number_count);
     uint32_t *roles = codec_scratch(codec, run->iteration_count, sizeof *roles);
     for (size_t i = 0; roles && i < run->iteration_count; i++)
         roles[i] = run->iterations[i].role;
-    return WIRE(codec, Run, run, .engine = run->engine, .job = job_to_wire(codec, &run->job),
-                .shape = shape_to_wire(codec, &run->shape),
-                .grid_hash = text_to_wire(codec, run->grid_hash),
-                .grid = grid_to_wire(codec, &run->grid),
-                .choices = choices_to_wire(codec, &run->choices),
-                .tally = tally_to_wire(codec, run), .n_iterations = run->iteration_count,
-                .iterations = iterations_to_wire(codec, run->iterations, run->iteration_count),
-                .n_roles = run->iteration_count, .roles = roles, .seconds = run->seconds);
+    return WIRE(
+        codec, Run, run, .engine = run->engine, .job = job_to_wire(codec, &run->job),
+        .shape = shape_to_wire(codec, &run->shape),
+        .grid_hash = text_to_wire(codec, run->grid_hash), .grid = grid_to_wire(codec, &run->grid),
+        .choices = choices_to_wire(codec, &run->choices),
+        .tally = tally_to_wire(codec, run, &run->tally),
+        .waiting = run->waiting.total_count > 0 ? tally_to_wire(codec, run, &run->waiting) : NULL,
+        .n_interpolant = number_count, .interpolant = numbers, .n_iterations = run->iteration_count,
+        .iterations = iterations_to_wire(codec, run->iterations, run->iteration_count),
+        .n_roles = run->iteration_count, .roles = roles, .seconds = run->seconds);
 }
 
 static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire)
@@ -70,7 +96,11 @@ static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire
     hash_from_wire(codec, wire->grid_hash, run->grid_hash);
     grid_from_wire(codec, wire->grid, &run->grid);
     choices_from_wire(codec, wire->choices, &run->choices);
-    tally_from_wire(codec, wire->tally, run);
+    tally_from_wire(codec, wire->tally, run, &run->tally);
+    if (wire->waiting)
+        tally_from_wire(codec, wire->waiting, run, &run->waiting);
+    run->interpolant =
+        interpolant_from_wire(codec, wire->interpolant, wire->n_interpolant, run->shape.dims);
     run->iterations = iterations_from_wire(codec, wire->iterations, wire->n_iterations);
     run->iteration_count = wire->n_iterations;
     for (size_t i = 0; run->iterations && i < wire->n_iterations && i < wire->n_roles; i++)

@@ -10,16 +10,18 @@ _Static_assert(ANSWER_UNABLE == (int)VEGASFARM__ANSWER__KIND__UNABLE, "the kinds
 
 static Vegasfarm__Plan *plan_to_wire(struct codec *codec, const struct plan *plan)
 {
-    return WIRE(codec, Plan, plan, .method = (Vegasfarm__Method)plan->method,
-                .training = (Vegasfarm__Training)plan->training,
-                .zero_non_finite = plan->zero_non_finite, .uneven = plan->uneven,
-                .seed = plan->seed, .stream = plan->stream,
-                .shape = shape_to_wire(codec, &plan->shape), .map = map_to_wire(codec, &plan->map),
-                .n_strata = plan->shape.dims, .strata = plan->strata, .calls = plan->calls,
-                .grain = plan->grain, .fractions = plan->fractions,
-                .parallel_dims = plan->parallel_dims, .sequences = plan->sequences,
-                .sequence_offset = plan->sequence_offset, .tempering = plan->tempering,
-                .mixture = mixture_to_wire(codec, plan->mixture), .kept_points = plan->kept_points);
+    size_t number_count = 0;
+    double *numbers = interpolant_to_wire(codec, plan->interpolant, &number_count);
+    return WIRE(
+        codec, Plan, plan, .method = (Vegasfarm__Method)plan->method,
+        .training = (Vegasfarm__Training)plan->training, .zero_non_finite = plan->zero_non_finite,
+        .uneven = plan->uneven, .seed = plan->seed, .stream = plan->stream,
+        .shape = shape_to_wire(codec, &plan->shape), .map = map_to_wire(codec, &plan->map),
+        .n_strata = plan->shape.dims, .strata = plan->strata, .calls = plan->calls,
+        .grain = plan->grain, .fractions = plan->fractions, .parallel_dims = plan->parallel_dims,
+        .sequences = plan->sequences, .sequence_offset = plan->sequence_offset,
+        .tempering = plan->tempering, .n_interpolant = number_count, .interpolant = numbers,
+        .mixture = mixture_to_wire(codec, plan->mixture), .kept_points = plan->kept_points);
 }
 
 static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *wire)
@@ -48,6 +50,8 @@ static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *w
     plan->sequences = wire->sequences;
     plan->sequence_offset = wire->sequence_offset;
     plan->tempering = wire->tempering;
+    plan->interpolant =
+        interpolant_from_wire(codec, wire->interpolant, wire->n_interpolant, plan->shape.dims);
     plan->mixture = mixture_from_wire(codec, wire->mixture, plan->shape.dims);
     plan->kept_points = wire->kept_points;
     if (!codec->failed)

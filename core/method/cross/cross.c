@@ -1,0 +1,309 @@
+#include "core/method/cross/cross.h"
+
+#include "core/base/arithmetic.h"
+#include "core/method/auto.h"
+#include "core/method/cross/probe.h"
+#include "core/method/strata.h"
+#include "core/method/table.h"
+#include "core/run/budget.h"
+#include "core/sample/drawing.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+/* The errors that panels aim at. A frugal run aims at a share of its tolerance. */
+#define FINEST_AIM 1e-12
+#define COARSEST_AIM 1e-4
+#define SHARE_OF_TOLERANCE 0.02
+
+#define FEWEST_ANCHORS 4
+#define MOST_PROBES 200
+/* In steps of warm-up: the most calls of one look for the ranks, and of all probes together. */
+#define RANKS_SHARE 0.3
+#define PROBES_SHARE 4.0
+#define FRUGAL_PROBES_SHARE 8.0
+/* Tracing is begun only if so many times the calls of its first probe are left. */
+#define TRACING_COST 3
+#define FEWEST_CHECK_CALLS 256
+#define CHECK_SHARE 8 /* a check has the calls of a step of warm-up over this */
+/* A check refutes an interpolant if its points miss by so many times the panels' own guess, */
+#define REFUTING_FACTOR 1e3
+#define REFUTING_SHARE 1e-6 /* and by this share of the integrand's size */
+
+const char *cross_refusal(const struct job *job, const struct shape *shape)
+{
+    if (shape->components > 1 || shape->histogram_count > 0)
+        return "takes one component and no histograms";
+    if (shape->dims > MAX_CROSS_DIMS)
+        return "takes at most 64 dimensions";
+    if (job->reads_weights)
+        return "gives no sum of weights times values: call vf_job_ignore_weights to allow that";
+    return NULL;
+}
+
+static bool is_named(const struct run *run)
+{
+    return run->job.method == METHOD_CROSS;
+}
+
+static double aim(const struct run *run)
+{
+    const struct job *job = &run->job;
+    const struct iteration *last = run_last_training(run);
+    if (!budget_is_frugal(job))
+        return FINEST_AIM;
+    double wanted = max_real(job->atol, job->rtol * fabs(last->value)) / last->magnitude;
+    return max_real(min_real(SHARE_OF_TOLERANCE * wanted, COARSEST_AIM), FINEST_AIM);
+}
+
+static uint64_t check_calls(const struct run *run)
+{
+    uint64_t usual = budget_warmup_calls(run);
+    return min(max(usual / CHECK_SHARE, FEWEST_CHECK_CALLS), usual);
+}
+
+/* The calls that probes may still spend. They leave enough for the check, and for other trials. */
+static uint64_t allowance(const struct run *run, uint64_t spent)
+{
+    uint64_t usual = budget_warmup_calls(run);
+    uint64_t left = budget_warmup_left(run);
+    uint64_t kept = check_calls(run) + (is_named(run) ? 0 : usual / 4);
+    double share = budget_is_frugal(&run->job) ? FRUGAL_PROBES_SHARE : PROBES_SHARE;
+    uint64_t most = is_named(run) ? UINT64_MAX : (uint64_t)(share * (double)usual);
+    return min(left - min(left, kept), most - min(most, spent));
+}
+
+/* Anchors double from one look to the next. Under its own name, the last look takes what it gets.
+ */
+static size_t choose_anchors(const struct run *run, uint32_t tried, uint64_t most,
+                             struct probe *probe)
+{
+    uint64_t bonds = run->shape.dims - 1;
+    if (!is_named(run))
+        most = min(most / 2, (uint64_t)(RANKS_SHARE * (double)budget_warmup_calls(run)));
+    else
+        most /= 4;
+    uint64_t anchors = max(2 * (uint64_t)tried, FEWEST_ANCHORS);
+    /* The fewest can be fooled, so they are for when calls are scarce. */
+    if (anchors == FEWEST_ANCHORS && 16 * bonds * anchors * anchors <= most)
+        anchors *= 2;
+    uint64_t count = bonds * anchors * anchors;
+    most = min(most, MAX_PROBE_COORDINATES / run->shape.dims);
+    probe->anchors = (uint32_t)anchors;
+    probe->takes_any = is_named(run) && (anchors == MAX_CROSS_ANCHORS || 4 * count > most);
+    return anchors <= MAX_CROSS_ANCHORS && count <= most ? count : 0;
+}
+
+/* Where calls are short, only the worst panels are cut. */
+static size_t choose_panels(const struct run *run, uint64_t allowed, struct probe *probe)
+{
+    const struct interpolant *interpolant = run->interpolant;
+    uint64_t most = MAX_PROBE_COORDINATES / interpolant->dims;
+    if (!interpolant_is_complete(interpolant)) {
+        size_t count = trace_points(interpolant, probe, NULL);
+        return count <= min(most, allowed / (is_named(run) ? 1 : TRACING_COST)) ? count : 0;
+    }
+    probe->least_error = aim(run);
+    size_t count = trace_points(interpolant, probe, NULL);
+    while (count > min(most, allowed)) {
+        probe->least_error *= 16;
+        count = probe->least_error < 1 ? trace_points(interpolant, probe, NULL) : 0;
+    }
+    return count;
+}
+
+/* The next probe and its calls; 0 if there is none to make. */
+static size_t next_probe(const struct run *run, struct probe *probe)
+{
+    const struct interpolant *interpolant = run->interpolant;
+    *probe = (struct probe){.map = &run->grid.map, .seed = run->job.seed << 8 ^ run->grid.stream};
+    if (!interpolant || interpolant->probes >= MOST_PROBES || !run_last_training(run))
+        return 0;
+    uint64_t allowed = allowance(run, interpolant->calls);
+    if (interpolant->stage == STAGE_UNRANKED)
+        return choose_anchors(run, interpolant->anchors, allowed, probe);
+    return choose_panels(run, allowed, probe);
+}
+
+double *cross_probe_points(const struct run *run)
+{
+    struct probe probe;
+    double *points = malloc((next_probe(run, &probe) * run->shape.dims + 1) * sizeof *points);
+    if (points && run->interpolant->stage == STAGE_UNRANKED)
+        ranks_points(run->interpolant, &probe, points);
+    else if (points)
+        trace_points(run->interpolant, &probe, points);
+    return points;
+}
+
+static bool find_integral(struct interpolant *interpolant)
+{
+    struct interpolant *solved = interpolant_copy(interpolant);
+    if (!solved)
+        return false;
+    interpolant_solve(solved);
+    if (isfinite(solved->magnitude)) {
+        interpolant->integral = solved->integral;
+        interpolant->magnitude = solved->magnitude;
+    } else {
+        interpolant_forget(interpolant);
+    }
+    interpolant_free(solved);
+    return true;
+}
+
+bool cross_record_probe(struct run *run, const double *points, const double *values,
+                        struct error *error)
+{
+    struct interpolant *interpolant = run->interpolant;
+    struct probe probe;
+    size_t calls = next_probe(run, &probe);
+    if (interpolant->stage == STAGE_UNRANKED)
+        ranks_learn(interpolant, &probe, points, values);
+    else if (!trace_learn(interpolant, &probe, values) ||
+             (interpolant_is_complete(interpolant) && !find_integral(interpolant)))
+        return error_no_memory(error);
+    interpolant->probes++;
+    interpolant->calls += calls;
+    return true;
+}
+
+/* The panels' own guess at their error, as a share of the integral of |f|. Each counts less for
+ * every random point that is expected in it, since those measure its error. */
+static double guess(const struct interpolant *interpolant, double calls)
+{
+    double squares = 0;
+    for (size_t i = 0; i < interpolant->dims; i++) {
+        const struct interpolant_axis *axis = &interpolant->axes[i];
+        for (const struct panel *at = axis->panels; at < axis->panels + axis->panel_count; at++)
+            squares += square(min_real(at->error, 1) / (1 + calls * (at->high - at->low)));
+    }
+    return sqrt(squares);
+}
+
+static double least_error(const struct run *run)
+{
+    const struct interpolant *interpolant = run->interpolant;
+    if (!interpolant_is_complete(interpolant))
+        return 0;
+    size_t first = min(run_warmups(run), run->iteration_count - 1);
+    double rounding = 2 * DBL_EPSILON * (interpolant->dims + 4);
+    return interpolant->magnitude *
+           (rounding + guess(interpolant, (double)run_calls_from(run, first)));
+}
+
+bool cross_note_warmup(struct run *run, struct error *error)
+{
+    struct iteration *last = run_last(run);
+    struct interpolant *interpolant = run->interpolant;
+    if (!interpolant) {
+        if (cross_refusal(&run->job, &run->shape) ||
+            !(is_named(run) || auto_is_choosing(&run->job)))
+            return true;
+        run->interpolant = interpolant_new(run->shape.dims);
+        if (run->interpolant && run->shape.dims == 1)
+            run->interpolant->stage = STAGE_RANKED;
+        return run->interpolant || error_no_memory(error);
+    }
+    if (last->method != METHOD_CROSS)
+        return true;
+    double miss = last->error * sqrt((double)last->calls) / run_last_training(run)->magnitude;
+    interpolant->stage = STAGE_CHECKED;
+    if (!is_named(run) &&
+        miss > max_real(REFUTING_FACTOR * guess(interpolant, 0), REFUTING_SHARE)) {
+        last->role = ROLE_PROBE;
+        interpolant_forget(interpolant);
+    }
+    return true;
+}
+
+static bool try_cross(const struct run *run, uint64_t left, struct step *step)
+{
+    struct probe probe;
+    struct step next = {.warmup = true,
+                        .role = ROLE_PROBE,
+                        .method = METHOD_CROSS,
+                        .calls = next_probe(run, &probe)};
+    if (next.calls == 0) {
+        if (!interpolant_is_complete(run->interpolant) || left < MIN_CALLS ||
+            (run->interpolant->stage == STAGE_CHECKED && auto_trial_of(run, &cross_candidate)))
+            return false;
+        next.role = ROLE_TRIAL;
+        next.calls = min(check_calls(run), left);
+    }
+    *step = next;
+    return true;
+}
+
+/* A frugal run whose first look saw no sign of structure tries it at once, to spare the training.
+ */
+static bool try_cross_early(const struct run *run, uint64_t left, struct step *step)
+{
+    return budget_is_frugal(&run->job) && run_trainings(run) == 1 &&
+           run->iterations[0].role == ROLE_TRAIN && run->iterations[0].effective_points >= 16 &&
+           try_cross(run, left, step);
+}
+
+static bool is_trial(const struct iteration *iteration)
+{
+    return iteration->method == METHOD_CROSS && iteration->role == ROLE_TRIAL;
+}
+
+const struct candidate cross_candidate = {
+    .name = "cross", .search = try_cross_early, .trial = try_cross, .owns = is_trial};
+
+static bool lay_out(struct plan *plan, const struct run *run, const struct step *step,
+                    uint32_t *bins, struct error *error)
+{
+    if (interpolant_is_complete(run->interpolant)) {
+        plan->interpolant = interpolant_copy(run->interpolant);
+        if (!plan->interpolant)
+            return error_no_memory(error);
+        interpolant_solve(plan->interpolant);
+    }
+    return plus_method.lay_out(plan, run, step, bins, error);
+}
+
+static uint64_t check(const struct plan *plan, uint64_t strata_product)
+{
+    bool fits = plan->shape.components == 1 &&
+                (!plan->interpolant || interpolant_is_complete(plan->interpolant));
+    return fits ? strata_check(plan, strata_product) : 0;
+}
+
+/* The interpolant gives way to its integral, spread so that each point carries an equal part. */
+static void leave_remainder(const struct drawing *drawing, double *values)
+{
+    const struct interpolant *interpolant = drawing->plan->interpolant;
+    const struct workspace *workspace = &drawing->workspace;
+    if (!interpolant)
+        return;
+    SIMD_PICK(drawing->simd, interpolant_kernel)
+        ->subtract(interpolant, workspace->unit, workspace->stride, workspace->count, values);
+    for (size_t i = 0; i < workspace->count; i++) {
+        if (workspace->jacobian[i] > 0)
+            values[i] += interpolant->integral / workspace->jacobian[i];
+    }
+}
+
+static bool learn(struct grid *grid, const struct plan *plan, const struct sums *sums,
+                  struct error *error)
+{
+    return plus_method.density.learn(grid, plan, sums, error);
+}
+
+static const struct rule cross_rule = {
+    .check = check, .begin = strata_begin, .draw = strata_draw, .adjust = leave_remainder};
+
+const struct method_info cross_method = {
+    .name = "cross",
+    .released = METHOD_PLUS,
+    .density = {.adaptation = ADAPTS_SPREADS, .trainer = METHOD_PLUS, .learn = learn},
+    .rule = &cross_rule,
+    .error_source = ERROR_FROM_HYPERCUBES,
+    .weighting = WEIGHT_BY_CALLS,
+    .lay_out = lay_out,
+    .refusal = cross_refusal,
+    .preparation = &cross_candidate,
+    .least_error = least_error,
+};

@@ -1,0 +1,85 @@
+#include "core/method/cross/panel.h"
+
+#include "core/base/arithmetic.h"
+
+/* The outer nodes keep these shares of a panel from its edges, so that a jump on an edge does no
+ * harm, and from the limits, where formulas such as x/(exp(x)-1) lose their digits. */
+#define EDGE_INSET 0x1p-30
+#define LIMIT_INSET 0x1p-17
+#define NARROWEST 0x1p-38 /* as a share of its upper edge */
+#define NEAREST_TO_ZERO 1e-250
+#define GAUSS_PAIRS 4
+
+const double panel_nodes[PANEL_NODES] = {
+    -1.0, -0.9781476007338057,  -0.9135454576426009,  -0.8090169943749475, -0.6691306063588582,
+    -0.5, -0.30901699437494745, -0.10452846326765347, 0.10452846326765347, 0.30901699437494745,
+    0.5,  0.6691306063588582,   0.8090169943749475,   0.9135454576426009,  0.9781476007338057,
+    1.0};
+const double panel_barycentric[PANEL_NODES] = {0.5, -1, 1, -1, 1, -1, 1, -1,
+                                               1,   -1, 1, -1, 1, -1, 1, -0.5};
+
+/* Gauss and Legendre's rule of eight points, which is exact for a panel's polynomials. */
+static const double gauss_nodes[GAUSS_PAIRS] = {0.1834346424956498, 0.525532409916329,
+                                                0.7966664774136267, 0.9602898564975363};
+static const double gauss_weights[GAUSS_PAIRS] = {0.362683783378362, 0.31370664587788727,
+                                                  0.22238103445337448, 0.10122853629037626};
+
+struct panel panel_between(double low, double high)
+{
+    double width = high - low;
+    /* It differs from that of any wider panel with the same edge, so no point comes twice. */
+    double least = high * 0x1p-52 * (ilogb(high) - ilogb(width) + 1);
+    return (struct panel){.low = low,
+                          .high = high,
+                          .first = low + width * (low > 0 ? EDGE_INSET : LIMIT_INSET) + least,
+                          .last = high - width * (high < 1 ? EDGE_INSET : LIMIT_INSET) - least};
+}
+
+bool panel_is_wide(const struct panel *panel)
+{
+    return panel->high - panel->low > max_real(NARROWEST * panel->high, NEAREST_TO_ZERO);
+}
+
+double panel_node(const struct panel *panel, size_t node)
+{
+    double half = (panel->last - panel->first) / 2;
+    return node < PANEL_NODES / 2 ? panel->first + half * (1 + panel_nodes[node])
+                                  : panel->last - half * (1 - panel_nodes[node]);
+}
+
+static void add_basis(double place, double weight, double weights[PANEL_NODES])
+{
+    double terms[PANEL_NODES];
+    double sum = 0;
+    for (size_t i = 0; i < PANEL_NODES; i++)
+        sum += terms[i] = panel_barycentric[i] / (place - panel_nodes[i]);
+    for (size_t i = 0; i < PANEL_NODES; i++)
+        weights[i] += weight / sum * terms[i];
+}
+
+void panel_weights(const struct panel *panel, double weights[PANEL_NODES])
+{
+    double width = panel->high - panel->low;
+    double span = panel->last - panel->first;
+    double middle = ((panel->high - panel->last) - (panel->first - panel->low)) / span;
+    for (size_t i = 0; i < PANEL_NODES; i++)
+        weights[i] = 0;
+    for (size_t i = 0; i < GAUSS_PAIRS; i++) {
+        add_basis(middle - width / span * gauss_nodes[i], width / 2 * gauss_weights[i], weights);
+        add_basis(middle + width / span * gauss_nodes[i], width / 2 * gauss_weights[i], weights);
+    }
+}
+
+/* At these nodes the last Chebyshev polynomial is 1 or -1, and the one before it is x times that.
+ */
+double panel_roughness(const double values[PANEL_NODES])
+{
+    double last = 0;
+    double before = 0;
+    for (size_t i = 0; i < PANEL_NODES; i++) {
+        double term = panel_barycentric[i] / (PANEL_NODES - 1) * values[i];
+        last += term;
+        before += 2 * panel_nodes[i] * term;
+    }
+    return fabs(last) + fabs(before);
+}

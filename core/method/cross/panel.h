@@ -1,0 +1,32 @@
+/* A panel is a stretch of one axis on which functions are polynomials, known by their values at
+ * Chebyshev's extreme points. */
+#ifndef CORE_METHOD_CROSS_PANEL_H
+#define CORE_METHOD_CROSS_PANEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define PANEL_NODES 16
+
+/* Rising from -1 to 1, and their weights in the barycentric formula. */
+extern const double panel_nodes[PANEL_NODES], panel_barycentric[PANEL_NODES];
+
+struct panel {
+    double low, high;   /* in the unit interval */
+    double first, last; /* its outer nodes, which lie just inside */
+    double error;       /* a guess at what it misses, as a share of the integral of |f| */
+    bool is_final;      /* cutting it would not help */
+    double *values;     /* [function][PANEL_NODES]; owned */
+};
+
+/* A panel without values. */
+struct panel panel_between(double low, double high);
+/* Whether there are doubles enough to cut it. */
+bool panel_is_wide(const struct panel *panel);
+double panel_node(const struct panel *panel, size_t node);
+/* The weights that integrate its polynomials from `low` to `high`. */
+void panel_weights(const struct panel *panel, double weights[PANEL_NODES]);
+/* The size of the last Chebyshev coefficients of these values, which is about their error. */
+double panel_roughness(const double values[PANEL_NODES]);
+
+#endif

@@ -1,0 +1,166 @@
+/* Randomly shifted copies of one rank-1 lattice, on an integrand that has been made periodic. Each
+ * copy takes the place of a Sobol sequence. The grid only tells which ends need no care. */
+#include "core/kernel/lattice.h"
+#include "core/base/arithmetic.h"
+#include "core/method/auto.h"
+#include "core/method/table.h"
+#include "core/sample/drawing.h"
+
+/* Made by scripts/lattice_vector.py. Higher bits and further axes are random. */
+static const uint32_t generating_vector[] = {1,      201445,  1186799, 436655,
+                                             858169, 1066867, 332707,  322941};
+#define CHOSEN_AXES (sizeof generating_vector / sizeof *generating_vector)
+#define CHOSEN_BITS 21
+
+#define LONGEST_RAMP 0.5
+/* Each ramp adds to the variance, so those of all axes together are no longer than this. */
+#define ALL_RAMPS 3.0
+/* Where the grid's density is this low at both ends, the integrand is nearly periodic as it is. */
+#define FADED_DENSITY 0.15
+#define FADED_RAMP 0.125
+/* The ramps crowd points at the limits. This near, where other methods have next to none, a formula
+ * may well lose all its digits. */
+#define BESIDE_LIMIT 0x1p-23
+
+/* For auto. */
+#define MOST_TRIED_DIMS 6
+#define TRIAL_SEQUENCES 8
+#define FEWEST_TRIAL_CALLS 2048
+#define FASTEST_RATE 2.5
+
+struct scratch {
+    uint64_t sequence; /* that `axes` belong to */
+    struct lattice_axis axes[];
+};
+
+static size_t scratch_bytes(const struct plan *plan)
+{
+    return sizeof(struct scratch) + plan->shape.dims * sizeof(struct lattice_axis);
+}
+
+static double ramp_of(const struct map *map, size_t axis)
+{
+    const double *edges = map_axis(map, axis);
+    double narrower = min_real(edges[1], 1 - edges[map->bins - 1]);
+    bool fades = narrower * map->bins * FADED_DENSITY > 1;
+    return min_real(fades ? FADED_RAMP : LONGEST_RAMP, ALL_RAMPS / map->dims);
+}
+
+static void shift_axes(struct drawing *drawing, struct scratch *scratch)
+{
+    const struct plan *plan = drawing->plan;
+    scratch->sequence = drawing->cursor.hypercube;
+    drawing->random->seed(&drawing->generator,
+                          (struct generator_key){plan->seed, plan->stream, scratch->sequence});
+    for (size_t axis = 0; axis < plan->shape.dims; axis++) {
+        const uint64_t *words = drawing->random->take(&drawing->generator, LANES);
+        uint64_t multiplier =
+            axis < CHOSEN_AXES ? generating_vector[axis] | words[0] << CHOSEN_BITS : words[0] | 1;
+        scratch->axes[axis] =
+            (struct lattice_axis){multiplier, words[1], ramp_of(&plan->map, axis)};
+    }
+}
+
+static void begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_batches)
+{
+    (void)fraction;
+    (void)skipped_batches;
+    shift_axes(drawing, drawing->scratch);
+}
+
+static void draw(struct drawing *drawing)
+{
+    const struct plan *plan = drawing->plan;
+    struct scratch *scratch = drawing->scratch;
+    struct workspace *workspace = &drawing->workspace;
+    struct cursor *cursor = &drawing->cursor;
+    uint64_t taken = cursor->point - cursor->hypercube * cursor->size;
+    if (cursor->hypercube != scratch->sequence)
+        shift_axes(drawing, scratch);
+    workspace->count = min(workspace->count, cursor->size - taken);
+    drawing->segments->walk(workspace, plan, cursor);
+    SIMD_PICK(drawing->simd, lattice_kernel)
+        ->draw(workspace, scratch->axes, plan->shape.dims, plan->sequence_offset + taken);
+}
+
+static bool is_beside_a_limit(const struct drawing *drawing, size_t point)
+{
+    for (size_t axis = 0; axis < drawing->plan->shape.dims; axis++) {
+        double unit = drawing->workspace.unit[axis * drawing->workspace.stride + point];
+        if (unit < BESIDE_LIMIT || unit > 1 - BESIDE_LIMIT)
+            return true;
+    }
+    return false;
+}
+
+static void forgive_limits(const struct drawing *drawing, double *values)
+{
+    for (size_t i = 0; i < drawing->workspace.count; i++) {
+        if (!isfinite(values[i]) && is_beside_a_limit(drawing, i))
+            values[i] = 0;
+    }
+}
+
+static uint64_t check(const struct plan *plan, uint64_t strata_product)
+{
+    return plan->training == TRAINING_NONE ? sequences_check(plan, strata_product) : 0;
+}
+
+static const struct rule lattice_rule = {.check = check,
+                                         .scratch_bytes = scratch_bytes,
+                                         .begin = begin,
+                                         .draw = draw,
+                                         .adjust = forgive_limits};
+
+const struct method_info lattice_method = {
+    .name = "lattice",
+    .released = METHOD_SOBOL,
+    .density = {.adaptation = ADAPTS_NEVER, .trainer = METHOD_PLUS},
+    .rule = &lattice_rule,
+    .error_source = ERROR_FROM_REPLICAS,
+    .weighting = WEIGHT_BY_CALLS,
+    .fit_step = sequences_fit_step,
+    .lay_out = sequences_lay_out,
+    .counts_by_doublings = true,
+};
+
+/* A histogram's edges are jumps, across which lattices gain nothing. */
+bool lattice_suits(const struct run *run)
+{
+    return run->shape.dims <= MOST_TRIED_DIMS && run->shape.histogram_count == 0;
+}
+
+static bool try_lattice(const struct run *run, uint64_t left, struct step *step)
+{
+    uint64_t calls = power_of_two_in(min(2 * step->calls, left));
+    if (!auto_makes_trials(run) || !lattice_suits(run) || calls < FEWEST_TRIAL_CALLS ||
+        auto_trial_of(run, &lattice_candidate))
+        return false;
+    *step = (struct step){.warmup = true,
+                          .role = ROLE_TRIAL,
+                          .method = METHOD_LATTICE,
+                          .calls = calls,
+                          .sequences = TRIAL_SEQUENCES};
+    return true;
+}
+
+static bool is_trial(const struct iteration *iteration)
+{
+    return iteration->method == METHOD_LATTICE && iteration->role == ROLE_TRIAL;
+}
+
+/* What a trial has gained over as many random points tells how fast its error has fallen so far.
+ * Nearly all of that gain comes with the later doublings. */
+static double rate(const struct iteration *trial)
+{
+    double calls = (double)trial->calls;
+    double variance = 1 / trial->effective_points - square(trial->value / trial->magnitude) / calls;
+    double gain = sqrt(variance) * trial->magnitude / trial->error;
+    if (!(gain > 1))
+        return 0.5;
+    return min_real(0.5 + 2.2 * reproducible_log(gain) / reproducible_log(calls / TRIAL_SEQUENCES),
+                    FASTEST_RATE);
+}
+
+const struct candidate lattice_candidate = {
+    .name = "lattice", .trial = try_lattice, .owns = is_trial, .rate = rate};
