@@ -8,6 +8,7 @@ endif()
 
 vf_room(ranks
   SOURCES
+    files.c
     integrate.c
     transport.c
     rank.c

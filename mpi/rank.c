@@ -3,6 +3,7 @@
 #include "client/driver/callback.h"
 #include "client/driver/driver.h"
 #include "integrand/fingerprint.h"
+#include "mpi/files.h"
 #include "proto/checkpoint.h"
 #include "support/clock.h"
 #include "support/host.h"
@@ -17,6 +18,7 @@ struct rank {
     struct pool *pool; /* NULL before the root's hello, and after a failure */
     struct bound_callback callback;
     struct native *natives;
+    struct rank_files files;
     struct snapshot snapshot;
     bool has_ended;
     vf_result *result;
@@ -34,7 +36,8 @@ bool rank_threads(const vf_job *job, uint32_t asked, uint32_t cpus, uint32_t *th
 static bool join(struct rank *rank, uint32_t asked, struct error *error)
 {
     struct message reply = {.kind = MESSAGE_HELLO, .hello = hello_for(ROLE_WORKER)};
-    struct pool_options options = {.allow_code = true, .callback_batch = rank->job->batch_size};
+    struct pool_options options = {
+        .allow_code = true, .await_files = true, .callback_batch = rank->job->batch_size};
     if (!job_is_sound(rank->job, error) || !host_simd(&options.simd, error) ||
         !rank_threads(rank->job, asked, rank->cpus, &reply.hello.threads, error))
         return false;
@@ -66,8 +69,11 @@ static bool check_callback(const struct rank *rank, const struct job *job, struc
 
 static bool handle_order(struct rank *rank, struct order *order, struct error *error)
 {
-    if (order->kind == ORDER_JOB && !check_callback(rank, order->job, error))
-        return false;
+    if (order->kind == ORDER_JOB)
+        return check_callback(rank, order->job, error) &&
+               rank_files_expect(&rank->files, order->job, error) &&
+               pool_give(rank->pool, order, error) &&
+               rank_files_advance(&rank->files, NULL, rank->transport, rank->pool, error);
     /* No thread reads it before the first plan. */
     if (order->kind == ORDER_PLAN && rank->callback.dims == 0)
         rank->callback.dims = order->plan->shape.dims;
@@ -96,6 +102,9 @@ static bool handle_message(struct rank *rank, struct message *message, struct er
         return join(rank, message->hello.threads, error);
     case MESSAGE_ORDER:
         return !rank->pool || handle_order(rank, &message->order, error);
+    case MESSAGE_FILE:
+        return !rank->pool ||
+               rank_files_advance(&rank->files, &message->file, rank->transport, rank->pool, error);
     case MESSAGE_CHECKPOINT:
         return snapshot_decode(message->checkpoint.data, message->checkpoint.size, &rank->snapshot,
                                error);
@@ -149,6 +158,7 @@ vf_result *rank_work(struct transport *transport, const vf_job *job, uint32_t cp
     }
     leave_pool(&rank);
     transport_send_or_abort(transport, ROOT, &(struct message){.kind = MESSAGE_DRAIN});
+    rank_files_free(&rank.files);
     snapshot_free(&rank.snapshot);
     free(rank.natives);
     return rank.result;

@@ -4,6 +4,7 @@
  *     HELLO (threads it asks for)     ->
  *                                     <-    HELLO (threads it has), or FAILURE
  *     ORDER...                        <->   ANSWER..., and at most one FAILURE
+ *     FILE...                         <->   FETCH_FILE..., among those
  *     [CHECKPOINT] RESULT, or FAILURE ->
  *                                     <-    DRAIN
  *

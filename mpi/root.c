@@ -3,13 +3,23 @@
 #include "client/driver/callback.h"
 #include "client/driver/driver.h"
 #include "integrand/fingerprint.h"
+#include "mpi/files.h"
 #include "proto/checkpoint.h"
 
 #include <stdlib.h>
 
+struct root {
+    struct transport *transport;
+    struct job job; /* once it has been sent, if it has files */
+};
+
 static bool send_order(void *self, size_t pool, const struct order *order, struct error *error)
 {
-    return transport_send(self, (int)pool + 1,
+    struct root *root = self;
+    if (order->kind == ORDER_JOB && order->job->file_hashes && !root->job.file_hashes &&
+        !job_copy(&root->job, order->job, error))
+        return false;
+    return transport_send(root->transport, (int)pool + 1,
                           &(struct message){.kind = MESSAGE_ORDER, .order = *order}, error);
 }
 
@@ -28,12 +38,18 @@ static bool expect(int rank, struct message *message, enum message_kind kind, st
 
 static bool receive_answer(void *self, size_t *pool, struct answer *answer, struct error *error)
 {
-    struct transport *transport = self;
+    const struct root *root = self;
+    struct transport *transport = root->transport;
     struct message message;
     int rank;
     *pool = (size_t)transport->size - 1;
     if (!transport_poll(transport, &rank, &message))
         return true;
+    if (message.kind == MESSAGE_FETCH_FILE) {
+        bool sent = root_send_piece(transport, rank, &root->job, &message.file, error);
+        message_free(&message);
+        return sent;
+    }
     if (!expect(rank, &message, MESSAGE_ANSWER, error))
         return false;
     *answer = message.answer;
@@ -78,7 +94,9 @@ static vf_result *integrate(struct transport *transport, const vf_job *job, uint
     uint32_t *threads = calloc((size_t)transport->size, sizeof *threads);
     if (!threads)
         return NULL;
-    const struct remotes remotes = {transport, (size_t)transport->size - 1, threads, send_order,
+    struct root root = {.transport = transport};
+    job_init(&root.job);
+    const struct remotes remotes = {&root, (size_t)transport->size - 1, threads, send_order,
                                     receive_answer};
     vf_job borrowed = *job;
     borrowed.has_threads = true;
@@ -86,6 +104,7 @@ static vf_result *integrate(struct transport *transport, const vf_job *job, uint
     bool ready = rank_threads(job, asked, cpus, &borrowed.threads, &error) &&
                  exchange_hellos(transport, asked, threads, &error);
     vf_result *result = ready ? driver_integrate(&borrowed, &remotes) : result_of_failure(&error);
+    job_free(&root.job);
     free(threads);
     return result;
 }

@@ -4,6 +4,7 @@ vf_room(pool
     pool/helper.c
     pool/helper_process.c
     helper/protocol.c
+    pool/job_folder.c
     pool/lease.c
     pool/lookahead.c
     pool/pool.c
@@ -20,7 +21,7 @@ set_source_files_properties(pool/helper_process.c PROPERTIES COMPILE_DEFINITIONS
   "HELPER_INSTALL_DIR=\"${helper_dir}\";HELPER_FROM_BINDIR=\"${helper_from_bindir}\";\
 HELPER_FROM_LIBDIR=\"${helper_from_libdir}\"")
 
-add_executable(vegasfarm-helper helper/guard.c helper/inherited.c helper/main.c helper/serve.c)
+add_executable(vegasfarm-helper helper/guard.c helper/inherited.c helper/main.c helper/relay.c helper/serve.c)
 target_link_libraries(vegasfarm-helper PRIVATE pool)
 target_compile_options(vegasfarm-helper PRIVATE ${VEGASFARM_WARNINGS})
 install(TARGETS vegasfarm-helper RUNTIME DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/vegasfarm)

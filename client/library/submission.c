@@ -1,5 +1,6 @@
 #include "client/library/submission.h"
 
+#include "client/library/files.h"
 #include "core/base/text.h"
 #include "proto/link/key.h"
 
@@ -35,5 +36,6 @@ bool submission_prepare(struct submission *submission, vf_farm *farm, const vf_j
         .grid = job->keep == VF_KEEP_GRID ? &job->earlier.run->grid : NULL,
     };
     name_user(submission->submitter);
-    return random_bytes(submission->token, TOKEN_BYTES, error);
+    return files_upload(farm, &compiled->job, error) &&
+           random_bytes(submission->token, TOKEN_BYTES, error);
 }

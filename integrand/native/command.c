@@ -9,10 +9,13 @@
 #include "integrand/native/family.h"
 #include "support/clock.h"
 
+#include <ctype.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #define LOOK_INTERVAL_MS 100
 #define IDLE_LOOKS 5          /* pass before we trouble /proc about a silence */
@@ -22,6 +25,8 @@
 #define EXIT_LOOKS 20         /* from the end of its output to its own end */
 #define MAX_NUMBER_BYTES 1024 /* of a line, for each component */
 #define LINE_SHOWN_BYTES 80
+#define FILE_NAME_BYTES 100
+#define NOT_IN_FILE_NAMES " \t\n'\"<>|&;()="
 #define BLANKS " \t\r"
 
 /* One batch on its way through one process. */
@@ -67,7 +72,7 @@ static bool fail_for_nonsense(struct command *command, const struct round *round
     text_append(&what, length > LINE_SHOWN_BYTES ? "...\"" : "\"");
     text_printf(&advice, ", instead of one line of %zu number%s", outputs,
                 outputs == 1 ? "" : "s with spaces between");
-    text_append(&advice, " (the keys components and observables say how many)");
+    text_append(&advice, " (the key components says how many, and observables follow them)");
     if (what.failed || advice.failed)
         fail_for_memory(command);
     else
@@ -75,6 +80,37 @@ static bool fail_for_nonsense(struct command *command, const struct round *round
     text_free(&what);
     text_free(&advice);
     return false;
+}
+
+/* Finds a word of the command such as f.py that names no file here. Where the command has quotes,
+ * such a word may be code, unless its errors say that it is missing. */
+static bool find_missing_file(struct command *command, char name[FILE_NAME_BYTES])
+{
+    const char *text = command->job->command, *errors = shell_last_errors(&command->shell);
+    bool is_plain = !strpbrk(text, "'\"");
+    bool complains = strstr(errors, "No such file") || strstr(errors, "not found");
+    for (size_t length; *(text += strspn(text, NOT_IN_FILE_NAMES)); text += length) {
+        length = strcspn(text, NOT_IN_FILE_NAMES);
+        (void)snprintf(name, FILE_NAME_BYTES, "%.*s", (int)length, text);
+        const char *dot = strrchr(name, '.');
+        if (dot && (isalpha((unsigned char)dot[1]) || dot[1] == '/') && !strchr("/-$~", name[0]) &&
+            (is_plain || (complains && strstr(errors, name))) && access(name, F_OK) != 0)
+            return true;
+    }
+    return false;
+}
+
+static bool fail_for_missing_file(struct command *command, const struct round *round,
+                                  const char *ending, const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    bool is_in_folder = slash && slash != path + (path[0] == '.');
+    char advice[4 * FILE_NAME_BYTES];
+    (void)snprintf(advice, sizeof advice,
+                   ": there is no %s where it runs. To send that along, give --file %s%s%s", path,
+                   path, is_in_folder ? ", and let the command call it " : "",
+                   is_in_folder ? slash + 1 : "");
+    return fail(command, round, ANSWER_UNABLE, ending, advice);
 }
 
 static bool fail_for_ending(struct command *command, const struct round *round)
@@ -85,6 +121,9 @@ static bool fail_for_ending(struct command *command, const struct round *round)
     int code = WIFEXITED(shell->status) ? WEXITSTATUS(shell->status) : -1;
     char ending[FAMILY_ENDING_BYTES];
     family_ending(shell->status, ending);
+    char missing[FILE_NAME_BYTES];
+    if (code > 0 && code <= 128 && !command->has_answered && find_missing_file(command, missing))
+        return fail_for_missing_file(command, round, ending, missing);
     /* So the shell says that a program is missing or cannot run, which another host may mend. */
     if (code == 126 || code == 127)
         return fail(command, round, ANSWER_UNABLE, ending, ": it cannot be run on this host");
@@ -136,6 +175,7 @@ static bool take_answers(struct command *command, struct round *round)
         if (!parse_line(line, line_end, outputs, round->f + round->answered, round->count))
             return fail_for_nonsense(command, round, line, (size_t)(line_end - line));
         round->answered++;
+        command->has_answered = true;
         round->silent = round->asleep = 0;
     }
     received->length = (size_t)(end - line);

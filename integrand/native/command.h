@@ -12,6 +12,7 @@ struct command {
     struct fault *fault; /* set by every failure, after which the command is of no more use */
 
     struct shell shell;
+    bool has_answered;
     unsigned long patience; /* looks that may find it asleep before we ask whether it flushes */
 };
 

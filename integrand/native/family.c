@@ -14,7 +14,8 @@
 
 #define PROC_PATH_BYTES 64
 
-int family_spawn(pid_t *child, char *const arguments[], const int standard[3], bool new_group)
+int family_spawn(pid_t *child, char *const arguments[], char *const variables[],
+                 const int standard[3], bool new_group)
 {
     sigset_t none, all;
     sigemptyset(&none);
@@ -33,7 +34,7 @@ int family_spawn(pid_t *child, char *const arguments[], const int standard[3], b
         if (standard[i] >= 0)
             failure = posix_spawn_file_actions_adddup2(&actions, standard[i], i);
     if (failure == 0)
-        failure = posix_spawn(child, arguments[0], &actions, &attributes, arguments, environ);
+        failure = posix_spawn(child, arguments[0], &actions, &attributes, arguments, variables);
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
     return failure;

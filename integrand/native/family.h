@@ -8,7 +8,8 @@
 /* Starts arguments[0] with no signal blocked, and none ignored but as we ignore SIGTTIN and
  * SIGTTOU. Its standard input, output and error are standard[0..2], or ours for -1. Returns 0 or an
  * errno. */
-int family_spawn(pid_t *child, char *const arguments[], const int standard[3], bool new_group);
+int family_spawn(pid_t *child, char *const arguments[], char *const variables[],
+                 const int standard[3], bool new_group);
 
 /* Makes orphans our children, so that none can leave the family. The two below need that. */
 void family_adopt_orphans(void);

@@ -1,7 +1,9 @@
 #include "integrand/native/fault.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 bool fault_set(struct fault *fault, enum answer_kind kind, const char *format, ...)
 {
@@ -12,4 +14,18 @@ bool fault_set(struct fault *fault, enum answer_kind kind, const char *format, .
     va_end(arguments);
     fault->kind = kind;
     return error_set(&fault->error, ERROR_INTEGRAND, "%s", message);
+}
+
+const char *fault_last_lines(char *text, size_t length)
+{
+    while (length > 0 && isspace((unsigned char)text[length - 1]))
+        length--;
+    text[length] = '\0';
+    for (size_t i = 0; i < length; i++)
+        if (text[i] == '\0')
+            text[i] = '?';
+    if (length <= STDERR_SHOWN_BYTES)
+        return text;
+    const char *start = text + length - STDERR_SHOWN_BYTES, *line_end = strchr(start, '\n');
+    return line_end ? line_end + 1 : start;
 }

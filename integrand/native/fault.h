@@ -16,4 +16,10 @@ bool fault_set(struct fault *fault, enum answer_kind kind, const char *format, .
 
 #define POINT_TEXT_BYTES 240 /* of a message, for the point that it names */
 
+#define STDERR_SHOWN_BYTES 400 /* and for what the integrand printed */
+
+/* As many whole lines from the end of text[length] as a message shows. It changes the text, which
+ * must have room for a NUL. */
+const char *fault_last_lines(char *text, size_t length);
+
 #endif

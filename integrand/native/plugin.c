@@ -84,7 +84,7 @@ static bool set_up(struct plugin *plugin, void *library, const struct params *pa
     int status = setup(shape->dims, shape->components, params->count,
                        (const char *const *)params->names, params->values);
     return status == 0 ||
-           fault_set(plugin->fault, ANSWER_FAILED,
+           fault_set(plugin->fault, ANSWER_UNABLE,
                      "the plugin's vf_setup returned %d for this job (dimensions: %u, components: "
                      "%u, parameters: %zu)",
                      status, shape->dims, shape->components, params->count);
@@ -171,8 +171,10 @@ bool plugin_evaluate(void *self, size_t count, const double *x, const double *we
         return wanted || error_set(error, ERROR_CANCELLED, "the lease was revoked");
     char point[POINT_TEXT_BYTES];
     integrand_describe(plugin->integrand, x + culprit % count, count, point, sizeof point);
-    return error_set(error, ERROR_INTEGRAND, "the plugin's vf_batch returned %d %s %s", status,
-                     culprit < count ? "at" : "in a batch that began at", point);
+    fault_set(plugin->fault, ANSWER_FAILED, "the plugin's vf_batch returned %d %s %s", status,
+              culprit < count ? "at" : "in a batch that began at", point);
+    *error = plugin->fault->error;
+    return false;
 }
 
 void plugin_explain(const struct integrand *integrand, const struct plugin_trace *trace, int status,

@@ -30,7 +30,7 @@ struct plugin {
     const struct integrand *integrand;
     struct plugin_trace *trace;
     const atomic_bool *revoked; /* looked at between the calls of a vf_point */
-    struct fault *fault;        /* set by a failure to open */
+    struct fault *fault;        /* set by a failure, after which it is of no more use */
 
     double (*point)(const double *x);
     int (*batch)(size_t count, const double *x, double *f);

@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define MAGIC_BYTES (sizeof PYTHON_MAGIC - 1)
 #define COUNT_TEXT_BYTES 24
@@ -56,7 +57,8 @@ static int spawn(const struct batch_pipe *pipe, const struct job *job, pid_t *ch
     /* Each of the worker's threads has an interpreter, so NumPy needs no threads of its own. */
     (void)setenv("OMP_NUM_THREADS", "1", 0);
     (void)fcntl(pipe->memory, F_SETFD, 0);
-    return family_spawn(child, arguments, (const int[]){pipe->child_socket, -1, -1}, false);
+    return family_spawn(child, arguments, environ, (const int[]){pipe->child_socket, -1, -1},
+                        false);
 }
 
 bool python_open(struct python *python, const struct job *job, const struct integrand *integrand,

@@ -2,7 +2,6 @@
 
 #include "integrand/native/family.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -47,9 +46,9 @@ bool shell_start(struct shell *shell, char *command, struct error *error)
     bool piped = make_pipe(&shell->input, &theirs[0], true) &&
                  make_pipe(&shell->output, &theirs[1], false) &&
                  make_pipe(&shell->errors, &theirs[2], false);
-    int failure =
-        piped ? family_spawn(&shell->id, (char *[]){program, flag, command, NULL}, theirs, false)
-              : errno;
+    int failure = piped ? family_spawn(&shell->id, (char *[]){program, flag, command, NULL},
+                                       environ, theirs, false)
+                        : errno;
     for (size_t i = 0; i < 3; i++)
         close_end(&theirs[i]);
     if (failure == 0)
@@ -148,15 +147,7 @@ const char *shell_last_errors(struct shell *shell)
     /* All that the pipe holds, but no more: something may still be writing to it. */
     for (size_t total = 0, count = 1; shell->errors >= 0 && count > 0 && total <= READ_BYTES;)
         total += count = read_errors(shell);
-    size_t end = shell->held_length;
-    while (end > 0 && isspace((unsigned char)shell->held[end - 1]))
-        end--;
-    shell->held[end] = '\0';
-    for (size_t i = 0; i < end; i++)
-        if (shell->held[i] == '\0')
-            shell->held[i] = '?';
-    if (end <= STDERR_SHOWN_BYTES)
-        return shell->held;
-    const char *start = shell->held + end - STDERR_SHOWN_BYTES, *line_end = strchr(start, '\n');
-    return line_end ? line_end + 1 : start;
+    const char *lines = fault_last_lines(shell->held, shell->held_length);
+    shell->held_length = strlen(shell->held);
+    return lines;
 }

@@ -3,13 +3,12 @@
 #ifndef INTEGRAND_NATIVE_SHELL_H
 #define INTEGRAND_NATIVE_SHELL_H
 
-#include "core/base/error.h"
 #include "core/base/text.h"
+#include "integrand/native/fault.h"
 
 #include <sys/types.h>
 
 #define STDERR_HELD_BYTES 8192
-#define STDERR_SHOWN_BYTES 400
 
 /* Starts zeroed. */
 struct shell {

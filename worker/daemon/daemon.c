@@ -131,17 +131,12 @@ static void send_answers(uv_async_t *handle)
 
 static void obey(struct daemon *daemon, struct order *order)
 {
-    bool wants_plugin =
-        order->kind == ORDER_JOB && order->job->plugin && daemon->options->allow_code;
-    char hash[HASH_TEXT_BYTES] = "";
-    if (wants_plugin)
-        memcpy(hash, order->job->plugin_hash, sizeof hash);
+    bool has_code = order->kind == ORDER_JOB && !order->job->formula && daemon->options->allow_code;
     struct error error;
-    if (!pool_give(daemon->pool, order, &error)) {
+    if (has_code ? !fetcher_give_job(&daemon->fetcher, order, &error)
+                 : !pool_give(daemon->pool, order, &error)) {
         log_line("leaving the server: %s", error.message);
         link_close(daemon->link);
-    } else if (wants_plugin) {
-        fetcher_want(&daemon->fetcher, hash);
     }
     watch_idleness(daemon);
 }
@@ -153,6 +148,8 @@ static void on_received(struct link *link, struct message *message)
         obey(daemon, &message->order);
     else if (message->kind == MESSAGE_PLUGIN)
         fetcher_receive(&daemon->fetcher, &message->plugin);
+    else if (message->kind == MESSAGE_FILE)
+        fetcher_receive_piece(&daemon->fetcher, &message->file);
     else if (message->kind == MESSAGE_FAILURE)
         log_line("the server says: %s", message->failure.message);
 }
@@ -254,6 +251,8 @@ static bool serve(struct daemon *daemon, struct error *error)
                                                    .simd = options->simd,
                                                    .allow_code = options->allow_code,
                                                    .await_plugins = true,
+                                                   .await_files = true,
+                                                   .files_are_cached = true,
                                                    .wake = wake,
                                                    .context = daemon},
                             error);

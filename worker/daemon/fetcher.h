@@ -1,5 +1,5 @@
-/* Gets the plugins that a worker's jobs await, from its cache or else from the server. The disk is
- * left to libuv's threads. Use it from the loop's thread. */
+/* Gets the plugins and files that a worker's jobs await, from its cache or else from the server.
+ * The disk is left to libuv's threads. Use it from the loop's thread. */
 #ifndef WORKER_DAEMON_FETCHER_H
 #define WORKER_DAEMON_FETCHER_H
 
@@ -22,9 +22,11 @@ struct fetcher {
 
 /* Requests that were made on an earlier link are forgotten. NULL while there is none. */
 void fetcher_use_link(struct fetcher *fetcher, struct link *link);
-/* The pool has been given a job with this plugin. In time it gets pool_provide. */
-void fetcher_want(struct fetcher *fetcher, const char *hash);
-/* The server's reply. Takes over the content. */
+/* As pool_give, for an order of a job. In time the pool gets pool_provide for all that it awaits.
+ */
+bool fetcher_give_job(struct fetcher *fetcher, struct order *order, struct error *error);
+/* The server's replies. They take over the content. */
+void fetcher_receive_piece(struct fetcher *fetcher, struct file_piece *piece);
 void fetcher_receive(struct fetcher *fetcher, struct plugin_file *plugin);
 /* Once the loop has ended. */
 void fetcher_free(struct fetcher *fetcher);

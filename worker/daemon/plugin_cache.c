@@ -1,11 +1,14 @@
 #include "worker/daemon/plugin_cache.h"
 
+#include "proto/link/key.h"
 #include "support/file.h"
 #include "support/hash.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -42,7 +45,8 @@ static bool use_temporary_folder(struct plugin_cache *cache, struct error *error
         return false;
     }
     free(cache->folder);
-    *cache = (struct plugin_cache){folder, true};
+    cache->folder = folder;
+    cache->is_temporary = true;
     return true;
 }
 
@@ -60,11 +64,7 @@ char *plugin_cache_find(struct plugin_cache *cache, const char *hash)
     char *path = !cache->folder ? NULL : file_join(cache->folder, hash, &ignored);
     if (!path)
         return NULL;
-    size_t size;
-    char *content = file_read(path, MAX_PLUGIN_BYTES, &size, &ignored);
-    bool intact = content && has_hash(content, size, hash);
-    free(content);
-    if (!intact) {
+    if (!file_has_hash(path, hash)) {
         free(path);
         return NULL;
     }
@@ -80,7 +80,9 @@ static void delete_plugins(const char *path, bool only_old)
     time_t oldest_kept = time(NULL) - (time_t)PLUGIN_KEPT_DAYS * SECONDS_PER_DAY;
     for (const struct dirent *entry; (entry = readdir(folder));) {
         struct stat file;
-        if (hash_is_valid(entry->d_name) && fstatat(dirfd(folder), entry->d_name, &file, 0) == 0 &&
+        char hash[HASH_TEXT_BYTES];
+        if (file_piece_name(entry->d_name, hash) &&
+            fstatat(dirfd(folder), entry->d_name, &file, 0) == 0 &&
             (!only_old || file.st_mtime < oldest_kept))
             (void)unlinkat(dirfd(folder), entry->d_name, 0);
     }
@@ -116,6 +118,34 @@ char *plugin_cache_add(struct plugin_cache *cache, const struct plugin_file *plu
     if (!path && !cache->is_temporary && use_temporary_folder(cache, error))
         path = store(cache->folder, plugin, error);
     return path;
+}
+
+static bool store_piece(const struct plugin_cache *cache, const struct file_piece *piece,
+                        uint64_t *next, struct error *error)
+{
+    char tag[2 * sizeof cache->tag + 1];
+    (void)snprintf(tag, sizeof tag, "%" PRIx64, cache->tag);
+    if (piece->offset == 0)
+        delete_plugins(cache->folder, true);
+    return file_make_folder(cache->folder, S_IRWXU, error) &&
+           file_piece_keep(cache->folder, tag, piece, next, error);
+}
+
+char *plugin_cache_add_piece(struct plugin_cache *cache, const struct file_piece *piece,
+                             uint64_t *next, struct error *error)
+{
+    if (cache->tag == 0 && !random_bytes(&cache->tag, sizeof cache->tag, error))
+        return NULL;
+    choose_folder(cache);
+    struct error failure = {.code = ERROR_STORAGE};
+    bool stored = cache->folder && store_piece(cache, piece, next, &failure);
+    if (!stored && failure.code == ERROR_STORAGE && !cache->is_temporary)
+        stored = use_temporary_folder(cache, &failure) && store_piece(cache, piece, next, &failure);
+    if (!stored)
+        error_set(error, ERROR_INTEGRAND, "cannot fetch the job's file with the hash %.12s...: %s",
+                  piece->hash, failure.message);
+    return stored && *next == piece->file_size ? file_join(cache->folder, piece->hash, error)
+                                               : NULL;
 }
 
 void plugin_cache_free(struct plugin_cache *cache)

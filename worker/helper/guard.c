@@ -43,16 +43,20 @@ static bool reap(pid_t child, int *status)
     return false;
 }
 
-/* Returns true when the socket ends. Only SIGCHLD interrupts it. */
-static bool pause_for(int socket, const struct timespec *timeout)
+/* Returns true when the socket ends. Only SIGCHLD and the child's output interrupt it. */
+static bool pause_for(int socket, struct relay *relay, const struct timespec *timeout)
 {
     sigset_t others;
     sigfillset(&others);
     sigdelset(&others, SIGCHLD);
-    return ppoll(&(struct pollfd){.fd = socket, .events = POLLRDHUP}, 1, timeout, &others) > 0;
+    struct pollfd awaited[] = {{.fd = socket, .events = POLLRDHUP}, relay_awaited(relay)};
+    if (ppoll(awaited, 2, timeout, &others) <= 0)
+        return false;
+    relay_pass_on(relay);
+    return awaited[0].revents != 0;
 }
 
-static void allow_exit(const struct service *service, pid_t child)
+static void allow_exit(const struct service *service, struct relay *relay, pid_t child)
 {
     uint64_t deadline_ms = clock_ms() + EXIT_GRACE_MS;
     int status;
@@ -61,12 +65,12 @@ static void allow_exit(const struct service *service, pid_t child)
             (void)kill(child, SIGKILL);
             return;
         }
-        (void)pause_for(-1, &(struct timespec){.tv_nsec = EXIT_GRACE_MS * 1000000L / 10});
+        (void)pause_for(-1, relay, &(struct timespec){.tv_nsec = EXIT_GRACE_MS * 1000000L / 10});
     }
 }
 
 bool guard_run(const struct service *service, void (*work)(const struct service *service),
-               int *status)
+               struct relay *relay, int *status)
 {
     sigset_t all;
     sigfillset(&all);
@@ -75,18 +79,23 @@ bool guard_run(const struct service *service, void (*work)(const struct service 
     family_adopt_orphans();
 
     atomic_store(service->busy, true);
+    relay_open(relay, service->job->plugin);
     pid_t guard = getpid(), child = fork();
     if (child < 0)
         return fault_set(&service->page->fault, ANSWER_UNABLE, "cannot start a process: %s",
                          strerror(errno));
-    if (child == 0)
+    if (child == 0) {
+        relay_enter(relay);
         become_child(service, guard, work);
+    }
+    relay_listen(relay);
 
     bool hung_up = false;
     while (!hung_up && !reap(child, status))
-        hung_up = pause_for(service->socket, NULL);
+        hung_up = pause_for(service->socket, relay, NULL);
     if (hung_up)
-        allow_exit(service, child);
+        allow_exit(service, relay, child);
+    relay_close(relay);
     /* The next best is our process group, and with it ourselves. */
     if (!family_kill() && hung_up && getpgrp() == guard)
         (void)kill(0, SIGKILL);

@@ -3,6 +3,7 @@
 #include "worker/helper/guard.h"
 #include "worker/helper/inherited.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
@@ -50,7 +51,8 @@ static void explain(const struct service *service, int status)
     if (!trace->has_whole_batch || trace->count <= 1 || trace->count > MAX_BATCH)
         return;
     int again;
-    if (guard_run(service, serve_suspects, &again) && again == status &&
+    struct relay unquoted;
+    if (guard_run(service, serve_suspects, &unquoted, &again) && again == status &&
         trace->stage == PLUGIN_EVALUATING)
         plugin_explain(service->integrand, trace, status, fault);
 }
@@ -66,11 +68,28 @@ static bool run_job(struct service service, struct error *error)
     service.busy = share(sizeof *service.busy, -1);
     bool shared = service.trace && service.busy;
     int status;
-    if (shared && guard_run(&service, serve_leases, &status) &&
-        service.page->fault.error.code == ERROR_NONE)
-        explain(&service, status);
+    struct relay relay;
+    if (shared && guard_run(&service, serve_leases, &relay, &status)) {
+        if (service.page->fault.error.code == ERROR_NONE)
+            explain(&service, status);
+        relay_quote(&relay, &service.page->fault);
+    }
     integrand_free(integrand);
     return shared || error_no_memory(error);
+}
+
+/* The plugin's path counts from the folder that is left. */
+static bool enter_folder(const char *folder, struct job *job, struct error *error)
+{
+    if (folder[0] == '\0')
+        return true;
+    char *plugin = job->plugin ? realpath(job->plugin, NULL) : NULL;
+    if (plugin) {
+        free(job->plugin);
+        job->plugin = plugin;
+    }
+    return (chdir(folder) == 0 && setenv("PWD", folder, 1) == 0) ||
+           error_set(error, ERROR_INTEGRAND, "cannot enter %s: %s", folder, strerror(errno));
 }
 
 static bool run(struct service service, const char *version, const char *simd, struct error *error)
@@ -88,7 +107,7 @@ static bool run(struct service service, const char *version, const char *simd, s
         return false;
     service.job = order.job;
     bool ran = order.kind == ORDER_JOB
-                   ? run_job(service, error)
+                   ? enter_folder(service.page->folder, order.job, error) && run_job(service, error)
                    : error_set(error, ERROR_PROTOCOL, "the job must come first");
     order_free(&order);
     return ran;

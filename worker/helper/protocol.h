@@ -8,6 +8,8 @@
 
 #include "integrand/native/fault.h"
 
+#include <limits.h>
+
 #define HELPER_PROGRAM "vegasfarm-helper"
 
 /* Memory that both sides share. */
@@ -15,6 +17,7 @@ struct helper_page {
     atomic_bool revoked;
     atomic_uint_least64_t ready_ms; /* clock_ms when the integrand had started up; 0 before */
     struct fault fault;
+    char folder[PATH_MAX]; /* to run in, or empty; set before the job is sent */
 };
 
 /* These block. ERROR_UNREACHABLE means that the other side has gone. */

@@ -9,6 +9,7 @@
 
 #include <poll.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -23,6 +24,7 @@
 
 struct helper {
     const struct job *job;
+    const struct job_folder *folder;
     enum simd simd;
     pthread_mutex_t lock; /* held to change `process`, and by other threads to read it */
     struct helper_process process;
@@ -32,12 +34,13 @@ struct helper {
     atomic_uint_least64_t revoked_ms; /* when the present lease was; 0 if it was not */
 };
 
-struct helper *helper_new(const struct job *job, enum simd simd)
+struct helper *helper_new(const struct job *job, const struct job_folder *folder, enum simd simd)
 {
     struct helper *helper = calloc(1, sizeof *helper);
     if (!helper)
         return NULL;
     helper->job = job;
+    helper->folder = folder;
     helper->simd = simd;
     pthread_mutex_init(&helper->lock, NULL);
     return helper;
@@ -173,8 +176,11 @@ struct answer helper_do(struct helper *helper, uint64_t plan_id, struct plan *pl
     if (is_new) {
         struct helper_process process;
         if (!check_plugin(helper->job, &error) ||
-            !helper_process_start(&process, helper->simd, &error))
+            !helper_process_start(&process, helper->simd, &helper->job->env, &error))
             return lease_fault(lease->id, ANSWER_UNABLE, &error);
+        if (helper->folder->path)
+            (void)snprintf(process.page->folder, sizeof process.page->folder, "%s",
+                           helper->folder->path);
         (void)swap_process(helper, process);
     }
     /* In this order, so that a revocation shows in one of the two. */

@@ -5,11 +5,13 @@
 
 #include "core/base/simd.h"
 #include "core/sample/exchange.h"
+#include "worker/pool/job_folder.h"
 
 struct helper;
 
-/* Starts nothing yet. `job` must outlive it. NULL if memory ran out. */
-struct helper *helper_new(const struct job *job, enum simd simd);
+/* Starts nothing yet. The job and its folder must outlive it, and the folder must be filled
+ * before the first lease if the job has files. NULL if memory ran out. */
+struct helper *helper_new(const struct job *job, const struct job_folder *folder, enum simd simd);
 /* Waits until all its processes have ended. Takes NULL. */
 void helper_free(struct helper *helper);
 

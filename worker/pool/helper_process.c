@@ -94,9 +94,28 @@ static int make_page(struct helper_process *process)
     return descriptor;
 }
 
+/* Ours with `env`, whose strings it borrows. The caller frees the array. NULL without memory. */
+static char **environment_with(const struct strings *env)
+{
+    size_t count = 0;
+    while (environ && environ[count])
+        count++;
+    char **variables = (char **)calloc(count + env->count + 1, sizeof *variables);
+    for (size_t i = 0; variables && i < count; i++)
+        variables[i] = environ[i];
+    for (size_t i = 0; variables && i < env->count; i++) {
+        size_t at = 0, name = strcspn(env->items[i], "=") + 1;
+        while (variables[at] && strncmp(variables[at], env->items[i], name) != 0)
+            at++;
+        variables[at] = env->items[i];
+    }
+    return variables;
+}
+
 /* Returns 0 or an errno. In a process group of its own, the helper is not hit by a terminal's
  * Ctrl-C. A session of its own would also escape `nice`: Linux shares the CPU between sessions. */
-static int spawn(struct helper_process *process, char *path, enum simd simd, int socket)
+static int spawn(struct helper_process *process, char *path, enum simd simd,
+                 const struct strings *env, int socket)
 {
     int page = make_page(process);
     if (page < 0)
@@ -105,7 +124,10 @@ static int spawn(struct helper_process *process, char *path, enum simd simd, int
     (void)snprintf(simd_text, sizeof simd_text, "%s", simd_name(simd));
     char *arguments[] = {path, version, simd_text, NULL};
     const int standard[] = {socket, page, -1};
-    int failure = family_spawn(&process->id, arguments, standard, true);
+    char **variables = environment_with(env);
+    int failure =
+        variables ? family_spawn(&process->id, arguments, variables, standard, true) : ENOMEM;
+    free((void *)variables);
     (void)close(page);
     if (failure != 0)
         (void)munmap(process->page, sizeof *process->page);
@@ -114,7 +136,8 @@ static int spawn(struct helper_process *process, char *path, enum simd simd, int
     return failure;
 }
 
-bool helper_process_start(struct helper_process *process, enum simd simd, struct error *error)
+bool helper_process_start(struct helper_process *process, enum simd simd, const struct strings *env,
+                          struct error *error)
 {
     char path[PATH_MAX];
     if (!find_program(path, error))
@@ -122,7 +145,7 @@ bool helper_process_start(struct helper_process *process, enum simd simd, struct
     int sockets[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0)
         return error_set(error, ERROR_RESOURCES, "cannot start %s: %s", path, strerror(errno));
-    int failure = spawn(process, path, simd, sockets[1]);
+    int failure = spawn(process, path, simd, env, sockets[1]);
     (void)close(sockets[1]);
     process->socket = sockets[0];
     if (failure == 0)

@@ -13,7 +13,9 @@ struct helper_process {
     struct helper_page *page;
 };
 
-bool helper_process_start(struct helper_process *process, enum simd simd, struct error *error);
+/* `env` is added to our own environment. */
+bool helper_process_start(struct helper_process *process, enum simd simd, const struct strings *env,
+                          struct error *error);
 bool helper_process_has_ended(const struct helper_process *process);
 /* Waits until it has ended with all that it started, frees the rest, and says why it ended. The
  * answer means nothing if it was still running. */

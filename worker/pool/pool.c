@@ -1,6 +1,8 @@
 /* The pool as its driver sees it: orders in, and answers out. */
 #include "worker/pool/pool_state.h"
 
+#include "core/job/surroundings.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +26,10 @@ void pool_job_release(struct pool_job *job)
         forget_plan(plan);
     }
     integrand_free(job->integrand);
+    job_folder_close(&job->folder);
+    for (size_t i = 0; job->sources && i < job->job->files.count; i++)
+        free(job->sources[i]);
+    free((void *)job->sources);
     job_free(job->job);
     free(job->job);
     pthread_mutex_destroy(&job->compiling);
@@ -46,6 +52,25 @@ static struct pool_plan *find_plan(const struct pool_job *job, uint64_t id)
     return plan;
 }
 
+static void await_code(struct pool_job *job, const struct pool_options *options)
+{
+    size_t files = job->job->files.count;
+    if (!job_check_surroundings(job->job, &job->why_unable))
+        return;
+    if (files > 0 && !job->job->file_hashes) {
+        error_set(&job->why_unable, ERROR_PROTOCOL, "the job came without its files' hashes");
+        return;
+    }
+    job->awaits_plugin = job->job->plugin && options->await_plugins;
+    if (files == 0 || !options->await_files)
+        return;
+    job->sources = (char **)calloc(files, sizeof *job->sources);
+    if (job->sources)
+        job->awaited_files = files;
+    else
+        error_no_memory(&job->why_unable);
+}
+
 static bool add_job(struct pool *pool, struct order *order, struct error *error)
 {
     if (find_job(pool, order->job_id))
@@ -61,8 +86,8 @@ static bool add_job(struct pool *pool, struct order *order, struct error *error)
     if ((job->job->plugin || job->job->command) && !pool->options.allow_code)
         error_set(&job->why_unable, ERROR_INTEGRAND,
                   "plugins and commands need a worker that was started with --allow-code");
-    else
-        job->awaits_plugin = job->job->plugin && pool->options.await_plugins;
+    else if (job->job->plugin || job->job->command)
+        await_code(job, &pool->options);
     LIST_INSERT_HEAD(&pool->jobs, job, entry);
     return true;
 }
@@ -215,20 +240,36 @@ size_t pool_open_leases(struct pool *pool)
     return count;
 }
 
-static void provide(struct pool_job *job, const char *path, const struct error *failure)
+static void set_path(struct pool_job *job, char **place, const char *path,
+                     const struct error *failure)
 {
-    job->awaits_plugin = false;
-    if (!path) {
-        job->why_unable = *failure;
+    char *copy = path ? strdup(path) : NULL;
+    if (copy) {
+        free(*place);
+        *place = copy;
         return;
     }
-    char *copy = strdup(path);
-    if (!copy) {
+    if (path)
         error_no_memory(&job->why_unable);
-        return;
+    else
+        job->why_unable = *failure;
+    job->awaits_plugin = false;
+    job->awaited_files = 0;
+}
+
+static void provide(struct pool_job *job, const char *hash, const char *path,
+                    const struct error *failure)
+{
+    if (job->awaits_plugin && strcmp(job->job->plugin_hash, hash) == 0) {
+        job->awaits_plugin = false;
+        set_path(job, &job->job->plugin, path, failure);
     }
-    free(job->job->plugin);
-    job->job->plugin = copy;
+    for (size_t i = 0; job->awaited_files > 0 && i < job->job->files.count; i++) {
+        if (!job->sources[i] && strcmp(job->job->file_hashes[i], hash) == 0) {
+            job->awaited_files--;
+            set_path(job, &job->sources[i], path, failure);
+        }
+    }
 }
 
 void pool_provide(struct pool *pool, const char *hash, const char *path,
@@ -236,8 +277,7 @@ void pool_provide(struct pool *pool, const char *hash, const char *path,
 {
     pthread_mutex_lock(&pool->lock);
     for (struct pool_job *job = LIST_FIRST(&pool->jobs); job; job = LIST_NEXT(job, entry))
-        if (job->awaits_plugin && strcmp(job->job->plugin_hash, hash) == 0)
-            provide(job, path, failure);
+        provide(job, hash, path, failure);
     pthread_cond_broadcast(&pool->work_changed);
     pthread_mutex_unlock(&pool->lock);
 }

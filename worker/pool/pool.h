@@ -14,6 +14,8 @@ struct pool_options {
     enum simd simd;
     bool allow_code;    /* otherwise the leases of plugins and commands are answered as unable */
     bool await_plugins; /* a plugin's leases wait for pool_provide, instead of using job->plugin */
+    bool await_files;   /* likewise for the files of a plugin or command */
+    bool files_are_cached; /* those that are provided: see job_folder_fill */
     /* For a pool that sees only one job: its integrand, to save compiling it again. Or NULL. */
     const struct integrand *integrand;
     /* For jobs whose integrand is a callback: one for each thread, or one if there are none. They
@@ -51,8 +53,8 @@ void pool_reset(struct pool *pool);
 /* The leases whose answers have not been taken. */
 size_t pool_open_leases(struct pool *pool);
 
-/* Lets the jobs that await the plugin with this hash go on with the file at `path`; or, with a NULL
- * path, has their leases answered as unable because of `failure`. */
+/* Lets the jobs that await the plugin or file with this hash go on with the file at `path`; or,
+ * with a NULL path, has their leases answered as unable because of `failure`. */
 void pool_provide(struct pool *pool, const char *hash, const char *path,
                   const struct error *failure);
 

@@ -7,6 +7,7 @@
 #include "core/sample/sampler.h"
 #include "integrand/float_mode.h"
 #include "worker/pool/assembly.h"
+#include "worker/pool/job_folder.h"
 #include "worker/pool/pool.h"
 
 #include <pthread.h>
@@ -25,10 +26,14 @@ struct pool_job {
     struct job *job;   /* read-only once it no longer awaits its plugin */
     LIST_HEAD(, pool_plan) plans;
     bool awaits_plugin, dropped;
+    char **sources; /* of its files, as they are provided; NULL if they are not awaited */
+    size_t awaited_files;
     struct error why_unable; /* why it cannot run here; ERROR_NONE if it can */
 
-    pthread_mutex_t compiling;   /* guards the next, instead of the pool's lock */
+    pthread_mutex_t compiling;   /* guards the next three, instead of the pool's lock */
     struct integrand *integrand; /* compiled by the first thread that needs it */
+    struct job_folder folder;    /* likewise filled, if the job has files */
+    struct error folder_failure;
 };
 
 /* A lease on its way from the queue, through a thread, to the answers. */

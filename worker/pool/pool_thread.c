@@ -51,7 +51,7 @@ static struct runner *add_runner(struct pool_thread *thread, struct pool_job *jo
     if (!runner)
         return NULL;
     if (job->job->plugin || job->job->command) {
-        runner->helper = helper_new(job->job, thread->pool->options.simd);
+        runner->helper = helper_new(job->job, &job->folder, thread->pool->options.simd);
         if (!runner->helper) {
             free(runner);
             return NULL;
@@ -111,12 +111,30 @@ static bool open_evaluator(struct pool_thread *thread, struct runner *runner, st
     return true;
 }
 
+/* The first thread that comes fills the folder. */
+static bool provide_folder(const struct pool *pool, struct pool_job *job, struct error *error)
+{
+    pthread_mutex_lock(&job->compiling);
+    struct error *failure = &job->folder_failure;
+    if (!job->folder.path && failure->code == ERROR_NONE && job_folder_open(&job->folder, failure))
+        job_folder_fill(&job->folder, job->job, job->sources ? job->sources : job->job->files.items,
+                        pool->options.files_are_cached, failure);
+    bool provided = failure->code == ERROR_NONE;
+    if (!provided)
+        error_set(error, ERROR_INTEGRAND, "%s", failure->message);
+    pthread_mutex_unlock(&job->compiling);
+    return provided;
+}
+
 /* Without the lock. */
 static struct answer run_task(struct pool_thread *thread, struct runner *runner, struct task *task)
 {
+    struct error error;
+    struct pool_job *job = runner->job;
+    if (runner->helper && job->job->files.count > 0 && !provide_folder(thread->pool, job, &error))
+        return lease_fault(task->lease.id, ANSWER_UNABLE, &error);
     if (runner->helper)
         return helper_do(runner->helper, task->plan_id, task->plan, &task->lease, &task->revoked);
-    struct error error;
     if (!runner->shape && !open_evaluator(thread, runner, &error))
         return lease_error(task->lease.id, &error);
     const struct sampling sampling = {thread->sampler, runner->shape, runner->evaluator,
@@ -146,7 +164,7 @@ bool pool_thread_work(struct pool_thread *thread)
 {
     struct pool *pool = thread->pool;
     struct task *task = TAILQ_FIRST(&pool->queued);
-    while (task && task->job->awaits_plugin)
+    while (task && (task->job->awaits_plugin || task->job->awaited_files > 0))
         task = TAILQ_NEXT(task, entry);
     if (!task)
         return false;
