@@ -22,5 +22,6 @@ vf_program(vegasfarm
     main.c
     many/commands.c
     page_commands.c
+    sample.c
   LIBS cli)
 add_dependencies(vegasfarm vegasfarm-helper)

@@ -155,6 +155,19 @@ const char help_report[] =
     "and its warnings, the iterations, the grid, the histograms, and the job to run it\n"
     "again. Several jobs are drawn against the parameter in which they differ.\n";
 
+const char help_sample[] =
+    "Examples:\n"
+    "  vegasfarm sample peak.vf --count 10000 -o weighted.csv\n"
+    "  vegasfarm sample peak.vf --count 10000 --unweighted --seed 2 -o events.csv\n"
+    "\n"
+    "Usage:\n"
+    "  vegasfarm sample FILE --count N [--unweighted] -o FILE.csv\n"
+    "\n"
+    "Draws events from the job that a checkpoint holds, and writes their variables,\n"
+    "observables and weights. The weights add up to the integral. It runs the job's\n"
+    "plugin or command, so take checkpoints only from people whom you trust. Give\n"
+    "--plugin and --file if those have moved.\n";
+
 const char help_dashboard[] =
     "Examples:\n"
     "  vegasfarm dashboard\n"

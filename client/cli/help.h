@@ -4,6 +4,7 @@
 
 extern const char help_vegasfarm[], help_environment[];
 extern const char help_run[], help_submit[], help_wait[], help_status[], help_workers[],
-    help_extend[], help_cancel[], help_remove[], help_export[], help_report[], help_dashboard[];
+    help_extend[], help_cancel[], help_remove[], help_export[], help_report[], help_sample[],
+    help_dashboard[];
 
 #endif

@@ -5,6 +5,7 @@
 #include "client/cli/output/outcome.h"
 #include "client/cli/page_commands.h"
 #include "client/cli/run.h"
+#include "client/cli/sample.h"
 #include "core/base/text.h"
 #include "support/flags.h"
 
@@ -53,6 +54,8 @@ static const struct entry entries[] = {
           NULL, with_farm, command_export),
     ENTRY(report, "draw a checkpoint, or jobs of the farm, as an HTML page",
           TAKES_FARM | TAKES_FILE | TAKES_PAGE, NULL, with_farm, command_report),
+    ENTRY(sample, "draw events from a checkpoint", TAKES_FILE | TAKES_EVENTS | TAKES_QUIET, NULL,
+          command_sample, NULL),
     ENTRY(dashboard, "serve the farm's live page and metrics", TAKES_FARM | TAKES_LISTEN, NULL,
           command_dashboard, NULL),
 };

@@ -44,6 +44,7 @@ static const char *advice_for(unsigned group)
     case TAKES_JOB:
         return "it belongs to run and submit";
     case TAKES_LOCAL:
+    case TAKES_LOCAL | TAKES_EVENTS:
         return "it belongs to run; on a farm, the workers have the threads and the server saves "
                "the job";
     case TAKES_WAIT:
@@ -75,7 +76,9 @@ static void add_option_flags(struct flag_table *table, struct request *request)
     for (int i = 0; i < OPTION_COUNT; i++) {
         const struct option_info *info = option_info((enum option)i);
         struct flag flag = {info->flag, info->argument, info->help, set_option, &request->job, 0};
-        if (!(request->takes & (info->extends ? TAKES_JOB | TAKES_CHANGES : TAKES_JOB))) {
+        bool suits_events = i == OPTION_SEED || i == OPTION_PLUGIN || i == OPTION_FILES;
+        if (!(request->takes & (TAKES_JOB | (info->extends ? TAKES_CHANGES : 0) |
+                                (suits_events ? TAKES_EVENTS : 0)))) {
             if (request->takes & TAKES_CHANGES)
                 add_misplaced(table, &flag,
                               "that makes another job; to start it from this one's grid, use "
@@ -141,7 +144,7 @@ static void add_other_flags(struct flag_table *table, struct request *request)
           "it "
           "is a folder",
           flag_text, &request->checkpoint, 0}},
-        {TAKES_LOCAL,
+        {TAKES_LOCAL | TAKES_EVENTS,
          {"threads", "N",
           "threads in each process; they never change the result (default: VEGASFARM_THREADS, or "
           "the CPUs that it may use)",
@@ -154,6 +157,11 @@ static void add_other_flags(struct flag_table *table, struct request *request)
           0}},
         {TAKES_PAGE,
          {"output", "FILE", "the HTML page to write", flag_text, &request->report, 'o'}},
+        {TAKES_EVENTS, {"count", "N", "events to draw", flag_count, &request->count, 0}},
+        {TAKES_EVENTS,
+         {"unweighted", NULL, "give them weights of one size, by accepting and rejecting points",
+          flag_switch, &request->unweighted, 0}},
+        {TAKES_EVENTS, {"output", "FILE", "the CSV file to write", flag_text, &request->csv, 'o'}},
         {TAKES_LISTEN,
          {"listen", "HOST:PORT",
           "where to serve; port 0 picks one (default " DASHBOARD_DEFAULT_LISTEN ")", flag_text,
@@ -247,6 +255,8 @@ static bool check_complete(const struct request *request, struct error *error)
         missing = "the checkpoint's file name";
     else if ((request->takes & TAKES_PAGE) && !request->report)
         missing = "-o PAGE.html";
+    else if ((request->takes & TAKES_EVENTS) && (!request->count || !request->csv))
+        missing = request->count ? "-o FILE.csv" : "--count N";
     else if ((request->takes & TAKES_WAIT) && request->report && !request->wait)
         missing = "--wait, which --report needs,";
     else if ((request->takes & TAKES_WAIT) && request->csv && !request->wait)

@@ -23,6 +23,7 @@ enum takes {
     TAKES_FILE = 1 << 11,   /* a file, as the last argument */
     TAKES_LIST = 1 << 12,   /* --last and --all; it needs no jobs */
     TAKES_CSV = 1 << 13,    /* --csv */
+    TAKES_EVENTS = 1 << 14, /* --count, --unweighted, -o, --threads, --seed, --plugin and --file */
 };
 
 /* Its strings point into argv, and are NULL where not given. */
@@ -31,14 +32,14 @@ struct request {
     unsigned takes;
     struct job job; /* what the arguments and flags say, without the files; owned */
     size_t argument_count;
-    struct selection selection; /* owned */
-    uint64_t id;                /* of the one job that it names, or 0 */
-    uint64_t threads, last;     /* 0 where not given */
+    struct selection selection;    /* owned */
+    uint64_t id;                   /* of the one job that it names, or 0 */
+    uint64_t threads, last, count; /* 0 where not given */
     size_t scan_count;
     const char *scans[MAX_SCAN_AXES], *csv;
     const char *file, *job_file, *formula_file, *grid, *checkpoint, *report, *listen, *token_file;
     struct route_options route;
-    bool wait, quiet, json, all;
+    bool wait, quiet, json, all, unweighted;
 };
 
 struct command {

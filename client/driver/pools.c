@@ -110,6 +110,12 @@ void pools_free(struct pools *pools)
     free(pools);
 }
 
+struct pool *pools_own(const struct pools *pools, uint32_t *threads)
+{
+    *threads = pools->on_calling_thread ? 0 : pools->threads;
+    return pools->pool;
+}
+
 bool pools_join(struct pools *pools, struct farmer *farmer, struct error *error)
 {
     pools->last_answer_time = clock_seconds();

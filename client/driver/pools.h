@@ -16,6 +16,9 @@ struct pools *pools_new(const vf_job *job, const struct compiled *compiled,
 /* Waits for the threads and helper processes to end. Takes NULL. */
 void pools_free(struct pools *pools);
 
+/* For work without a farmer: the own pool, and its threads, which are 0 if it needs pool_step. */
+struct pool *pools_own(const struct pools *pools, uint32_t *threads);
+
 bool pools_join(struct pools *pools, struct farmer *farmer, struct error *error);
 
 /* Carry out an ACTION_ORDER and an ACTION_REPLAY. */

@@ -18,6 +18,10 @@ vf_room(library
     ../driver/pools.c
     ../driver/processes.c
     ../driver/reporter.c
+    ../events/acceptance.c
+    ../events/sample.c
+    ../events/stream.c
+    ../events/vf_events.c
     ../scan/axis.c
     ../scan/csv.c
     ../scan/local.c

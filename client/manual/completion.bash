@@ -30,7 +30,7 @@ _vegasfarm() {
         _vegasfarm_offer "$current" -d
     elif [[ -z $argument && ($current == -* || $program == vegasfarm) ]]; then
         _vegasfarm_offer "$current" -W "${words[*]%%=*}"
-    elif [[ $argument == FILE || (-z $argument && $program =~ -(report|export)$) ]]; then
+    elif [[ $argument == FILE || (-z $argument && $program =~ -(report|export|sample)$) ]]; then
         compopt -o filenames 2>/dev/null
         _vegasfarm_offer "$current" -f
     fi

@@ -1,6 +1,7 @@
 /* Turns a run's next step into a plan. */
 #include "core/base/arithmetic.h"
 #include "core/method/channels/search.h"
+#include "core/run/event_plan.h"
 #include "core/run/schedule.h"
 
 #include <stdlib.h>
@@ -17,6 +18,9 @@
 #define FINEST_GRAIN 64
 #define COARSEST_GRAIN 16384
 #define VALUES_PER_FRACTION 1048576
+
+#define EVENT_POINTS (UINT64_C(1) << 40)
+#define EVENT_STREAM (UINT64_C(1) << 40) /* beyond those of any run's iterations */
 
 static uint32_t choose_bins(const struct run *run, const struct step *step)
 {
@@ -84,6 +88,42 @@ struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error
     }
     struct plan *plan = plan_new();
     if (plan ? fill(plan, run, &step, error) : error_no_memory(error))
+        return plan;
+    plan_release(plan);
+    return NULL;
+}
+
+/* One hypercube, so that any run of its points is a fair sample. */
+static bool fill_for_events(struct plan *plan, const struct run *run, struct error *error)
+{
+    plan->method = METHOD_CLASSIC;
+    plan->zero_non_finite = run->job.zero_non_finite;
+    plan->stream = EVENT_STREAM;
+    plan->calls = EVENT_POINTS;
+    plan->grain =
+        power_of_two_in(min(COARSEST_GRAIN, VALUES_PER_FRACTION / shape_columns(&plan->shape)));
+    plan->strata = malloc(plan->shape.dims * sizeof *plan->strata);
+    if (!plan->strata)
+        return error_no_memory(error);
+    for (size_t axis = 0; axis < plan->shape.dims; axis++)
+        plan->strata[axis] = 1;
+    const struct step step = {.method = plan->method, .has_channels = true};
+    return map_resample(&plan->map, &run->grid.map, run->grid.map.bins, error) &&
+           (!grid_channels(&run->grid) || search_lay_out(plan, run, &step, error)) &&
+           plan_cut(plan, error);
+}
+
+struct plan *run_event_plan(const struct run *run, const struct shape *shape, uint64_t seed,
+                            struct error *error)
+{
+    struct plan *plan = plan_new();
+    if (!plan) {
+        error_no_memory(error);
+        return NULL;
+    }
+    plan->shape = *shape;
+    plan->seed = seed;
+    if (fill_for_events(plan, run, error))
         return plan;
     plan_release(plan);
     return NULL;

@@ -28,7 +28,7 @@ class Manual(FarmTest):
         return self.run_program("/bin/bash", "-c", COMPLETE, "-", script, *words).stdout.split()
 
     def test_help_opens_with_examples_and_the_man_page_has_every_flag(self):
-        self.assertEqual(len(self.commands()), 11)
+        self.assertEqual(len(self.commands()), 12)
         programs = [["vegasfarm", command] for command in self.commands()]
         for words in [*programs, ["vegasfarm"], ["vegasfarm-server"], ["vegasfarm-worker"]]:
             with self.subTest(words):
