@@ -9,13 +9,15 @@
 static int call_python(struct python_call call, void *data)
 {
     call.answer = -1;
-    (*(python_function **)data)(&call);
+    ((const struct python_callback *)data)->function(&call);
     return call.answer;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): Python fills `f`. */
 int vf_python_batch(size_t count, const double *x, const double *weight, double *f, void *data)
 {
+    const struct python_callback *callback = data;
+    if (callback->shortcut && callback->shortcut(count, x, f, callback->arguments) == 0)
+        return 0;
     return call_python((struct python_call){.count = count, .x = x, .weight = weight, .f = f},
                        data);
 }

@@ -17,7 +17,15 @@ struct python_call {
 
 typedef void python_function(struct python_call *call);
 
-/* Callbacks for the library, whose data points to a python_function pointer. */
+/* The data of the callbacks below. */
+struct python_callback {
+    python_function *function;
+    /* For batches, compiled code that is tried first; or NULL. If it returns nonzero, Python does
+     * the batch again, and so meets the exception. */
+    int (*shortcut)(size_t count, const double *x, double *f, const double *arguments);
+    const double *arguments;
+};
+
 VF_API int vf_python_batch(size_t count, const double *x, const double *weight, double *f,
                            void *data);
 VF_API int vf_python_progress(const vf_result *so_far, void *data);

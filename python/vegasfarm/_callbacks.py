@@ -30,7 +30,15 @@ class Call(ctypes.Structure):
     )
 
 
-_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.POINTER(Call))
+_FUNCTION = ctypes.CFUNCTYPE(None, ctypes.POINTER(Call))
+
+
+class _Callback(ctypes.Structure):
+    _fields_ = (
+        ("function", _FUNCTION),
+        ("shortcut", ctypes.c_void_p),
+        ("arguments", ctypes.c_void_p),
+    )
 
 
 class ProcessTraceback(Exception):
@@ -112,7 +120,7 @@ class Callbacks:
                     value.__cause__ = ProcessTraceback(f"in a process of the job:\n\n{trace}")
                 self.note(key, value)
 
-    def _data_for(self, function: Callable[[Call], int]) -> Any:
+    def _data_for(self, function: Callable[[Call], int], *shortcut: int) -> Any:
         def enter(pointer: Any) -> None:
             try:
                 if "exception" not in self._notes:
@@ -122,17 +130,24 @@ class Callbacks:
             if self._is_forked:
                 _flush_streams()
 
-        self._kept.append(_CALLBACK(enter))
+        self._kept.append(_Callback(_FUNCTION(enter), *shortcut))
         return ctypes.byref(self._kept[-1])
 
     def set_function(
-        self, job: Handle, fill: Callable[[Floats, Floats], None], dims: int, outputs: int
+        self,
+        job: Handle,
+        fill: Callable[[Floats, Floats], None],
+        dims: int,
+        outputs: int,
+        *shortcut: int,
     ) -> None:
+        """`shortcut` is nothing, or the addresses for those members of `struct python_callback`."""
+
         def evaluate(call: Call) -> int:
             fill(view(call.x, dims, call.count), view(call.f, outputs, call.count))
             return 0
 
-        lib.vf_job_set_batch_function(job, lib.vf_python_batch, self._data_for(evaluate))
+        lib.vf_job_set_batch_function(job, lib.vf_python_batch, self._data_for(evaluate, *shortcut))
 
     def progress_arguments(self, report: Callable[[int], bool]) -> tuple[Any, Any]:
         """A vf_progress_function and its data. `report` gets a vf_result, and may say stop.

@@ -110,9 +110,7 @@ class Function:
         with np.errstate(**self._quiet):
             if self.batch:
                 self._write(self.function(x.copy(), **self.keywords), rows)
-            elif self.loop and (values := self.loop(x)) is not None:
-                self._write(values, rows)
-            else:
+            elif not (self.loop and self.loop.fill(x, rows)):
                 self._fill_by_points(x, rows)
 
     @property

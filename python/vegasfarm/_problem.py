@@ -143,6 +143,12 @@ class Problem:
             check(job, lib.vf_python_set_compiled(job, ctypes.byref(self._compiled)))
         elif self.function:
             self.function.on_overflow = lambda error: callbacks.note("overflow", error)
-            callbacks.set_function(job, self.function.fill, self.dims, self.function.outputs)
-            lib.vf_job_set_batch_size(job, BATCH_POINTS)
+            loop, outputs = self.function.loop, self.function.outputs
+            self._shortcut = loop and loop.compiled(self.dims, outputs)
+            addresses = []
+            if loop and self._shortcut:
+                addresses = [self._shortcut.address, loop.arguments.ctypes.data]
+            else:
+                lib.vf_job_set_batch_size(job, BATCH_POINTS)
+            callbacks.set_function(job, self.function.fill, self.dims, outputs, *addresses)
         lib.vf_job_ignore_weights(job)

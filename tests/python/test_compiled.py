@@ -70,6 +70,8 @@ def test_numba_gives_the_bits_of_python(numba):
     expected = bits(integrate(product, SQUARE, **SMALL))
     for f in (numba.cfunc("float64(CPointer(float64))")(product), numba.njit(product)):
         assert bits(integrate(f, SQUARE, threads=2, **SMALL)) == expected
+    for f in (product, lambda x: x[0] < 0.5):
+        assert Function(numba.njit(f), None, {}, []).loop.compiled(2, 1)
 
 
 def test_numba_values_and_params(numba, tmp_path):
@@ -82,12 +84,15 @@ def test_numba_values_and_params(numba, tmp_path):
     r = integrate(numba.njit(lambda x: x * x), SQUARE, batch=False, **SMALL)
     assert_close(r.value, r.error, [1 / 3, 1 / 3])
 
+    r = integrate(numba.njit(lambda x: (x[0], 1j * x[1])), SQUARE, **SMALL)
+    assert_close(r.value, r.error, [0.5, 0.5j])
+
     sent = Function(pair, None, {"m": 1.0}, [])
     sent.discover(np.full((2, 1), 0.5))
     (tmp_path / "f").write_bytes(_shipping.pack(sent))
     received, rows = _shipping.unpack(tmp_path / "f", {"m": 0.0}), np.empty((4, 1))
     received.fill(np.full((2, 1), 0.5), rows)
-    assert received.loop and rows.ravel().tolist() == [1, 0, 0, 1.5]
+    assert received.loop.compiled(2, 4) and rows.ravel().tolist() == [1, 0, 0, 1.5]
 
 
 def test_numba_batches_and_exceptions(numba):
