@@ -10,6 +10,9 @@ find_package(vegasfarm 0.1 REQUIRED)
 add_executable(library library.c)
 target_link_libraries(library PRIVATE vegasfarm::vegasfarm m)
 
+add_executable(events events.c)
+target_link_libraries(events PRIVATE vegasfarm::vegasfarm m)
+
 add_executable(farm farm.c)
 target_link_libraries(farm PRIVATE vegasfarm::vegasfarm_static)
 

@@ -1,6 +1,7 @@
 /* Integrates a callback that also gives an observable, and then draws unweighted events from it.
  *
- *     cc events.c $(pkg-config --cflags --libs vegasfarm) -lm */
+ *     cc events.c $(pkg-config --cflags --libs vegasfarm) -lm && ./a.out
+ */
 #include <math.h>
 #include <stdio.h>
 #include <vegasfarm/events.h>

@@ -28,7 +28,7 @@ static bool read_given_edges(struct context *context, struct bin_axis *axis, siz
         double edge;
         if (!lexer_advance(&reader->lexer) || !reader_constant(reader, "an edge", &edge, &span))
             return false;
-        if (!isfinite(edge))
+        if (!isfinite(edge - axis->edges[0]))
             return source_fail(&context->source, span, "a histogram's edges must be finite");
         if (count > 0 && edge <= axis->edges[count - 1])
             return source_fail(&context->source, span, "each edge must be above the one before");

@@ -157,7 +157,7 @@ static bool read_histogram(struct context *context, const char *text)
                                           .bins = (uint32_t)bins,
                                           .is_numbered = is_numbered};
     add_observed(definition, histogram, lists, binning->axis_count, fills);
-    return true;
+    return !is_numbered || binning_prepare(binning, context->source.error);
 }
 
 bool read_histograms(struct context *context, const struct strings *histograms)

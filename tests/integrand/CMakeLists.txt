@@ -16,3 +16,4 @@ foreach(name special printers)
   set_tests_properties(formula_${name} PROPERTIES TIMEOUT 600 LABELS "script;slow;unsanitized"
                                                   ENVIRONMENT VEGASFARM_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+vf_test(formula_binning SOURCES test_binning.c LIBS integrand)

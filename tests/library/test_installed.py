@@ -95,6 +95,9 @@ class InstalledTest(FarmTest):
     def test_library_call(self):
         self.check(estimates(self.follow_comment("library.c")), [math.pi])
 
+    def test_events_from_a_callback(self):
+        self.assertRegex(self.follow_comment("events.c"), r"integral 3\.14.* 0\.63 has a radius")
+
     def test_the_manuals_first_program(self):
         page = (SOURCE / "docs/library.md").read_text()
         program, command = re.findall(r"```\w+\n(.*?)```", page, re.S)[:2]

@@ -8,3 +8,4 @@ set_target_properties(mpi_caller PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_B
 
 # MPI itself is not built for the sanitizers.
 vf_script_test(mpi test_mpi.py unsanitized)
+vf_script_test(mpi_drell_yan test_drell_yan.py unsanitized)
