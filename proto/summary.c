@@ -43,6 +43,7 @@ static void describe_job(struct summary *summary, const struct job *job)
 {
     const char *integrand = job->formula ? job->formula : job->plugin ? job->plugin : job->command;
     summary->max_seconds = job_has(job, OPTION_MAX_SECONDS) ? job->max_seconds : 0;
+    summary->priority = job->priority;
     if (job->name)
         memcpy(summary->name, job->name, text_prefix(job->name, MAX_NAME_BYTES));
     if (!integrand)

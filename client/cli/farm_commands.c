@@ -132,6 +132,8 @@ int command_submit(const struct request *request, vf_farm *farm)
 
 int command_extend(const struct request *request, vf_farm *farm)
 {
+    if (!request->id)
+        return many_extend(request, farm);
     const vf_job changes = {.job = request->job};
     return after_queueing(request, farm, vf_farm_extend(farm, request->id, &changes), "extended");
 }

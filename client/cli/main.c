@@ -13,7 +13,7 @@
 #include <string.h>
 
 #define QUEUES (TAKES_FARM | TAKES_WAIT | TAKES_REPORT | TAKES_QUIET)
-#define SELECTS (TAKES_FARM | TAKES_JOBS | TAKES_QUIET)
+#define SELECTS (TAKES_FARM | TAKES_JOBS | TAKES_FILTERS | TAKES_QUIET)
 
 struct entry {
     const char *name, *summary;
@@ -46,8 +46,9 @@ static const struct entry entries[] = {
     ENTRY(status, "list the jobs, or show one", SELECTS | TAKES_LIST, EXIT_STATUS_HELP, with_farm,
           command_status),
     ENTRY(workers, "list the connected workers", TAKES_FARM, NULL, with_farm, command_workers),
-    ENTRY(extend, "let a job go on, with a larger budget or a tighter tolerance",
-          TAKES_ID | TAKES_CHANGES | QUEUES, EXIT_STATUS_HELP, with_farm, command_extend),
+    ENTRY(extend, "let jobs go on, with another budget, tolerance or priority",
+          TAKES_JOBS | TAKES_CSV | TAKES_CHANGES | QUEUES, EXIT_STATUS_HELP, with_farm,
+          command_extend),
     ENTRY(cancel, "stop jobs and keep their results", SELECTS, NULL, with_farm, command_cancel),
     ENTRY(remove, "delete jobs that have ended", SELECTS, NULL, with_farm, command_remove),
     ENTRY(export, "write a job's checkpoint", TAKES_FARM | TAKES_ID | TAKES_FILE | TAKES_QUIET,

@@ -9,21 +9,22 @@
 
 /* The groups of flags and arguments that a command may take. */
 enum takes {
-    TAKES_JOB = 1 << 0,     /* a whole job: arguments, every option, files, --grid and --scan */
-    TAKES_CHANGES = 1 << 1, /* only the options that extend a job */
-    TAKES_LOCAL = 1 << 2,   /* --threads and --checkpoint */
-    TAKES_WAIT = 1 << 3,    /* --wait */
-    TAKES_REPORT = 1 << 4,  /* --report */
-    TAKES_QUIET = 1 << 5,   /* --quiet */
-    TAKES_FARM = 1 << 6,    /* --state, --server and --key */
-    TAKES_PAGE = 1 << 7,    /* -o */
-    TAKES_LISTEN = 1 << 8,  /* --listen and --token-file */
-    TAKES_ID = 1 << 9,      /* a job's number, as the first argument */
-    TAKES_JOBS = 1 << 10,   /* numbers, ranges and filters */
-    TAKES_FILE = 1 << 11,   /* a file, as the last argument */
-    TAKES_LIST = 1 << 12,   /* --last and --all; it needs no jobs */
-    TAKES_CSV = 1 << 13,    /* --csv */
-    TAKES_EVENTS = 1 << 14, /* --count, --unweighted, -o, --threads, --seed, --plugin and --file */
+    TAKES_JOB = 1 << 0,      /* a whole job: arguments, every option, files, --grid and --scan */
+    TAKES_CHANGES = 1 << 1,  /* only the options that extend a job */
+    TAKES_LOCAL = 1 << 2,    /* --threads and --checkpoint */
+    TAKES_WAIT = 1 << 3,     /* --wait */
+    TAKES_REPORT = 1 << 4,   /* --report */
+    TAKES_QUIET = 1 << 5,    /* --quiet */
+    TAKES_FARM = 1 << 6,     /* --state, --server and --key */
+    TAKES_PAGE = 1 << 7,     /* -o */
+    TAKES_LISTEN = 1 << 8,   /* --listen and --token-file */
+    TAKES_ID = 1 << 9,       /* a job's number, as the first argument */
+    TAKES_JOBS = 1 << 10,    /* numbers and ranges of jobs */
+    TAKES_FILE = 1 << 11,    /* a file, as the last argument */
+    TAKES_LIST = 1 << 12,    /* --last and --all; it needs no jobs */
+    TAKES_CSV = 1 << 13,     /* --csv */
+    TAKES_EVENTS = 1 << 14,  /* --count, --unweighted, -o, --threads, --seed, --plugin and --file */
+    TAKES_FILTERS = 1 << 15, /* --only, --name, --by and --older-than */
 };
 
 /* Its strings point into argv, and are NULL where not given. */

@@ -32,6 +32,7 @@ static bool refuse_type(const struct option_info *info, struct error *error)
         return error_set(error, ERROR_BAD_JOB,
                          "params must be an object of numbers, such as {\"m\": 0.5}");
     case KIND_WHOLE:
+    case KIND_SIGNED:
     case KIND_REAL:
         return error_set(error, ERROR_BAD_JOB, "%s must be one number", info->key);
     default:

@@ -36,6 +36,8 @@ static json_t *option_value(const struct job *job, const struct option_info *inf
         return params_value(member);
     case KIND_WHOLE:
         return document_count(*(const uint64_t *)member);
+    case KIND_SIGNED:
+        return json_integer(*(const int64_t *)member);
     case KIND_REAL:
         return document_number(*(const double *)member);
     case KIND_METHOD:

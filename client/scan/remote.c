@@ -3,10 +3,12 @@
 #include "client/library/submission.h"
 #include "client/scan/scan.h"
 #include "integrand/float_mode.h"
+#include "support/clock.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define STANDSTILL_SECONDS 1.5 /* longer than a server leaves a watcher without news */
 
 /* The points that take part in one pipeline. */
 struct remote_scan {
@@ -26,7 +28,8 @@ struct remote_scan {
     vf_scan_function *function;
     void *data;
     femode_t callers_mode;
-    size_t ended, first_open;
+    size_t ended;
+    double moved_at; /* when some job last had no reason to wait */
 };
 
 static bool select_points(struct remote_scan *remote, bool on_farm, struct error *error)
@@ -144,13 +147,13 @@ static bool make_question(void *context, size_t index, struct message *request, 
     return true;
 }
 
-/* The oldest job that is open speaks for all: a later one may just be waiting for its turn. */
 static void note_progress(struct remote_scan *remote, size_t index, double share,
                           const struct progress *progress)
 {
-    remote->points[index].share = share < 1 ? share : 0.99;
-    if (index == remote->first_open)
-        memcpy(remote->scan->waiting, progress->waiting, NOTE_BYTES);
+    remote->points[index].share = share;
+    if (!progress->waiting[0])
+        remote->moved_at = clock_seconds();
+    memcpy(remote->scan->waiting, progress->waiting, NOTE_BYTES);
 }
 
 static enum pipeline_verdict take_news(void *context, size_t index, struct message *reply,
@@ -178,8 +181,6 @@ static enum pipeline_verdict take_news(void *context, size_t index, struct messa
     }
     remote->points[index].share = 1;
     remote->ended++;
-    while (remote->first_open < remote->count && remote->points[remote->first_open].share == 1)
-        remote->first_open++;
     return PIPELINE_ANSWERED;
 }
 
@@ -189,6 +190,8 @@ static bool report(void *context, const struct error *away)
     vf_scan *scan = remote->scan;
     if (away)
         farm_note_absence(scan->waiting, away);
+    else if (clock_seconds() < remote->moved_at + STANDSTILL_SECONDS)
+        scan->waiting[0] = '\0';
     if (!remote->function)
         return true;
     size_t refused = scan->count - remote->count;

@@ -24,8 +24,8 @@ static size_t member_size(const struct option_info *info)
     static const size_t sizes[] = {
         [KIND_TEXT] = sizeof(char *),          [KIND_LIST] = sizeof(struct strings),
         [KIND_PARAMS] = sizeof(struct params), [KIND_WHOLE] = sizeof(uint64_t),
-        [KIND_REAL] = sizeof(double),          [KIND_METHOD] = sizeof(enum method),
-        [KIND_POLICY] = sizeof(bool)};
+        [KIND_SIGNED] = sizeof(int64_t),       [KIND_REAL] = sizeof(double),
+        [KIND_METHOD] = sizeof(enum method),   [KIND_POLICY] = sizeof(bool)};
     return sizes[info->kind];
 }
 
@@ -164,6 +164,9 @@ static bool visit_option(const struct job *job, const struct option_info *info, 
         return visit_params(member, info->key, visit, context);
     case KIND_WHOLE:
         (void)snprintf(number, sizeof number, "%" PRIu64, *(const uint64_t *)member);
+        return visit(context, info->key, number);
+    case KIND_SIGNED:
+        (void)snprintf(number, sizeof number, "%" PRId64, *(const int64_t *)member);
         return visit(context, info->key, number);
     case KIND_REAL:
         return visit(context, info->key, number_format(*(const double *)member, number));

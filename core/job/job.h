@@ -38,6 +38,7 @@ enum option {
     OPTION_PEAKS,
     OPTION_NON_FINITE,
     OPTION_NAME,
+    OPTION_PRIORITY,
     OPTION_COUNT
 };
 
@@ -68,6 +69,7 @@ struct job {
     double rtol, atol, max_seconds;
     uint64_t seed, parallel_dims, grain, bins;
     double alpha, beta;
+    int64_t priority;
     bool zero_non_finite, thorough;
     bool reads_weights; /* no option: the integrand is a callback that may use its weights */
     char plugin_hash[HASH_TEXT_BYTES];    /* of the plugin's file; empty until that has been read */

@@ -30,6 +30,21 @@ static bool set_whole(uint64_t *member, const struct option_info *info, const ch
     return true;
 }
 
+static bool set_signed(int64_t *member, const struct option_info *info, const char *value,
+                       struct error *error)
+{
+    double number = 0;
+    double high = (double)info->high;
+    if (!number_parse(value, &number) || number < -high || number > high ||
+        number != (double)(int64_t)number)
+        return error_set(error, ERROR_BAD_JOB,
+                         "%s must be a whole number from -%" PRIu64 " to %" PRIu64
+                         ", not \"%.80s\"%s",
+                         info->key, info->high, info->high, value, number_hint(value));
+    *member = (int64_t)number;
+    return true;
+}
+
 static bool set_real(double *member, const struct option_info *info, const char *value,
                      struct error *error)
 {
@@ -194,6 +209,8 @@ static bool set_member(void *member, const struct option_info *info, const char 
         return set_param(member, info, value, error);
     case KIND_WHOLE:
         return set_whole(member, info, value, error);
+    case KIND_SIGNED:
+        return set_signed(member, info, value, error);
     case KIND_REAL:
         return set_real(member, info, value, error);
     default:

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define KEY_BYTES 40
+#define MAX_PRIORITY INT32_MAX
 
 static const char *const policies[] = {"fail", "zero", NULL};
 static const char *const searches[] = {"quick", "thorough", NULL};
@@ -112,6 +113,10 @@ static const struct option_info options[OPTION_COUNT] = {
          .help = "what NaN or infinity does: fail the job (default), or count as zero"},
     [OPTION_NAME] = {OPTION(name, "name", KIND_TEXT, "TEXT"), .high = MAX_NAME_BYTES,
                      .extends = true, .help = "a label"},
+    [OPTION_PRIORITY] = {OPTION(priority, "priority", KIND_SIGNED, "N"), .high = MAX_PRIORITY,
+                         .has_default = true, .extends = true,
+                         .help = "a farm's workers serve a higher one first; it may be negative "
+                                 "(default 0)"},
 };
 
 const struct option_info *option_info(enum option option)

@@ -11,6 +11,7 @@ enum option_kind {
     KIND_LIST,   /* struct strings */
     KIND_PARAMS, /* struct params */
     KIND_WHOLE,  /* uint64_t */
+    KIND_SIGNED, /* int64_t, from -high to high */
     KIND_REAL,   /* double */
     KIND_METHOD, /* enum method */
     KIND_POLICY  /* bool, true for its second word */

@@ -323,6 +323,16 @@ static bool open_store(struct server *server, const char *folder, struct error *
     return server->store && open_jobs_resume(server, error);
 }
 
+/* A server that cannot start cannot remove jobs either. */
+static bool publish_even_if_full(struct server *server, const char *folder, struct error *error)
+{
+    const struct address *address = listener_address(server->listener);
+    bool ok = publish_address(folder, address, error) ||
+              (store_release_reserve(server->store) && publish_address(folder, address, error));
+    store_keep_reserve(server->store);
+    return ok;
+}
+
 static bool start_listening(struct server *server, const struct server_options *options,
                             struct error *error)
 {
@@ -340,8 +350,7 @@ static bool start_listening(struct server *server, const struct server_options *
     if (!publish_keys(options->folder, listening.keys, error))
         return false;
     server->listener = listener_open(&server->loop, &listening, error);
-    if (!server->listener ||
-        !publish_address(options->folder, listener_address(server->listener), error))
+    if (!server->listener || !publish_even_if_full(server, options->folder, error))
         return false;
     char address[ADDRESS_TEXT_BYTES];
     address_format(listener_address(server->listener), address);

@@ -1,5 +1,5 @@
 /* Which job a worker gets. Free threads are served before queues, and of the jobs with work for a
- * worker, the one that has had the least time. */
+ * worker, the one with the highest priority, and then the one that has had the least time. */
 #include "server/farmer/parts.h"
 
 #include <inttypes.h>
@@ -52,7 +52,7 @@ static uint32_t round_with_work(const struct farmer_job *job, uint64_t shunned)
 
 static bool has_work(const struct farmer_job *job, uint64_t shunned)
 {
-    return !job->yielding && round_with_work(job, shunned) < job->plannable;
+    return !turns_is_yielding(job) && round_with_work(job, shunned) < job->plannable;
 }
 
 static bool any_job_has_work(const struct farmer *farmer)
@@ -64,15 +64,37 @@ static bool any_job_has_work(const struct farmer *farmer)
     return false;
 }
 
+static bool comes_first(const struct farmer_job *job, const struct farmer_job *other)
+{
+    return priority_of(job) != priority_of(other) ? priority_of(job) > priority_of(other)
+                                                  : job->service < other->service;
+}
+
+/* A job that waits at a barrier needs its threads again soon, so no lower one is queued for them.
+ */
+static bool may_be_queued(const struct farmer_job *job, const struct farmer_worker *worker)
+{
+    if (!is_outranked(job))
+        return true;
+    LIST_EACH (at, &job->farmer->active) {
+        const struct farmer_job *other = OWNER(at, struct farmer_job, link);
+        if (priority_of(other) > priority_of(job) && dispatch_allows(other, worker))
+            return false;
+    }
+    return true;
+}
+
 static struct farmer_job *choose_job(struct farmer *farmer, const struct farmer_worker *worker)
 {
     struct farmer_job *chosen = NULL;
     LIST_EACH (at, &farmer->active) {
         struct farmer_job *job = OWNER(at, struct farmer_job, link);
-        if ((!chosen || job->service < chosen->service) && dispatch_allows(job, worker) &&
+        if ((!chosen || comes_first(job, chosen)) && dispatch_allows(job, worker) &&
             has_work(job, shunned_crash(job, worker)))
             chosen = job;
     }
+    if (chosen && !has_free_thread(worker) && !may_be_queued(chosen, worker))
+        return NULL;
     if (chosen) {
         double credit = CATCH_UP_SECONDS * (double)farmer->takers[0].threads;
         chosen->service = fmax(chosen->service, farmer->service - credit);

@@ -9,6 +9,7 @@ struct farmer *farmer_new(const struct farmer_options *options)
     if (!farmer)
         return NULL;
     farmer->options = *options;
+    farmer->top_priority = farmer->waiting_rank = INT64_MIN;
     farmer->now = farmer->next_turn_at = -INFINITY;
     struct list_node *lists[] = {&farmer->outbox,        &farmer->active,
                                  &farmer->ended,         &farmer->waiting[0],
@@ -42,7 +43,8 @@ void farmer_free(struct farmer *farmer)
 
 bool farmer_clock_runs(const struct farmer_job *job)
 {
-    return job->state == JOB_RUNNING && (job->lease_count > 0 || usable_workers(job).workers > 0);
+    return job->state == JOB_RUNNING &&
+           (job->lease_count > 0 || (usable_workers(job).workers > 0 && !is_outranked(job)));
 }
 
 void farmer_set_time(struct farmer *farmer, double now)

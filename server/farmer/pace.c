@@ -2,11 +2,13 @@
 #include "core/base/arithmetic.h"
 #include "server/farmer/parts.h"
 
-#define LONGEST_LEASE_SECONDS 0.5 /* unless the farmer could not keep up */
-#define SHARED_LEASE_SECONDS 0.01 /* the longest while a quick job wants the same threads */
-#define GROWTH 8.0                /* a lease, over the points that its worker has done before */
-#define LEASES_TO_BARRIER 2.0     /* a lease takes this part of the time that is left */
-#define TAIL_SHARE 0.01           /* of an iteration's time: leases shrink no further */
+#define LONGEST_LEASE_SECONDS 0.5     /* unless the farmer could not keep up */
+#define SHARED_LEASE_SECONDS 0.01     /* the longest while a quick job wants the same threads */
+#define OUTRANKED_SHARE 0.1           /* of an iteration of a job with a higher priority */
+#define OUTRANKED_LEASE_SECONDS 0.002 /* but no less */
+#define GROWTH 8.0                    /* a lease, over the points that its worker has done before */
+#define LEASES_TO_BARRIER 2.0         /* a lease takes this part of the time that is left */
+#define TAIL_SHARE 0.01               /* of an iteration's time: leases shrink no further */
 /* Over a network a lease takes a few tenths of a millisecond in all, so they stop sooner. */
 #define REMOTE_TAIL_SECONDS 0.005
 #define REMOTE_TAIL_SHARE 0.04
@@ -98,7 +100,7 @@ static double seconds_to_serve_all(const struct round *round)
 }
 
 /* Another job waits about one lease at each of its barriers, so that should be no longer than its
- * iterations. */
+ * iterations, and far shorter if it has a higher priority. One with a lower priority just waits. */
 static double longest_lease(const struct round *round)
 {
     const struct farmer_job *job = round->job;
@@ -108,10 +110,15 @@ static double longest_lease(const struct round *round)
         fmax(longest, fmin(seconds_to_serve_all(round) / EASY_SHARE, LARGE_FARM_LEASE_SECONDS));
     LIST_EACH (at, &job->farmer->active) {
         const struct farmer_job *other = OWNER(at, struct farmer_job, link);
-        if (other != job && usable_workers(other).workers > 0)
-            longest = fmin(longest, crew_seconds(other, other->iteration_calls));
+        if (other == job || priority_of(other) < priority_of(job) ||
+            usable_workers(other).workers == 0)
+            continue;
+        double iteration = crew_seconds(other, other->iteration_calls);
+        longest = fmin(longest, priority_of(other) > priority_of(job)
+                                    ? fmax(OUTRANKED_SHARE * iteration, OUTRANKED_LEASE_SECONDS)
+                                    : fmax(iteration, SHARED_LEASE_SECONDS));
     }
-    return fmax(longest, SHARED_LEASE_SECONDS);
+    return longest;
 }
 
 double pace_seconds_a_lease(const struct plan *plan)

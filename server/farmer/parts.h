@@ -44,6 +44,10 @@ void jobs_free(struct farmer *farmer);
 /* ---- turns.c: which jobs are active ---- */
 
 void turns_wait(struct farmer_job *job);
+/* After a change of its priority. */
+void turns_reorder(struct farmer_job *job);
+/* Whether the active job gets no more leases, so as to make room for one that waits. */
+bool turns_is_yielding(const struct farmer_job *job);
 bool turns_are_full(const struct farmer *farmer);
 /* Takes the job out of the waiting or active ones, with its leases and assignments. */
 void turns_withdraw(struct farmer_job *job);

@@ -41,6 +41,8 @@ static const char *obstacle(const struct farmer_job *job)
         return "no worker runs plugins or commands: start vegasfarm-worker --allow-code";
     if (usable_workers(job).workers == 0)
         return "no connected worker can run it";
+    if (is_outranked(job))
+        return "it waits for jobs of a higher priority";
     if (!job->active && turns_are_full(farmer))
         return "it waits for its turn among many jobs";
     return job->state == JOB_QUEUED && job->active ? "every worker is busy with other jobs" : NULL;
@@ -67,6 +69,12 @@ static struct progress progress_of(const struct farmer_job *job)
     struct progress progress = {.calls = jobs_calls(job),
                                 .expected_calls = run_expected_calls(job->run),
                                 .workers = (uint32_t)job->crew.working.workers};
+    const struct run *run = job->run;
+    if (job_has(&run->job, OPTION_MAX_SECONDS) && run->seconds > 0 && progress.calls > 0) {
+        double in_time = (double)progress.calls * (run->job.max_seconds / run->seconds);
+        if (in_time < (double)progress.expected_calls)
+            progress.expected_calls = (uint64_t)in_time;
+    }
     if (progress.expected_calls < progress.calls)
         progress.expected_calls = progress.calls;
     if (job->active)

@@ -220,10 +220,13 @@ struct farmer {
 
     struct id_table jobs;
     struct list_node active, ended;
-    struct list_node waiting[2]; /* by needs_code */
+    struct list_node waiting[2]; /* by needs_code; each by falling priority */
+    uint32_t formula_slots;      /* of jobs that need no code */
     uint32_t used_slots;         /* a bit for each */
     double service;              /* of the job that was served last */
     double next_turn_at;
+    int64_t top_priority; /* of the active jobs that some worker can run */
+    int64_t waiting_rank; /* of the job that is next in line, if it waits for a slot */
 
     struct list_node workers;
     size_t worker_count;
@@ -240,6 +243,17 @@ struct farmer {
 static inline bool farmer_job_has_ended(const struct farmer_job *job)
 {
     return job->state != JOB_QUEUED && job->state != JOB_RUNNING;
+}
+
+static inline int64_t priority_of(const struct farmer_job *job)
+{
+    return job->run->job.priority;
+}
+
+/* Whether it gets only the threads that a job of higher priority leaves. */
+static inline bool is_outranked(const struct farmer_job *job)
+{
+    return priority_of(job) < job->farmer->top_priority;
 }
 
 static inline bool has_free_thread(const struct farmer_worker *worker)

@@ -1,6 +1,6 @@
 add_library(farmer_fixture STATIC audit.c host.c world.c)
 target_link_libraries(farmer_fixture PUBLIC farmer core_fixture)
-foreach(name trace policy memory scenarios)
+foreach(name trace policy priority memory scenarios)
   vf_test(farmer_${name} SOURCES test_${name}.c LIBS farmer_fixture)
 endforeach()
 target_link_options(test_farmer_memory PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)

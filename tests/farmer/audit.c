@@ -123,10 +123,33 @@ static bool is_kept_waiting(const struct farmer *farmer, const struct farmer_wor
         bool has_work = job->round_count < job->plannable;
         for (uint32_t i = 0; i < job->round_count; i++)
             has_work |= job->rounds[i]->stock.points > job->rounds[i]->stock.troubled_points;
-        if (has_work && !job->yielding && dispatch_allows(job, worker))
+        if (has_work && !turns_is_yielding(job) && dispatch_allows(job, worker))
             return true;
     }
     return false;
+}
+
+static const char *audit_line(const struct farmer *farmer, bool needs_code)
+{
+    int64_t ahead = INT64_MAX;
+    LIST_EACH (at, &farmer->waiting[needs_code]) {
+        const struct farmer_job *job = OWNER(at, struct farmer_job, link);
+        if (priority_of(job) > ahead)
+            return "a job waits behind one of a lower priority";
+        ahead = priority_of(job);
+    }
+    if (farmer->takers[needs_code].workers == 0)
+        return NULL;
+    LIST_EACH (at, &farmer->active) {
+        const struct farmer_job *job = OWNER(at, struct farmer_job, link);
+        const struct list_node *first = farmer->waiting[needs_code].next;
+        bool keeps_slot = job->needs_code == needs_code && !turns_is_yielding(job) &&
+                          farmer->formula_slots != 1U << job->slot;
+        if (keeps_slot && ahead != INT64_MAX &&
+            priority_of(job) < priority_of(OWNER(first, struct farmer_job, link)))
+            return "a job keeps its slot from one of a higher priority";
+    }
+    return NULL;
 }
 
 const char *audit(const struct world *world)
@@ -142,6 +165,11 @@ const char *audit(const struct world *world)
             if (broken)
                 return broken;
         }
+    }
+    for (int needs_code = 0; needs_code < 2; needs_code++) {
+        const char *broken = audit_line(farmer, needs_code);
+        if (broken)
+            return broken;
     }
     size_t leases = 0;
     LIST_EACH (at, &farmer->workers) {

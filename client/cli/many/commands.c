@@ -217,7 +217,7 @@ int many_status(const struct request *request, vf_farm *farm)
     return status;
 }
 
-/* ---- Cancelling and removing ---- */
+/* ---- Extending, cancelling and removing ---- */
 
 struct change {
     const struct request *request;
@@ -232,7 +232,8 @@ static bool make_change(void *context, size_t index, struct message *request, st
 {
     (void)error;
     const struct change *change = context;
-    *request = (struct message){.kind = change->kind, .job_id = change->ids.items[index]};
+    *request = (struct message){
+        .kind = change->kind, .job_id = change->ids.items[index], .changes = change->request->job};
     return true;
 }
 
@@ -304,10 +305,21 @@ static int change_all(const struct request *request, const struct selection *sel
         outcome_print_error(request, &error);
         change.first_refusal = error;
     }
-    int status = change.is_done ? print_change(&change, done) : outcome_of_error(request, &error);
+    int status = EXIT_DONE;
+    if (!change.is_done)
+        status = outcome_of_error(request, &error);
+    else if (request->wait && change.first_refusal.code == ERROR_NONE)
+        status = many_wait(request, farm);
+    else
+        status = print_change(&change, done);
     free(change.is_done);
     free(change.ids.items);
     return status;
+}
+
+int many_extend(const struct request *request, vf_farm *farm)
+{
+    return change_all(request, &request->selection, farm, MESSAGE_EXTEND, "extended");
 }
 
 int many_cancel(const struct request *request, vf_farm *farm)

@@ -4,6 +4,6 @@
 
 #include "client/cli/farm_commands.h"
 
-farm_command many_submit, many_wait, many_status, many_cancel, many_remove;
+farm_command many_submit, many_wait, many_status, many_extend, many_cancel, many_remove;
 
 #endif
