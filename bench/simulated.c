@@ -12,7 +12,8 @@
 #define THREADS 64
 #define POINT_SECONDS 1e-5
 #define ITERATIONS 2
-#define SPEED_SPREAD 0.2 /* between the fastest host and the slowest */
+#define SAVE_INTERVAL_SECONDS 2 /* as the server has it */
+#define SPEED_SPREAD 0.2        /* between the fastest host and the slowest */
 
 static const char usage[] =
     "usage: scripts/bench simulated [HOSTS ITERATION_SECONDS [MICROSECONDS]]\n"
@@ -51,6 +52,7 @@ static void simulate(size_t hosts, double iteration_seconds, double message_seco
     struct world *world = world_new((struct farmer_options){.workers_come_and_go = true});
     world->cpu_clock = cpu_seconds;
     world->message_seconds = message_seconds;
+    world->save_interval_seconds = SAVE_INTERVAL_SECONDS;
     double speed = 0;
     for (size_t i = 0; i < hosts; i++) {
         double slowness = 1 + SPEED_SPREAD * (double)(i * 37 % 101) / 100;
@@ -67,8 +69,9 @@ static void simulate(size_t hosts, double iteration_seconds, double message_seco
     double seconds = world->tasks[1].ended_at;
     struct rusage used;
     getrusage(RUSAGE_SELF, &used);
-    printf("%6zu %12.0f %11.3f %10.0f %12.2f %16.0f %8.0f\n", hosts, iteration_seconds,
+    printf("%6zu %12.0f %11.3f %10.0f %12.2f %7.4f %16.0f %8.0f\n", hosts, iteration_seconds,
            ITERATIONS * iteration_seconds / seconds, leases, world->farmer_seconds / seconds,
+           world->saving_seconds / seconds,
            leases / (world->farmer_seconds - leases * message_seconds),
            (double)used.ru_maxrss * 1024 / 1e6);
     (void)fflush(stdout);
@@ -86,7 +89,8 @@ int main(int argc, char **argv)
     }
     printf("%d iterations of plus in 4 dimensions, on hosts of %d threads. Leases a second are\n"
            "of the farmer's CPU time alone. The peak memory includes the simulator's.\n\n"
-           " hosts  iteration s  efficiency     leases  server busy  leases a second  peak MB\n",
+           " hosts  iteration s  efficiency     leases  server busy  saving  leases a second  peak "
+           "MB\n",
            ITERATIONS, THREADS);
     if (argc > 1) {
         simulate((size_t)hosts, seconds, message_seconds);

@@ -181,6 +181,29 @@ static void end_work(struct world *world, double began, double extra_seconds)
     world->farmer_seconds += seconds;
 }
 
+static void save(struct world *world, uint64_t id)
+{
+    struct snapshot snapshot;
+    struct error error;
+    double before = world->farmer_seconds;
+    double began = begin_work(world);
+    if (farmer_snapshot(world->farmer, world->farmer_now, id, &snapshot, &error))
+        snapshot_free(&snapshot);
+    end_work(world, began, 0);
+    world->saving_seconds += world->farmer_seconds - before;
+}
+
+static void save_if_due(struct world *world)
+{
+    if (world->save_interval_seconds == 0 || world->now < world->save_at)
+        return;
+    world->save_at = world->now + world->save_interval_seconds;
+    for (uint64_t id = 0; id < WORLD_JOBS; id++) {
+        if (world->tasks[id].point_seconds > 0 && !world->tasks[id].ended)
+            save(world, id);
+    }
+}
+
 static void send_order(struct world *world, const struct action *action)
 {
     const struct order *order = &action->order;
@@ -221,6 +244,8 @@ static void carry_out(struct world *world, const struct action *action)
         world->tasks[action->job_id].iterations = action->iteration + 1;
         break;
     case ACTION_JOB_ENDED:
+        if (world->save_interval_seconds > 0)
+            save(world, action->job_id);
         world->tasks[action->job_id].ended = true;
         world->tasks[action->job_id].ended_at = world->farmer_now;
         break;
@@ -313,6 +338,7 @@ static bool step_until(struct world *world, double until)
     if (time == INFINITY || time > until)
         return false;
     world->now = fmax(world->now, time);
+    save_if_due(world);
     if (is_tick) {
         farmer_tick(world->farmer, world->now);
     } else {

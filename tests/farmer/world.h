@@ -79,6 +79,9 @@ struct world {
      * for each answer. Otherwise it takes none. */
     double (*cpu_clock)(void);
     double message_seconds;
+    /* Unless this is 0, each open job is copied so often, and as it ends, as a server does for its
+     * store. That is the farmer's work too; encoding and writing are another thread's. */
+    double save_interval_seconds, save_at;
 
     double recording_seconds; /* that one takes, under options.records_elsewhere */
 
@@ -88,6 +91,7 @@ struct world {
     char violation[NOTE_BYTES]; /* the first order that broke core/sample/exchange.h */
     uint64_t leases, wide_leases, slices, revokes, plans_sent, replays, recordings, dismissals;
     double longest_lease_seconds, farmer_seconds;
+    double saving_seconds; /* of farmer_seconds */
     void (*log)(struct world *world, const char *line);
 };
 
