@@ -6,6 +6,8 @@ vf_room(core
     base/simd.c
     base/statistics.c
     base/text.c
+    evidence/evidence.c
+    evidence/needs.c
     grid/grid.c
     grid/map.c
     grid/refine.c
@@ -18,6 +20,12 @@ vf_room(core
     kernel/accumulate.c
     kernel/histograms.c
     kernel/sobol.c
+    look/line.c
+    look/look.c
+    look/profile.c
+    look/rounds.c
+    look/run_look.c
+    look/sweep.c
     method/auto.c
     method/channels/fit/basins.c
     method/channels/channel.c
@@ -63,10 +71,14 @@ vf_room(core
     sample/sums.c
     sample/sums_check.c
     sample/tree.c
+    scaling/probes.c
+    scaling/scaling.c
+    scaling/transform.c
   LIBS PkgConfig::SLEEF m)
 vf_vector_sources(core
   kernel/channel_rows.c kernel/generator.c kernel/interpolate.c kernel/lattice.c
-  kernel/points.c kernel/segments.c kernel/summing.c)
+  kernel/points.c kernel/segments.c kernel/summing.c
+  scaling/transform_rows.c)
 
 # At -O2, GCC leaves loops of unknown length scalar. It never reorders sums, so the bits stay.
 target_compile_options(core PRIVATE $<$<CONFIG:Release>:-O3>)

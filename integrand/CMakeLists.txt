@@ -1,6 +1,7 @@
 vf_room(integrand
   SOURCES
     evaluator.c
+    scaler.c
     fingerprint.c
     integrand.c
     observer.c
@@ -31,6 +32,6 @@ vf_room(integrand
     formula/text/unknown.c
     formula/text/unroll.c
   LIBS core)
-vf_vector_sources(integrand formula/machine/kernels.c)
+vf_vector_sources(integrand scaler_rows.c formula/machine/kernels.c)
 
 add_subdirectory(native)

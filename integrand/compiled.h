@@ -15,10 +15,14 @@ struct integrand {
     struct program points;
     /* Gives the components, then the definition's `observed`. Empty without a formula. */
     struct program values;
-    /* Gives the latter alone, from the unit point and native code's outputs. Empty with a formula.
+    /* Gives the latter alone, from the coordinates and native code's outputs. Empty with a formula.
      */
     struct program observed;
     bool has_unit_jacobian;
+    /* As in struct definition. */
+    struct range ranges[MAX_DIMS];
+    double volume;
+    bool lacks_volume, is_logarithm;
 };
 
 static inline size_t integrand_point_rows(const struct integrand *integrand)

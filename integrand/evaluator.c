@@ -2,6 +2,7 @@
 #include "core/base/number.h"
 #include "integrand/float_mode.h"
 #include "integrand/observer.h"
+#include "integrand/scaler.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -13,18 +14,39 @@ struct instance {
     struct machine machine;
     struct native native;
     struct observer observer;
+    struct scaler scaler;
     double *points; /* for native code: the rows of integrand->points, then one of weights */
 };
+
+/* The batch as programs see it. */
+static struct batch in_coordinates(struct instance *instance, const struct batch *batch)
+{
+    struct batch inner = *batch;
+    if (batch->first_column == 0)
+        inner.unit = scaler_place(&instance->scaler, batch);
+    else if (!batch->is_bare && !instance->scaler.is_identity)
+        inner.unit = instance->scaler.coordinates;
+    return inner;
+}
 
 static bool evaluate_formula(void *self, const struct batch *batch, struct error *error)
 {
     (void)error;
-    const struct instance *instance = self;
+    struct instance *instance = self;
+    /* Later columns may be made from earlier ones, so none is finished until all are there. */
+    bool is_finished_later = scaler_prepare(&instance->scaler, batch);
+    if (is_finished_later && batch->first_column > 0)
+        return true;
+    struct batch inner = in_coordinates(instance, batch);
+    if (is_finished_later)
+        inner.end_column = shape_columns(&instance->integrand->shape);
     if (instance->observer.integrand)
-        observer_run_formula(&instance->observer, &instance->machine, batch);
+        observer_run_formula(&instance->observer, &instance->machine, &inner);
     else
-        machine_run_part(&instance->machine, batch->count, batch->unit, batch->stride,
-                         batch->values, batch->first_column, batch->end_column);
+        machine_run_part(&instance->machine, inner.count, inner.unit, inner.stride, inner.values,
+                         inner.first_column, inner.end_column);
+    if (is_finished_later)
+        scaler_finish(&instance->scaler, batch);
     return true;
 }
 
@@ -79,12 +101,21 @@ static void unpack(const struct packing *packing, double *rows, size_t row_count
     }
 }
 
-static void apply_jacobians(const struct instance *instance, double *out, const double *values,
+/* As definition_weigh does for a formula. */
+static void apply_jacobians(const struct instance *instance, double *values,
                             const struct packing *packing)
 {
     static const double no_scalars[MAX_SCALARS];
-    instance->machine.kernels->of[OP_TIMES_JACOBIAN](out, values, packing->jacobians, values,
-                                                     no_scalars, packing->count);
+    kernel *const *kernels = instance->machine.kernels->of;
+    if (!instance->integrand->is_logarithm) {
+        kernels[OP_TIMES_JACOBIAN](values, values, packing->jacobians, values, no_scalars,
+                                   packing->count);
+        return;
+    }
+    _Alignas(LANES * sizeof(double)) double logs[MAX_BATCH];
+    kernels[OP_LOG](logs, packing->jacobians, values, values, no_scalars, packing->count);
+    for (size_t i = 0; i < packing->count; i++)
+        values[i] += logs[i];
 }
 
 static bool call_native(const struct native *native, size_t count, const double *x,
@@ -96,9 +127,9 @@ static bool call_native(const struct native *native, size_t count, const double 
     return ok;
 }
 
-static bool evaluate_native(void *self, const struct batch *batch, struct error *error)
+static bool run_native(const struct instance *instance, const struct batch *batch, bool is_scaled,
+                       struct error *error)
 {
-    const struct instance *instance = self;
     const struct integrand *integrand = instance->integrand;
     const struct shape *shape = &integrand->shape;
     size_t stride = (batch->count + LANES - 1) / LANES * LANES;
@@ -107,11 +138,13 @@ static bool evaluate_native(void *self, const struct batch *batch, struct error 
 
     struct packing packing = {batch->count, batch->count, instance->points + shape->dims * stride};
     const double *weight = batch->weight;
-    if (!integrand->has_unit_jacobian) {
+    if (!integrand->has_unit_jacobian || is_scaled) {
         double *weights = instance->points + integrand_point_rows(integrand) * stride;
         packing.real = count_real(packing.jacobians, batch->count);
         for (size_t i = 0; i < batch->count; i++)
             weights[i] = batch->weight[i] * packing.jacobians[i];
+        for (size_t i = 0; is_scaled && i < batch->count; i++)
+            weights[i] *= scaler_jacobian(&instance->scaler, i);
         pack(&packing, weights, 1, stride);
         weight = weights;
     }
@@ -126,7 +159,19 @@ static bool evaluate_native(void *self, const struct batch *batch, struct error 
     double *column = batch->values;
     for (size_t i = 0; i < shape->components; i++, column += batch->stride)
         if (!integrand->has_unit_jacobian)
-            apply_jacobians(instance, column, column, &packing);
+            apply_jacobians(instance, column, &packing);
+    return true;
+}
+
+static bool evaluate_native(void *self, const struct batch *batch, struct error *error)
+{
+    struct instance *instance = self;
+    bool is_scaled = scaler_prepare(&instance->scaler, batch);
+    struct batch inner = in_coordinates(instance, batch);
+    if (!run_native(instance, &inner, is_scaled, error))
+        return false;
+    if (is_scaled)
+        scaler_finish(&instance->scaler, batch);
     return true;
 }
 
@@ -147,14 +192,14 @@ void integrand_describe(const struct integrand *integrand, const double *x, size
     }
 }
 
-static void describe(void *self, const double *unit, size_t stride, char *out, size_t size)
+static void describe(void *self, const struct batch *batch, size_t point, char *out, size_t size)
 {
     const struct integrand *integrand = ((const struct instance *)self)->integrand;
     double x[MAX_DIMS];
     for (size_t axis = 0; axis < integrand->shape.dims; axis++)
-        x[axis] = unit[axis * stride];
+        x[axis] = batch->unit[axis * batch->stride + point];
     struct error error;
-    if (!integrand_locate(integrand, x, x, &error)) {
+    if (!integrand_locate(integrand, batch->scaling, x, x, &error)) {
         (void)snprintf(out, size, "an unknown point");
         return;
     }
@@ -174,7 +219,8 @@ bool integrand_open(const struct integrand *integrand, enum simd simd, const str
     instance->integrand = integrand;
     bool ok = machine_open(&instance->machine, native ? &integrand->points : &integrand->values,
                            simd, error) &&
-              observer_open(&instance->observer, integrand, simd, error);
+              observer_open(&instance->observer, integrand, simd, error) &&
+              scaler_open(&instance->scaler, integrand, simd, error);
     if (ok && native) {
         size_t rows = integrand_point_rows(integrand) + 1;
         instance->native = *native;
@@ -192,6 +238,7 @@ void integrand_close(struct evaluator *evaluator)
     if (instance) {
         machine_close(&instance->machine);
         observer_close(&instance->observer);
+        scaler_close(&instance->scaler);
         free(instance->points);
         free(instance);
     }

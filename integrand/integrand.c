@@ -1,3 +1,5 @@
+#include "core/run/run.h"
+#include "core/scaling/transform.h"
 #include "integrand/compiled.h"
 #include "integrand/float_mode.h"
 
@@ -14,6 +16,10 @@ static bool compile(struct integrand *integrand, struct definition *definition, 
     if (!outputs)
         return error_no_memory(error);
     integrand->shape = *shape;
+    memcpy(integrand->ranges, definition->ranges, shape->dims * sizeof *integrand->ranges);
+    integrand->volume = definition->volume;
+    integrand->lacks_volume = definition->lacks_volume;
+    integrand->is_logarithm = definition->is_logarithm;
     integrand->has_unit_jacobian = graph_equals(graph, definition->jacobian, 1);
 
     bool ok = true;
@@ -100,6 +106,16 @@ bool integrand_reads_param(const struct integrand *integrand, size_t index)
     return integrand->names.param_is_read[index];
 }
 
+struct run *integrand_new_run(const struct integrand *integrand, const struct job *job,
+                              const struct grid *grid, struct error *error)
+{
+    struct run *run = run_new(job, &integrand->shape, grid, error);
+    if (!run || run_set_ranges(run, integrand->ranges, error))
+        return run;
+    run_free(run);
+    return NULL;
+}
+
 const char *integrand_axis_name(const struct integrand *integrand, size_t axis)
 {
     return integrand->names.axes[axis];
@@ -125,8 +141,8 @@ size_t integrand_native_outputs(const struct integrand *integrand)
     return integrand->native_outputs;
 }
 
-bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,
-                      struct error *error)
+bool integrand_locate(const struct integrand *integrand, const struct scaling *scaling,
+                      const double *unit, double *x, struct error *error)
 {
     size_t dims = integrand->shape.dims;
     double *rows = calloc((dims + integrand_point_rows(integrand)) * LANES, sizeof *rows);
@@ -136,9 +152,12 @@ bool integrand_locate(const struct integrand *integrand, const double *unit, dou
     bool ok = machine_open(&machine, &integrand->points, SIMD_PORTABLE, error);
     if (ok) {
         double *points = rows + dims * LANES;
-        for (size_t i = 0; i < dims * LANES; i++)
-            rows[i] = unit[i / LANES];
         femode_t mode = float_mode_standard();
+        for (size_t axis = 0; axis < dims; axis++) {
+            struct transform transform = transform_of(&integrand->ranges[axis],
+                                                      scaling ? &scaling->axes[axis] : &plain_axis);
+            rows[axis * LANES] = transform_place(&transform, unit[axis]);
+        }
         machine_run(&machine, 1, rows, LANES, points, LANES);
         float_mode_restore(mode);
         for (size_t axis = 0; axis < dims; axis++)

@@ -6,10 +6,13 @@
 #include "core/job/job.h"
 #include "core/job/shape.h"
 #include "core/sample/evaluator.h"
+#include "core/scaling/scaling.h"
 #include "integrand/definition/binning.h"
 
 /* Read-only once made, so threads share it. It never loads or starts native code. */
 struct integrand;
+struct grid;
+struct run;
 
 /* Compiles the variables, the histograms and the formula if there is one. Fails with
  * ERROR_BAD_JOB, and a message that shows the place with a caret. */
@@ -23,6 +26,9 @@ void integrand_free(struct integrand *integrand); /* takes NULL */
 const struct shape *integrand_shape(const struct integrand *integrand);
 /* Whether the formula, the limits, the observables or the histograms mention job->params[index]. */
 bool integrand_reads_param(const struct integrand *integrand, size_t index);
+/* A run of the integrand's job, as run_new makes it, that knows the limits. */
+struct run *integrand_new_run(const struct integrand *integrand, const struct job *job,
+                              const struct grid *grid, struct error *error);
 /* Such as "x" or "z[3]". */
 const char *integrand_axis_name(const struct integrand *integrand, size_t axis);
 /* All that stands before the first "=" of its definition: any text. */
@@ -30,9 +36,10 @@ const char *integrand_histogram_name(const struct integrand *integrand, size_t h
 /* NULL if the integrand is. */
 const struct binning *integrand_binning(const struct integrand *integrand, size_t histogram);
 const char *integrand_observable_name(const struct integrand *integrand, size_t observable);
-/* The point x[dims] to which unit[dims] maps: never on a limit of a range that is not empty. */
-bool integrand_locate(const struct integrand *integrand, const double *unit, double *x,
-                      struct error *error);
+/* The point x[dims] to which unit[dims] maps: never on a limit of a range that is not empty. The
+ * scaling is NULL for a plain one. */
+bool integrand_locate(const struct integrand *integrand, const struct scaling *scaling,
+                      const double *unit, double *x, struct error *error);
 /* Writes the point x[axis * stride] as in "x = 0.25, y = 3", cut short if need be. */
 void integrand_describe(const struct integrand *integrand, const double *x, size_t stride,
                         char *out, size_t size);

@@ -10,7 +10,7 @@ struct observer {
     const struct integrand *integrand;
     struct machine machine; /* of integrand->observed */
     double *rows;           /* what a program gives */
-    double *inputs;         /* the unit point, then what native code gives */
+    double *inputs;         /* the coordinates, then what native code gives */
 };
 
 bool observer_open(struct observer *observer, const struct integrand *integrand, enum simd simd,

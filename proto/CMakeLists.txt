@@ -34,6 +34,7 @@ vf_room(proto
     convert/mixture.c
     convert/released.c
     convert/reports.c
+    convert/scaling.c
     convert/state.c
     convert/sums.c
     convert/training_mask.c

@@ -25,7 +25,7 @@ bool origin_copy(struct snapshot *copy, const struct snapshot *snapshot, vf_keep
 struct run *origin_new_run(const vf_job *job, const struct compiled *compiled, struct error *error)
 {
     const struct grid *grid = job->keep == VF_KEEP_GRID ? &job->earlier.run->grid : NULL;
-    struct run *run = run_new(&compiled->job, integrand_shape(compiled->integrand), grid, error);
+    struct run *run = integrand_new_run(compiled->integrand, &compiled->job, grid, error);
     if (run && grid && !grid_hash(grid, run->grid_hash, error)) {
         run_free(run);
         return NULL;

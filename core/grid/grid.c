@@ -11,7 +11,8 @@ bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error)
     *copy = (struct grid){.stream = grid->stream};
     if (!map_resample(&copy->map, &grid->map, grid->map.bins, error))
         return false;
-    if (!mixture_copy(&copy->mixture, grid->mixture, true, error)) {
+    if (!mixture_copy(&copy->mixture, grid->mixture, true, error) ||
+        !scaling_copy(&copy->scaling, grid->scaling, error)) {
         grid_free(copy);
         return false;
     }
@@ -31,7 +32,8 @@ bool grid_copy(struct grid *copy, const struct grid *grid, struct error *error)
 
 bool grid_is_valid(const struct grid *grid)
 {
-    if (!map_is_valid(&grid->map) || !mixture_is_valid(grid->mixture, grid->map.dims))
+    if (!map_is_valid(&grid->map) || !mixture_is_valid(grid->mixture, grid->map.dims) ||
+        !scaling_is_valid(grid->scaling, grid->map.dims))
         return false;
     if (!grid->strata)
         return grid->spread_count == 0;
@@ -48,6 +50,7 @@ void grid_free(struct grid *grid)
     free(grid->strata);
     free(grid->spreads);
     mixture_free(grid->mixture);
+    scaling_free(grid->scaling);
     *grid = (struct grid){0};
 }
 

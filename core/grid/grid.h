@@ -3,10 +3,12 @@
 #define CORE_GRID_GRID_H
 
 #include "core/grid/map.h"
+#include "core/scaling/scaling.h"
 
 struct mixture;
 
 struct grid {
+    struct scaling *scaling; /* that it was trained under; NULL for the plain one of engine 1 */
     struct map map;
     uint64_t stream;  /* iterations that have used it, so that it never replays their numbers */
     uint32_t *strata; /* [dims] that the spreads belong to; NULL without spreads */

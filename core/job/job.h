@@ -36,6 +36,8 @@ enum option {
     OPTION_BETA,
     OPTION_SEARCH,
     OPTION_PEAKS,
+    OPTION_LOG_INTEGRAND,
+    OPTION_TRAIN,
     OPTION_NON_FINITE,
     OPTION_NAME,
     OPTION_PRIORITY,
@@ -70,7 +72,7 @@ struct job {
     uint64_t seed, parallel_dims, grain, bins;
     double alpha, beta;
     int64_t priority;
-    bool zero_non_finite, thorough;
+    bool zero_non_finite, log_integrand, trains_on_first, thorough;
     bool reads_weights; /* no option: the integrand is a callback that may use its weights */
     char plugin_hash[HASH_TEXT_BYTES];    /* of the plugin's file; empty until that has been read */
     char (*file_hashes)[HASH_TEXT_BYTES]; /* of each of `files`; NULL until they have been read */

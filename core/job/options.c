@@ -8,6 +8,8 @@
 #define MAX_PRIORITY INT32_MAX
 
 static const char *const policies[] = {"fail", "zero", NULL};
+static const char *const truths[] = {"false", "true", NULL};
+static const char *const trainings[] = {"all", "first", NULL};
 static const char *const searches[] = {"quick", "thorough", NULL};
 
 #define OPTION(member, flag_name, type, argument_name)                                           \
@@ -31,8 +33,8 @@ static const struct option_info options[OPTION_COUNT] = {
                            "a constant for the integrand, limits and histograms; may be repeated"},
     [OPTION_COMPONENTS] = {OPTION(components, "components", KIND_WHOLE, "N"), .low = 1,
                            .high = MAX_COMPONENTS, .has_default = true,
-                           .help = "values that a plugin or command returns for a point; the first "
-                                   "trains the grid (default 1)"},
+                           .help =
+                               "values that a plugin or command returns for a point (default 1)"},
     [OPTION_COMPONENT_NAMES] = {OPTION(component_names, "component-name", KIND_LIST, "NAME"),
                                 .high = MAX_COMPONENTS,
                                 .help = "a name for the next component; may be repeated"},
@@ -102,6 +104,18 @@ static const struct option_info options[OPTION_COUNT] = {
                        .has_default = true,
                        .help = "toward a tolerance, a plugin, command or callback starts with few "
                                "calls (quick, the default), or searches as hard as a formula"},
+    [OPTION_LOG_INTEGRAND] = {OPTION(log_integrand, "log-integrand", KIND_POLICY, "true|false"),
+                              .words = truths, .has_default = true,
+                              .help = "the integrand gives its logarithm, with -inf for 0, so that "
+                                      "it may lie beyond the range of doubles"},
+    [OPTION_TRAIN] = {.key = "train",
+                      .offset = offsetof(struct job, trains_on_first),
+                      .flag = "train",
+                      .kind = KIND_POLICY,
+                      .argument = "all|first",
+                      .words = trainings,
+                      .help = "the components that shape the sampling (default: all, but the first "
+                              "under classic)"},
     [OPTION_NON_FINITE] =
         {.key = "non_finite",
          .offset = offsetof(struct job, zero_non_finite),

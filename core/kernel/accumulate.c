@@ -124,9 +124,7 @@ static struct batch_sums to_contributions(const struct pass *pass, size_t compon
         row[i] = 0;
     int32_t *scale = &pass->sums->scales[component];
     double factor = factor_of(*scale);
-    bool is_first = component == 0;
-    struct batch_sums tried =
-        kernel->contribute(workspace, row, workspace->jacobian, factor, is_first);
+    struct batch_sums tried = kernel->contribute(workspace, row, workspace->jacobian, factor);
     if (tried.magnitude < ORDINARY &&
         (*scale == 0 || (*scale == SCALE_OF_ZERO && tried.magnitude > 1 / ORDINARY))) {
         *scale = 0;
@@ -134,13 +132,17 @@ static struct batch_sums to_contributions(const struct pass *pass, size_t compon
     }
     if (!isfinite(tried.magnitude)) {
         sums_rescale(pass->plan, pass->sums, component, scale_for(clear_non_finite(pass, row)));
-        return kernel->contribute(workspace, workspace->contributions, workspace->ones,
-                                  factor_of(*scale), is_first);
+        tried = kernel->contribute(workspace, workspace->contributions, workspace->ones,
+                                   factor_of(*scale));
+        tried.peak = 0;
+        for (size_t i = 0; i < workspace->count; i++)
+            tried.peak = isfinite(row[i]) ? max_real(tried.peak, fabs(row[i])) : tried.peak;
+        return tried;
     }
     sums_rescale(pass->plan, pass->sums, component, scale_for(tried.magnitude));
-    return factor_of(*scale) == factor ? tried
-                                       : kernel->contribute(workspace, row, workspace->jacobian,
-                                                            factor_of(*scale), is_first);
+    return factor_of(*scale) == factor
+               ? tried
+               : kernel->contribute(workspace, row, workspace->jacobian, factor_of(*scale));
 }
 
 /* Keeps the differences from the hypercubes' means, scaled so that products are covariances. */
@@ -184,8 +186,8 @@ static void note_variances(const struct pass *pass)
     struct sums *sums = pass->sums;
     if (pass->plan->uneven) {
         uint16_t *spreads = sums->spreads + (workspace->first_hypercube - sums->first_hypercube);
-        pass->accumulator->segments->spreads(workspace, pass->first, pass->end, sums->scales[0],
-                                             spreads);
+        pass->accumulator->segments->spreads(workspace, pass->first, pass->end,
+                                             sums_guide_scale(pass->plan, sums), spreads);
     } else if (pass->plan->training == TRAINING_STRATIFIED) {
         for (size_t i = pass->first; i < pass->end; i++)
             sums_note_variance(pass->plan, sums, workspace->first_hypercube + i,
@@ -210,8 +212,11 @@ static void add_hypercubes(const struct pass *pass, size_t component)
     kernel->close(workspace, pass->first, pass->end, &total, &variance);
     pass->total[component] += total;
     pass->sums->variance[component] += variance;
-    if (component == 0)
-        note_variances(pass);
+    if (pass->plan->needs) {
+        double factor = square(sums_need(pass->plan, pass->sums, component));
+        for (size_t i = pass->first; i < pass->end; i++)
+            pass->accumulator->guide_variances[i] += factor * workspace->deviations[i];
+    }
 }
 
 static struct filling filling_of(const struct pass *pass, double *values)
@@ -235,14 +240,45 @@ static void fit_scale_to_weights(const struct pass *pass, const struct filling *
         sums_rescale(pass->plan, pass->sums, 0, scale_for(largest));
 }
 
-/* The tail and the training sums are of the first component alone. */
-static void add_first_component(const struct pass *pass, const struct batch_sums *batch_sums)
+/* The workspace holds the guide's contributions and variances. */
+static void add_guide(const struct pass *pass, const struct batch_sums *batch_sums)
 {
     struct sums *sums = pass->sums;
     sums->non_zero += batch_sums->non_zero;
     tail_add(&sums->tail, &batch_sums->tail);
+    if (!pass->has_replicas)
+        note_variances(pass);
     if (pass->plan->training == TRAINING_IMPORTANCE)
         pass->accumulator->kernel->train(pass->workspace, pass->plan, sums->training);
+}
+
+static void add_guide_of_all(const struct pass *pass)
+{
+    const struct accumulator *accumulator = pass->accumulator;
+    struct batch_sums guide =
+        accumulator->kernel->take_roots(pass->workspace, accumulator->guide_squares);
+    memcpy(pass->workspace->deviations, accumulator->guide_variances, pass->end * sizeof(double));
+    add_guide(pass, &guide);
+}
+
+static void add_component(const struct pass *pass, size_t component, double *row)
+{
+    struct accumulator *accumulator = pass->accumulator;
+    struct batch_sums batch_sums = to_contributions(pass, component, row);
+    struct evidence *evidence = &pass->sums->evidence[component];
+    tail_add(&evidence->tail, &batch_sums.tail);
+    if (batch_sums.peak > evidence->peaks[PEAK_COUNT - 1])
+        evidence_add_peak(evidence, batch_sums.peak);
+    if (pass->has_replicas)
+        pass->total[component] += batch_sums.total;
+    else
+        add_hypercubes(pass, component);
+    if (pass->plan->needs)
+        accumulator->kernel->add_squares(accumulator->guide_squares, pass->workspace->contributions,
+                                         sums_need(pass->plan, pass->sums, component),
+                                         pass->workspace->count);
+    else if (component == 0)
+        add_guide(pass, &batch_sums);
 }
 
 static void add_parts(const struct pass *pass)
@@ -280,23 +316,22 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         memset(accumulator->non_finite, 0, sizeof accumulator->non_finite);
         fit_scale_to_weights(&pass, &filling);
     }
+    if (stage.first == 0 && plan->needs) {
+        memset(accumulator->guide_squares, 0, sizeof accumulator->guide_squares);
+        memset(accumulator->guide_variances, 0, sizeof accumulator->guide_variances);
+    }
     for (size_t component = stage.first; component < stage.end; component++) {
         /* The row that the next stage will write, which can come from memory meanwhile. */
         size_t later = component + (stage.end - stage.first);
         for (size_t i = 0; later < shape->components && i < workspace->count; i += LANES)
             __builtin_prefetch(values + later * workspace->stride + i, 1, 2);
-        struct batch_sums batch_sums =
-            to_contributions(&pass, component, values + component * workspace->stride);
-        if (pass.has_replicas)
-            pass.total[component] += batch_sums.total;
-        else
-            add_hypercubes(&pass, component);
-        if (component == 0)
-            add_first_component(&pass, &batch_sums);
+        add_component(&pass, component, values + component * workspace->stride);
         histograms_fill(&filling, component, factor_of(sums->scales[component]));
     }
     if (stage.end < shape->components)
         return true;
+    if (plan->needs)
+        add_guide_of_all(&pass);
     size_t non_finite = count_non_finite(&pass, point);
     if (non_finite > 0 && !plan->zero_non_finite)
         return false;

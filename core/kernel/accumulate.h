@@ -12,6 +12,9 @@ struct accumulator {
     struct open_hypercube parts[2];      /* for the first and the last segment */
     double *bins;                        /* the histograms' scratch */
     uint64_t non_finite[MAX_BATCH / 64]; /* a bit for each point of the batch */
+    /* Under a plan with needs: the guide's square at each point, and its variance in each segment.
+     */
+    double guide_squares[ROW], guide_variances[SEGMENTS];
 };
 
 /* The doubles that an accumulator needs, and laying it out in that many zeroed ones. */
@@ -23,7 +26,8 @@ struct stage {
     size_t first, end;
 };
 
-/* Overwrites the padding of `values`. Under the plan's `fail` policy, a value that is not finite
+/* Overwrites the padding of `values`, and under a plan with needs leaves the guide as the
+ * workspace's contributions. Under the plan's `fail` policy, a value that is not finite
  * makes the last stage return false, with its place in the batch in `point`. */
 bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
                 const struct plan *plan, double *values, struct stage stage, struct sums *sums,

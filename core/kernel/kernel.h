@@ -48,8 +48,9 @@ struct cursor {
  */
 struct workspace {
     size_t count, stride;
-    double *unit;  /* [dims][stride] */
-    int32_t *bins; /* [dims][stride] */
+    double *unit;        /* [dims][stride] */
+    int32_t *bins;       /* [dims][stride] */
+    const double *edges; /* that points are drawn through in place of the map's, or NULL */
     _Alignas(64) double ones[ROW];
     _Alignas(64) double share[ROW]; /* 1 / (hypercubes * points in this one) */
     _Alignas(64) double jacobian[ROW];
@@ -110,20 +111,27 @@ struct points_kernel {
                   const struct sobol_axis *axes, uint64_t first);
     /* Then fills their weights. */
     void (*fill_weights)(struct workspace *workspace);
+    /* Writes an axis's edges, each moved by `shift` times the narrower of its two bins. */
+    void (*shift)(double *to, const double *edges, size_t bins, double shift);
 };
 
 /* Sums over one component in a batch. */
 struct batch_sums {
     double magnitude; /* of values times Jacobians; the rest means nothing unless it is finite */
     double total;     /* of the contributions */
-    struct tail tail; /* this and the next only if they were asked for */
+    double peak;      /* the greatest size of a value */
+    struct tail tail;
     uint64_t non_zero;
 };
 
 struct summing_kernel {
     /* Fills the contributions: values, whose padding is 0, times Jacobians, `factor` and shares. */
     struct batch_sums (*contribute)(struct workspace *workspace, const double *values,
-                                    const double *jacobians, double factor, bool with_tail);
+                                    const double *jacobians, double factor);
+    /* Adds the squares of a row times the factor to `squares`; and makes their roots the
+     * contributions. */
+    void (*add_squares)(double *squares, const double *row, double factor, size_t count);
+    struct batch_sums (*take_roots)(struct workspace *workspace, const double *squares);
     /* Adds the contributions to the training sums. */
     void (*train)(struct workspace *workspace, const struct plan *plan, double *training);
     /* The rows have LANES readable doubles past `count`. */

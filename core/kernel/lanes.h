@@ -338,12 +338,17 @@ static inline vdouble lanes_sums(const struct lanes lanes[VECTOR_WIDTH])
 #endif
 }
 
+/* Of numbers that are not NaN. */
 static inline double vlargest(vdouble value)
 {
+#if VECTOR_WIDTH == 8
+    return _mm512_reduce_max_pd(value);
+#else
     double largest = value[0];
     for (size_t lane = 1; lane < VECTOR_WIDTH; lane++)
         largest = value[lane] > largest ? value[lane] : largest;
     return largest;
+#endif
 }
 
 #endif

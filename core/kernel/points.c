@@ -1,4 +1,5 @@
 /* Draws a batch of points: in their hypercubes or from a Sobol sequence, then through the map. */
+#include "core/base/arithmetic.h"
 #include "core/kernel/feed.h"
 
 #include <float.h>
@@ -24,7 +25,8 @@ static inline struct row row_of(struct workspace *workspace, const struct plan *
     /* Only training reads the bins again, so otherwise all axes share a row, which stays cached. */
     size_t bin_row = plan->training == TRAINING_IMPORTANCE ? axis : 0;
     double bin_count = plan->map.bins;
-    return (struct row){.edges = map_axis(&plan->map, axis),
+    const double *edges = workspace->edges ? workspace->edges : plan->map.edges;
+    return (struct row){.edges = edges + axis * ((size_t)plan->map.bins + 1),
                         .unit = workspace->unit + axis * workspace->stride,
                         .jacobian_so_far = is_first ? workspace->ones : workspace->jacobian,
                         .jacobian = workspace->jacobian,
@@ -206,4 +208,27 @@ static void sobol(struct workspace *workspace, const struct plan *plan,
     }
 }
 
-const struct points_kernel VECTOR_NAME(points_kernel) = {stratified, sobol, fill_weights};
+/* The ends stay, so toward them the shift fades over so many bins. */
+#define FADING_BINS 4
+
+static void shift_edges(double *to, const double *edges, size_t bins, double shift)
+{
+    size_t i = 1;
+    for (; i + VECTOR_WIDTH <= bins; i += VECTOR_WIDTH) {
+        vdouble edge = vload(edges + i);
+        vstore(to + i,
+               edge + shift * vmin(edge - vload(edges + i - 1), vload(edges + i + 1) - edge));
+    }
+    for (; i < bins; i++)
+        to[i] = edges[i] + shift * min_real(edges[i] - edges[i - 1], edges[i + 1] - edges[i]);
+    to[0] = 0;
+    to[bins] = 1;
+    for (i = 1; i < FADING_BINS && 2 * i < bins; i++) {
+        double share = (double)i / FADING_BINS;
+        to[i] = edges[i] + share * (to[i] - edges[i]);
+        to[bins - i] = edges[bins - i] + share * (to[bins - i] - edges[bins - i]);
+    }
+}
+
+const struct points_kernel VECTOR_NAME(points_kernel) = {stratified, sobol, fill_weights,
+                                                         shift_edges};

@@ -9,19 +9,20 @@
 #define HIGH_HALF_FIRST (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 static ALWAYS_INLINE struct batch_sums weigh_row(struct workspace *workspace, const double *values,
-                                                 const double *jacobians, double factor,
-                                                 bool with_tail)
+                                                 const double *jacobians, double factor)
 {
     struct lanes magnitudes = {0};
     struct lanes total = {0};
     struct lanes absolute = {0};
     struct lanes squares = {0};
     vdouble largest = {0};
+    vdouble peak = {0};
     vword non_zero = {0};
     for (size_t i = 0, end = padded(workspace->count); i < end; i += LANES) {
         EACH_PART (part) {
             size_t at = i + part * VECTOR_WIDTH;
             vdouble value = vload(values + at) * vload(jacobians + at);
+            peak = vmax(peak, vmagnitude(vload(values + at)));
             magnitudes.part[part] += vmagnitude(value);
             value *= factor;
             vchoice counts = vbelow(vsplat(NEGLIGIBLE), vmagnitude(value));
@@ -34,25 +35,53 @@ static ALWAYS_INLINE struct batch_sums weigh_row(struct workspace *workspace, co
             non_zero = vcount(non_zero, counts);
         }
     }
-    struct batch_sums batch_sums = {.magnitude = lanes_sum(magnitudes), .total = lanes_sum(total)};
-    if (with_tail) {
-        double top = vlargest(largest);
-        batch_sums.tail = (struct tail){lanes_sum(absolute), lanes_sum(squares), top * top};
-        EACH_LANE (lane)
-            batch_sums.non_zero += non_zero[lane];
-    }
+    double top = vlargest(largest);
+    struct batch_sums batch_sums = {lanes_sum(magnitudes), lanes_sum(total), vlargest(peak),
+                                    .tail = {lanes_sum(absolute), lanes_sum(squares), top * top}};
+    EACH_LANE (lane)
+        batch_sums.non_zero += non_zero[lane];
     return batch_sums;
 }
 
-/* The compiler drops from each copy what it has no use for. */
 static struct batch_sums contribute(struct workspace *workspace, const double *values,
-                                    const double *jacobians, double factor, bool with_tail)
+                                    const double *jacobians, double factor)
 {
-    if (!with_tail)
-        return weigh_row(workspace, values, jacobians, factor, false);
-    if (factor == 1)
-        return weigh_row(workspace, values, jacobians, 1, true);
-    return weigh_row(workspace, values, jacobians, factor, true);
+    return factor == 1 ? weigh_row(workspace, values, jacobians, 1)
+                       : weigh_row(workspace, values, jacobians, factor);
+}
+
+static void add_squares(double *squares, const double *row, double factor, size_t count)
+{
+    for (size_t i = 0, end = padded(count); i < end; i += VECTOR_WIDTH) {
+        vdouble value = vload(row + i) * factor;
+        value = vkeep(value, vbelow(vsplat(NEGLIGIBLE), vmagnitude(value)));
+        vstore(squares + i, vload(squares + i) + value * value);
+    }
+}
+
+static struct batch_sums take_roots(struct workspace *workspace, const double *squares)
+{
+    struct lanes absolute = {0};
+    struct lanes sum = {0};
+    vdouble largest = {0};
+    vword non_zero = {0};
+    for (size_t i = 0, end = padded(workspace->count); i < end; i += LANES) {
+        EACH_PART (part) {
+            size_t at = i + part * VECTOR_WIDTH;
+            vdouble own = vload(squares + at);
+            vdouble root = vroot(own);
+            vstore(workspace->contributions + at, root);
+            absolute.part[part] += root;
+            sum.part[part] += own;
+            largest = vmax(largest, own);
+            non_zero = vcount(non_zero, vbelow(vsplat(0), own));
+        }
+    }
+    struct batch_sums batch_sums = {
+        .tail = {lanes_sum(absolute), lanes_sum(sum), vlargest(largest)}};
+    EACH_LANE (lane)
+        batch_sums.non_zero += non_zero[lane];
+    return batch_sums;
 }
 
 /* What LANES points add to their bins: each one's squared value, tempered, and its share. */
@@ -125,4 +154,5 @@ static double dot(const double *a, const double *b, size_t count)
     return lanes_sum(sum);
 }
 
-const struct summing_kernel VECTOR_NAME(summing_kernel) = {contribute, train, dot};
+const struct summing_kernel VECTOR_NAME(summing_kernel) = {contribute, add_squares, take_roots,
+                                                           train, dot};

@@ -9,8 +9,8 @@
 #define FEWEST_SEQUENCES 8
 
 struct scratch {
-    bool is_scrambled; /* whether `axes` are those of the cursor's sequence */
-    _Alignas(64) struct sobol_axis axes[];
+    bool is_scrambled;                     /* whether `axes` are those of the cursor's sequence */
+    _Alignas(64) struct sobol_axis axes[]; /* and after those, the edges of its map */
 };
 
 /* Runs of a power of two are the most even, so each sequence gets such a run. */
@@ -41,6 +41,18 @@ bool sequences_lay_out(struct plan *plan, const struct run *run, const struct st
     return true;
 }
 
+/* The shift is about one point's share of an axis, in the first iteration. */
+static bool lay_out(struct plan *plan, const struct run *run, const struct step *step,
+                    uint32_t *bins, struct error *error)
+{
+    size_t warmups = run_warmups(run);
+    bool goes_on = !step->warmup && run->iteration_count > warmups;
+    uint64_t first = goes_on ? run->iterations[warmups].calls : step->calls;
+    if (!step->has_channels)
+        plan->shift = min_real(0.5 * *bins * step->sequences / (double)first, MAX_SHIFT_BINS);
+    return sequences_lay_out(plan, run, step, bins, error);
+}
+
 static bool sequences_are_valid(const struct plan *plan, uint64_t hypercubes)
 {
     return hypercubes == 1 && plan->sequences >= 2 && plan->sequences <= MAX_SEQUENCES &&
@@ -56,7 +68,8 @@ uint64_t sequences_check(const struct plan *plan, uint64_t strata_product)
 
 static size_t scratch_bytes(const struct plan *plan)
 {
-    return sizeof(struct scratch) + plan->shape.dims * sizeof(struct sobol_axis);
+    return sizeof(struct scratch) +
+           plan->shape.dims * (sizeof(struct sobol_axis) + (plan->map.bins + 1) * sizeof(double));
 }
 
 static void begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_batches)
@@ -64,6 +77,22 @@ static void begin(struct drawing *drawing, uint64_t fraction, uint64_t skipped_b
     (void)fraction;
     (void)skipped_batches;
     ((struct scratch *)drawing->scratch)->is_scrambled = false;
+}
+
+/* Beside a jump along an axis, a sequence either has a point in a sliver or has none, and often all
+ * would agree. With a map of its own, each has another sliver, and their scatter shows the error.
+ */
+static void shift_map(struct drawing *drawing, double *edges)
+{
+    const struct map *map = &drawing->plan->map;
+    const uint64_t *words = NULL;
+    for (size_t axis = 0; axis < map->dims; axis++) {
+        words = axis % LANES == 0 ? drawing->random->take(&drawing->generator, LANES) : words + 1;
+        double share = (double)(int64_t)(*words >> 11) * 0x1p-52 - 1;
+        drawing->points->shift(edges + axis * (map->bins + 1), map_axis(map, axis), map->bins,
+                               share * drawing->plan->shift);
+    }
+    drawing->workspace.edges = edges;
 }
 
 static void draw(struct drawing *drawing)
@@ -79,6 +108,8 @@ static void draw(struct drawing *drawing)
                               (struct generator_key){plan->seed, plan->stream, cursor->hypercube});
         sobol_scramble(scratch->axes, plan->shape.dims, plan->sequence_offset + cursor->size,
                        drawing->random, &drawing->generator);
+        if (plan->shift > 0)
+            shift_map(drawing, (double *)(scratch->axes + plan->shape.dims));
     }
     workspace->count = min(workspace->count, cursor->size - taken);
     drawing->segments->walk(workspace, plan, cursor);
@@ -96,5 +127,5 @@ const struct method_info sobol_method = {
     .error_source = ERROR_FROM_REPLICAS,
     .weighting = WEIGHT_BY_CALLS,
     .fit_step = sequences_fit_step,
-    .lay_out = sequences_lay_out,
+    .lay_out = lay_out,
 };

@@ -135,7 +135,7 @@ uint64_t budget_warmup_left(const struct run *run)
         return calls_left(run, limit / 2);
     uint64_t calls = budget_warmup_calls(run);
     uint64_t left = calls_left(run, limit - MIN_CALLS);
-    if (job_has(job, OPTION_WARMUP_CALLS) || job_has(job, OPTION_CALLS))
+    if (budget_gives_warmup_calls(job))
         return min(left, less(job->warmup_iterations * calls, run_calls_from(run, 0)));
     /* Training steps vary in size, so they count as one each. */
     uint64_t steps = less(job->warmup_iterations, run_trainings(run));
@@ -172,10 +172,8 @@ double budget_shortfall(const struct run *run)
 {
     double worst = 0;
     for (size_t i = 0; i < run->shape.components; i++) {
-        struct estimate estimate = tally_estimate(run, i);
-        double wanted = max_real(run->job.atol, run->job.rtol * fabs(estimate.value));
-        if (estimate.error > worst * wanted)
-            worst = estimate.error / wanted;
+        if (tally_can_improve(run, i))
+            worst = max_real(worst, tally_shortfall(run, i));
     }
     return worst;
 }

@@ -29,4 +29,10 @@ double budget_shortfall(const struct run *run);
 /* The calls of each step of a further round of warm-up; 0 if the tolerance is too near for one. */
 uint64_t budget_next_round_calls(const struct run *run);
 
+/* Whether the job sets the calls of each step of warm-up. */
+static inline bool budget_gives_warmup_calls(const struct job *job)
+{
+    return job_has(job, OPTION_WARMUP_CALLS) || job_has(job, OPTION_CALLS);
+}
+
 #endif

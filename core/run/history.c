@@ -62,5 +62,5 @@ uint64_t run_calls_from(const struct run *run, size_t first)
 
 uint64_t run_calls(const struct run *run)
 {
-    return run_calls_from(run, 0);
+    return run_calls_from(run, 0) + run->look.calls;
 }

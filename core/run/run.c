@@ -1,7 +1,9 @@
 #include "core/run/run.h"
 
 #include "core/base/arithmetic.h"
+#include "core/evidence/needs.h"
 #include "core/grid/refine.h"
+#include "core/look/run_look.h"
 #include "core/method/auto.h"
 #include "core/method/channels/mixture.h"
 #include "core/method/channels/search.h"
@@ -79,6 +81,7 @@ struct run *run_copy(const struct run *run, struct error *error)
         memcpy(copy->iterations, run->iterations, bytes);
     if ((copy->iterations || error_no_memory(error)) && job_copy(&copy->job, &run->job, error) &&
         grid_copy(&copy->grid, &run->grid, error) &&
+        look_copy(&copy->look, &run->look, run->shape.dims, error) &&
         tally_copy(&copy->tally, &run->tally, run->shape.components, error) &&
         tally_copy(&copy->waiting, &run->waiting, run->shape.components, error) &&
         (!run->interpolant || (copy->interpolant = interpolant_copy(run->interpolant)) ||
@@ -94,6 +97,7 @@ void run_free(struct run *run)
         return;
     job_free(&run->job);
     grid_free(&run->grid);
+    look_free(&run->look);
     tally_free(&run->tally);
     tally_free(&run->waiting);
     interpolant_free(run->interpolant);
@@ -126,7 +130,10 @@ bool run_check(const struct run *run, struct error *error)
         error->code = ERROR_BAD_FILE;
         return error_prefix(error, "the stored job is not valid");
     }
-    if (!grid_is_valid(&run->grid) || run->grid.map.dims != run->shape.dims)
+    const struct scaling *scaling = run->grid.scaling;
+    if (!grid_is_valid(&run->grid) || run->grid.map.dims != run->shape.dims ||
+        (scaling && scaling->components != run->shape.components) ||
+        !look_is_valid(&run->look, scaling))
         return error_set(error, ERROR_BAD_FILE, "the stored grid is not valid");
     if (!iterations_are_valid(run) || !tally_is_valid(run) || !doublings_are_valid(run) ||
         !isfinite(run->seconds) || run->seconds < 0)
@@ -161,8 +168,8 @@ static struct iteration describe(const struct plan *plan, const struct sums *sum
                               .fractions = plan->fractions,
                               .non_finite = sums->non_finite,
                               .non_zero = sums->non_zero,
-                              .magnitude = ldexp(tail->absolute, sums->scales[0]),
-                              .effective_points = seen ? square(tail->absolute) / tail->squares : 0,
+                              .magnitude = ldexp(sums->evidence[0].tail.absolute, sums->scales[0]),
+                              .effective_points = tail_points(tail),
                               .largest_share = seen ? tail->largest_square / tail->squares : 0};
 }
 
@@ -195,6 +202,8 @@ static void give_up_main_iterations(struct run *run)
 bool run_record(struct run *run, const struct plan *plan, const struct sums *sums,
                 struct error *error)
 {
+    if (look_is_open(&run->look))
+        return run_look_record(run, plan, sums, error);
     struct step step = {0};
     schedule_step(run, 0, &step);
     struct iteration iteration = describe(plan, sums, step.warmup);
@@ -207,8 +216,9 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
     iteration.role = step.role;
     if (budget_looks_again(run, &iteration))
         iteration.role = ROLE_GLIMPSE;
-    if ((iteration.role != ROLE_GLIMPSE && (!search_learn(run, &step, plan, sums, error) ||
-                                            !learn(run, plan, sums, &iteration.gain, error))) ||
+    bool learns = iteration.role != ROLE_GLIMPSE && iteration.role != ROLE_MEASURE;
+    if ((learns && (!search_learn(run, &step, plan, sums, error) ||
+                    !learn(run, plan, sums, &iteration.gain, error))) ||
         (starts_anew && !tally_reset(&run->tally, plan, error)))
         return false;
     if (starts_anew)
@@ -220,6 +230,12 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
     iterations[run->iteration_count++] = iteration;
     if (!doublings_add(run, sums, error) || (iteration.warmup && !cross_note_warmup(run, error)))
         return false;
+    needs_sort_components(run, sums);
+    if (iteration.warmup) {
+        iterations[count].calls += run->look.calls;
+        run->look.calls = 0;
+        run_mend_levels(run);
+    }
     run->grid.stream++;
     run->engine = ENGINE_NUMBER;
     return true;

@@ -4,6 +4,7 @@
 #define CORE_RUN_RUN_H
 
 #include "core/grid/grid.h"
+#include "core/look/look.h"
 #include "core/sample/sums.h"
 
 /* Rises whenever a job's bits change. */
@@ -20,6 +21,7 @@ enum step_role {
     ROLE_PROBE = 3,   /* it evaluates chosen points for an interpolant, or has refuted one */
     ROLE_TRIAL = 4,   /* it measures a candidate of auto */
     ROLE_FORMER = 5,  /* a main iteration, until a further round of warm-up began */
+    ROLE_MEASURE = 6, /* it measures the components, so that all can train the grid */
     STEP_ROLE_COUNT
 };
 
@@ -46,6 +48,8 @@ struct tally {
     size_t total_count, variance_count, agreement_count;
     double *total, *variance;
     double *agreement; /* three numbers for each component, which give its chi-squared */
+    struct evidence
+        *evidence; /* [components], with the points weighted as the result weights them */
 };
 
 /* What was chosen where the job left it open. Once set, each stays. */
@@ -62,6 +66,7 @@ struct run {
     struct shape shape;
     char grid_hash[HASH_TEXT_BYTES]; /* of the grid that it began from; empty after a cold start */
     struct grid grid;
+    struct look look;
     struct choices choices;
     struct tally tally;
     struct tally waiting;            /* see doublings.h; empty if nothing waits */
@@ -74,6 +79,8 @@ struct run {
 /* Copies its arguments. `grid` is NULL for a cold start. Fails with ERROR_BAD_JOB. */
 struct run *run_new(const struct job *job, const struct shape *shape, const struct grid *grid,
                     struct error *error);
+/* Tells a new run what the limits are, and begins its first look. Without this it has none. */
+bool run_set_ranges(struct run *run, const struct range *ranges, struct error *error);
 struct run *run_copy(const struct run *run, struct error *error);
 void run_free(struct run *run); /* takes NULL, and a calloc'ed run that is partly filled */
 /* Checks a run that was read from outside, so that the rest is safe. Fails with ERROR_BAD_FILE. */
@@ -97,6 +104,12 @@ struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error
 /* Records the next iteration from the root of its tree, and refines the grid. */
 bool run_record(struct run *run, const struct plan *plan, const struct sums *sums,
                 struct error *error);
+
+/* Counts all that run_record has taken: rounds of probes too, which are no iterations. */
+static inline uint64_t run_steps(const struct run *run)
+{
+    return run->iteration_count + run->look.rounds;
+}
 
 /* The latest iteration; NULL before the first. */
 struct iteration *run_last(const struct run *run);

@@ -1,5 +1,7 @@
 /* Turns a run's next step into a plan. */
 #include "core/base/arithmetic.h"
+#include "core/evidence/needs.h"
+#include "core/look/run_look.h"
 #include "core/method/channels/search.h"
 #include "core/run/event_plan.h"
 #include "core/run/schedule.h"
@@ -65,13 +67,15 @@ static bool fill(struct plan *plan, const struct run *run, const struct step *st
         plan->training = TRAINING_NONE;
     plan->grain = choose_grain(run, plan->calls);
     return map_resample(&plan->map, &run->grid.map, bins, error) &&
-           search_lay_out(plan, run, step, error) && plan_cut(plan, error);
+           scaling_copy(&plan->scaling, run->grid.scaling, error) &&
+           search_lay_out(plan, run, step, error) && needs_lay_out(plan, run, error) &&
+           plan_cut(plan, error);
 }
 
 bool run_can_plan(const struct run *run, uint32_t ahead)
 {
     struct step step;
-    return schedule_step(run, ahead, &step);
+    return look_is_open(&run->look) ? ahead == 0 : schedule_step(run, ahead, &step);
 }
 
 bool run_is_finished(const struct run *run)
@@ -82,7 +86,9 @@ bool run_is_finished(const struct run *run)
 struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error)
 {
     struct step step;
-    if (!schedule_step(run, ahead, &step)) {
+    if (look_is_open(&run->look) && ahead == 0)
+        return run_look_plan(run, error);
+    if (look_is_open(&run->look) || !schedule_step(run, ahead, &step)) {
         error_set(error, ERROR_BAD_JOB, "the run has no such iteration");
         return NULL;
     }
@@ -109,6 +115,7 @@ static bool fill_for_events(struct plan *plan, const struct run *run, struct err
         plan->strata[axis] = 1;
     const struct step step = {.method = plan->method, .has_channels = true};
     return map_resample(&plan->map, &run->grid.map, run->grid.map.bins, error) &&
+           scaling_copy(&plan->scaling, run->grid.scaling, error) &&
            (!grid_channels(&run->grid) || search_lay_out(plan, run, &step, error)) &&
            plan_cut(plan, error);
 }

@@ -1,6 +1,7 @@
 #include "core/run/schedule.h"
 
 #include "core/base/arithmetic.h"
+#include "core/evidence/needs.h"
 #include "core/method/auto.h"
 #include "core/run/budget.h"
 #include "core/run/tally.h"
@@ -34,6 +35,19 @@ static bool begins_round(const struct run *run, struct step *step)
     return step->calls > 0;
 }
 
+/* The first step takes over the calls of the first look. Nor can it train on several components,
+ * whose sizes are not known yet: it measures them, unless the warm-up is too short to spare it. */
+static void begin_warmup(const struct run *run, struct step *step)
+{
+    if (needs_are_unknown(run) && step->role == ROLE_TRAIN &&
+        budget_warmup_left(run) >= 2 * step->calls) {
+        step->role = ROLE_MEASURE;
+        step->trains = false;
+    }
+    if (budget_gives_warmup_calls(&run->job))
+        step->calls = max(step->calls - min(run->look.calls, step->calls / 2), MIN_CALLS);
+}
+
 static bool warmup_step(const struct run *run, struct step *step)
 {
     if (run_last(run) && !run_last(run)->warmup)
@@ -46,13 +60,16 @@ static bool warmup_step(const struct run *run, struct step *step)
     if (!auto_search(run, step) && !warmup_trains_on(run, calls, for_trials) &&
         !auto_trial(run, step))
         return false;
+    if (run->iteration_count == 0)
+        begin_warmup(run, step);
     fit_to_rule(run, step);
     return true;
 }
 
 static bool main_step_trains(const struct run *run, enum adaptation adaptation)
 {
-    if (adaptation <= ADAPTS_SPREADS || !adapts(&run->job))
+    bool would_spoil = needs_are_unknown(run) && run->grid.stream > 0;
+    if (adaptation <= ADAPTS_SPREADS || !adapts(&run->job) || would_spoil)
         return false;
     const struct iteration *last = run_last_training(run);
     return adaptation == ADAPTS_ALWAYS || job_has(&run->job, OPTION_ALPHA) || !last ||
@@ -71,7 +88,7 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
     if (done == 0)
         step->calls = min(step->calls, left);
     if (step->calls < MIN_CALLS || done + ahead >= budget_main_iterations(job) ||
-        (done >= FEWEST_TO_CONVERGE && tally_is_converged(run)))
+        (done >= FEWEST_TO_CONVERGE && tally_is_final(run)))
         return false;
     enum adaptation adaptation = method_info(step->method)->density.adaptation;
     step->trains = main_step_trains(run, adaptation);

@@ -13,7 +13,7 @@ struct slice {
 
 /* What has been delivered of an iteration that is still open. */
 struct partial {
-    uint64_t iteration; /* its index in run->iterations, once it is there */
+    uint64_t iteration; /* what run_steps is when its turn comes */
     /* Of its plan. They tell whether an extension has changed that. */
     uint64_t calls;
     enum method method;

@@ -2,14 +2,17 @@
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
+#include "core/evidence/needs.h"
 #include "core/sample/moments.h"
 
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* No error is quoted below what rounding does to the value. */
+/* No error is quoted below what rounding does to the integral of |f|. */
 #define ROUNDING (4 * DBL_EPSILON)
+/* A run gives up on a component that still seems to diverge after so many calls. */
+#define PATIENCE_CALLS 1e7
 
 /* For each component, the iterations' mean by inverse variance and their scatter around it. */
 enum {
@@ -25,7 +28,8 @@ static bool allocate(struct tally *tally, size_t components, struct error *error
     tally->total = calloc(tally->total_count + 1, sizeof(double));
     tally->variance = calloc(tally->variance_count + 1, sizeof(double));
     tally->agreement = calloc(tally->agreement_count + 1, sizeof(double));
-    if (tally->scales && tally->total && tally->variance && tally->agreement)
+    tally->evidence = calloc(components, sizeof *tally->evidence);
+    if (tally->scales && tally->total && tally->variance && tally->agreement && tally->evidence)
         return true;
     tally_free(tally);
     error_no_memory(error);
@@ -61,6 +65,7 @@ bool tally_copy(struct tally *copy, const struct tally *tally, size_t components
     if (tally->variance_count > 0)
         memcpy(copy->variance, tally->variance, tally->variance_count * sizeof(double));
     memcpy(copy->agreement, tally->agreement, tally->agreement_count * sizeof(double));
+    memcpy(copy->evidence, tally->evidence, components * sizeof *copy->evidence);
     return true;
 }
 
@@ -70,6 +75,7 @@ void tally_free(struct tally *tally)
     free(tally->total);
     free(tally->variance);
     free(tally->agreement);
+    free(tally->evidence);
     *tally = (struct tally){0};
 }
 
@@ -89,7 +95,8 @@ bool tally_is_valid(const struct run *run)
     if (run->iteration_count == 0)
         return tally->total_count == 0;
     size_t sequences = sequences_of(run);
-    bool valid = tally->scales && tally->total_count % shape_outputs(&run->shape) == 0 &&
+    bool valid = tally->scales && tally->evidence &&
+                 tally->total_count % shape_outputs(&run->shape) == 0 &&
                  tally->agreement_count == (size_t)AGREEMENT * run->shape.components &&
                  tally->weight > 0 && isfinite(tally->weight);
     if (has_replicas(run))
@@ -137,21 +144,59 @@ static double covariance(const struct run *run, size_t a, size_t b)
     return sum * sequences / (sequences - 1) * square(allowance(run, sequences - 1));
 }
 
-static struct estimate unscale(double total, double variance, int32_t scale)
+static struct estimate unscale(double total, double variance, double absolute, int32_t scale)
 {
-    double error = max_real(sqrt(variance), ROUNDING * fabs(total));
-    return (struct estimate){ldexp(total, scale), ldexp(error, scale), NAN};
+    double error = max_real(sqrt(variance), ROUNDING * max_real(fabs(total), absolute));
+    return (struct estimate){
+        .value = ldexp(total, scale), .error = ldexp(error, scale), .chi2_dof = NAN};
+}
+
+/* What the points show, without what lies beyond them. */
+static struct estimate sampled(const struct run *run, size_t output)
+{
+    const struct tally *tally = &run->tally;
+    return unscale(sum_of_sequences(run, output), covariance(run, output, output),
+                   output < run->shape.components ? tally->evidence[output].tail.absolute : 0,
+                   tally->scales[output_component(&run->shape, output)]);
+}
+
+double tally_magnitude(const struct run *run, size_t component)
+{
+    return ldexp(run->tally.evidence[component].tail.absolute, run->tally.scales[component]);
+}
+
+bool tally_diverges_at_limit(const struct run *run, size_t component)
+{
+    return run->grid.scaling && isinf(run->grid.scaling->parts[component].beyond);
+}
+
+static double main_calls(const struct run *run)
+{
+    return (double)run_calls_from(run, run_warmups(run));
+}
+
+bool tally_diverges(const struct run *run, size_t component)
+{
+    return tally_diverges_at_limit(run, component) ||
+           (needs_kind_of(run, component) == PART_ORDINARY && !run_last(run)->warmup &&
+            evidence_diverges(&run->tally.evidence[component], run->shape.dims, main_calls(run)));
+}
+
+double tally_beyond(const struct run *run, size_t component)
+{
+    if (!run->grid.scaling || tally_diverges_at_limit(run, component))
+        return 0;
+    return run->grid.scaling->parts[component].beyond * tally_magnitude(run, component);
 }
 
 struct estimate tally_estimate(const struct run *run, size_t output)
 {
     const struct tally *tally = &run->tally;
-    struct estimate estimate =
-        unscale(sum_of_sequences(run, output), covariance(run, output, output),
-                tally->scales[output_component(&run->shape, output)]);
-    const struct method_info *method = method_info(run_last(run)->method);
-    if (method->least_error)
-        estimate.error = max_real(estimate.error, method->least_error(run));
+    struct estimate estimate = sampled(run, output);
+    if (output < run->shape.components && tally_beyond(run, output) > 0)
+        estimate.error = reproducible_hypot(estimate.error, tally_beyond(run, output));
+    if (output < run->shape.components && needs_kind_of(run, output) == PART_ROUNDING)
+        estimate.error = max_real(estimate.error, tally_magnitude(run, output));
     size_t mains = output < run->shape.components && !has_replicas(run)
                        ? run->iteration_count - run_warmups(run)
                        : 0;
@@ -169,17 +214,50 @@ double tally_correlation(const struct run *run, size_t a, size_t b)
     return max_real(-1, min_real(1, covariance(run, a, b) / spread));
 }
 
-bool tally_is_converged(const struct run *run)
+static double allowed_error(const struct run *run, size_t component)
 {
     const struct job *job = &run->job;
-    if (!job_has_tolerance(job) || !run_last(run) || run_last(run)->warmup)
+    double atol = job->atol;
+    if (job->log_integrand && atol > 0 && run->grid.scaling)
+        atol = reproducible_exp(reproducible_log(atol) - run->grid.scaling->parts[component].level);
+    return max_real(atol, job->rtol * fabs(tally_estimate(run, component).value));
+}
+
+double tally_shortfall(const struct run *run, size_t component)
+{
+    if (needs_kind_of(run, component) == PART_ROUNDING)
+        return 0;
+    double error = tally_diverges(run, component) ? HUGE_VAL : tally_estimate(run, component).error;
+    return error == 0 ? 0 : error / allowed_error(run, component);
+}
+
+bool tally_can_improve(const struct run *run, size_t component)
+{
+    if (tally_diverges(run, component))
+        return !tally_diverges_at_limit(run, component) && main_calls(run) < PATIENCE_CALLS;
+    double beyond = tally_beyond(run, component);
+    return beyond <= allowed_error(run, component) || beyond < sampled(run, component).error;
+}
+
+static bool has_met_tolerance(const struct run *run, bool where_it_can)
+{
+    if (!job_has_tolerance(&run->job) || !run_last(run) || run_last(run)->warmup)
         return false;
     for (size_t i = 0; i < run->shape.components; i++) {
-        struct estimate estimate = tally_estimate(run, i);
-        if (!(estimate.error <= max_real(job->atol, job->rtol * fabs(estimate.value))))
+        if (!(tally_shortfall(run, i) <= 1) && (!where_it_can || tally_can_improve(run, i)))
             return false;
     }
     return true;
+}
+
+bool tally_is_converged(const struct run *run)
+{
+    return has_met_tolerance(run, false);
+}
+
+bool tally_is_final(const struct run *run)
+{
+    return has_met_tolerance(run, true);
 }
 
 static void add_to_agreement(double *agreed, struct estimate estimate)
@@ -250,6 +328,7 @@ static void raise_scales(struct run *run, const struct sums *sums)
         if (shift >= 0)
             continue;
         tally->scales[i] = sums->scales[i];
+        tally->evidence[i].tail = tail_times(tally->evidence[i].tail, ldexp(1, shift));
         for (size_t at = 0; at < tally->total_count; at += shape_outputs(&run->shape))
             outputs_shift(&run->shape, tally->total + at, i, shift);
         if (tally->variance_count > 0)
@@ -281,11 +360,23 @@ static void blend(struct run *run, const struct sums *sums, double share)
     }
 }
 
+static void blend_evidence(struct run *run, const struct sums *sums, double share)
+{
+    for (size_t i = 0; i < run->shape.components; i++) {
+        struct evidence *evidence = &run->tally.evidence[i];
+        struct evidence more = sums->evidence[i];
+        more.tail = tail_times(more.tail, ldexp(share, sums->scales[i] - run->tally.scales[i]));
+        evidence->tail = tail_times(evidence->tail, 1 - share);
+        evidence_add(evidence, &more);
+    }
+}
+
 void tally_add(struct run *run, const struct sums *sums)
 {
     struct iteration *own = run_last(run);
     for (size_t i = 0; !has_replicas(run) && i < run->shape.components; i++) {
-        struct estimate estimate = unscale(sums->total[i], sums->variance[i], sums->scales[i]);
+        struct estimate estimate = unscale(sums->total[i], sums->variance[i],
+                                           sums->evidence[i].tail.absolute, sums->scales[i]);
         add_to_agreement(run->tally.agreement + AGREEMENT * i, estimate);
         if (i == 0) {
             own->value = estimate.value;
@@ -293,12 +384,44 @@ void tally_add(struct run *run, const struct sums *sums)
         }
     }
     raise_scales(run, sums);
-    blend(run, sums, set_weight(run));
+    double share = set_weight(run);
+    blend(run, sums, share);
+    blend_evidence(run, sums, share);
     struct estimate combined = tally_estimate(run, 0);
     own->combined_value = combined.value;
     own->combined_error = combined.error;
     if (has_replicas(run)) {
         own->value = combined.value;
-        own->error = combined.error;
+        own->error = own->warmup ? sampled(run, 0).error : combined.error;
     }
+}
+
+void tally_shift(struct run *run, size_t component, int shift)
+{
+    struct tally *tally = &run->tally;
+    if (tally->scales[component] != SCALE_OF_ZERO)
+        tally->scales[component] = (int32_t)max_real(
+            min_real(tally->scales[component] + (double)shift, MAX_SCALE), -MAX_SCALE);
+    for (size_t i = 0; i < PEAK_COUNT; i++)
+        tally->evidence[component].peaks[i] = ldexp(tally->evidence[component].peaks[i], shift);
+}
+
+bool tally_recover_evidence(struct run *run, struct error *error)
+{
+    struct tally *tally = &run->tally;
+    tally->evidence = calloc(run->shape.components, sizeof *tally->evidence);
+    if (!tally->evidence)
+        return error_no_memory(error);
+    for (size_t i = min(run_warmups(run), run->iteration_count - 1); i < run->iteration_count;
+         i++) {
+        const struct iteration *iteration = &run->iterations[i];
+        if (!(iteration->effective_points > 0) || !scale_is_valid(tally->scales[0]))
+            continue;
+        double absolute =
+            ldexp(iteration->magnitude, -tally->scales[0]) * (iteration->weight / tally->weight);
+        double squares = square(absolute) / iteration->effective_points;
+        tail_add(&tally->evidence->tail,
+                 &(struct tail){absolute, squares, squares * iteration->largest_share});
+    }
+    return true;
 }

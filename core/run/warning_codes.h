@@ -12,7 +12,10 @@
     ROW(WARNING_ALL_ZERO, "all_zero", WARNING_ALL_ZERO) \
     ROW(WARNING_NON_FINITE, "non_finite", WARNING_NON_FINITE) \
     ROW(WARNING_NOT_CONVERGED, "not_converged", WARNING_NOT_CONVERGED) \
-    ROW(WARNING_LOST_MASS, "lost_mass", WARNING_INCONSISTENT)
+    ROW(WARNING_LOST_MASS, "lost_mass", WARNING_INCONSISTENT) \
+    ROW(WARNING_DIVERGENT, "divergent", WARNING_HEAVY_TAIL) \
+    ROW(WARNING_MASS_AT_LIMIT, "mass_at_limit", WARNING_HEAVY_TAIL) \
+    ROW(WARNING_UNSETTLED, "unsettled", WARNING_SPARSE)
 // clang-format on
 
 #define WARNING_CODE(code, name, released) code,

@@ -2,18 +2,32 @@
 #include "core/run/budget.h"
 
 #include "core/base/arithmetic.h"
+#include "core/base/number.h"
 #include "core/base/statistics.h"
 #include "core/base/text.h"
+#include "core/evidence/needs.h"
 #include "core/method/channels/lost.h"
 #include "core/run/warmup.h"
+#include "core/scaling/level.h"
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #define LEAST_Q 0.002
 /* With replicas, the errors by which the result may differ from the last iterations of warm-up. */
 #define MOST_SIGMAS 4.5
 #define FEWEST_POINTS 50.0
+/* A bounded integrand is said to be poorly sampled if one point gives this share of the variance,
+ * and is so many times the usual size. */
+#define DOMINANT_SHARE 0.5
+#define DOMINANT_SIZE 100.0
+/* A warm-up was cut short if so few points carried its last step, and few the main iterations. */
+#define UNSETTLED_POINTS 30.0
+#define UNSETTLED_SHARE 0.003
+/* Mass beyond a limit is only a part of the error, unless it is this share of the integral. */
+#define NOTABLE_BEYOND 1e-5
+#define NAME_BYTES 40
 
 /* The estimates that are judged, and the warnings so far. */
 struct findings {
@@ -38,103 +52,260 @@ static void warn(struct findings *findings, enum warning_code code, struct text 
         warn(findings, code, &message);     \
     } while (0)
 
+/* A check of one component. It says what is wrong, unless `message` is NULL, and returns how bad
+ * that is: 0 if nothing is. */
+typedef double judge(const struct findings *findings, const struct run *run, size_t component,
+                     struct text *message);
+
+static void name_component(struct text *message, const struct run *run, size_t component,
+                           size_t others)
+{
+    const struct strings *names = &run->job.component_names;
+    if (run->shape.components == 1)
+        return;
+    text_printf(message, "Component %zu", component + 1);
+    if (component < names->count)
+        text_printf(message, " (%.*s)", NAME_BYTES, names->items[component]);
+    if (others > 0)
+        text_printf(message, ", and %zu more", others);
+    text_append(message, ": ");
+}
+
+/* Warns of the worst component, if there is one. */
+static void check_each(struct findings *findings, const struct run *run, enum warning_code code,
+                       judge *judge_one)
+{
+    size_t worst = 0;
+    size_t count = 0;
+    double most = 0;
+    for (size_t i = 0; i < run->shape.components; i++) {
+        double badness = judge_one(findings, run, i, NULL);
+        count += badness > 0;
+        worst = badness > most ? i : worst;
+        most = max_real(badness, most);
+    }
+    if (count == 0)
+        return;
+    struct text message = {0};
+    name_component(&message, run, worst, count - 1);
+    judge_one(findings, run, worst, &message);
+    warn(findings, code, &message);
+}
+
+#define SAY(message, ...) ((message) ? (void)text_printf(message, __VA_ARGS__) : (void)0)
+
 static void check_mass(struct findings *findings, const struct run *run)
 {
     double seen = lost_share_seen(run);
     if (seen < 1)
         WARN(findings, WARNING_LOST_MASS,
-             "The result holds only about %.2g%% of what the warm-up had seen, so a peak was lost. "
+             "%sThe result holds only about %.2g%% of what the warm-up had seen, so a peak was "
+             "lost. "
              "Use method auto with more warm-up calls, or give the peaks' places.",
-             100 * seen);
+             run->shape.components > 1 ? "Component 1: " : "", 100 * seen);
 }
 
-static void check_agreement(struct findings *findings, const struct run *run, size_t warmups)
+static double judge_agreement(const struct findings *findings, const struct run *run,
+                              size_t component, struct text *message)
 {
     const char *advice = "so the error may be too small. Use more calls an iteration, or more "
                          "warm-up iterations.";
-    size_t mains = run->iteration_count - warmups;
-    size_t components = run->shape.components;
-    size_t worst = 0;
-    for (size_t i = 1; i < components; i++)
-        worst = findings->outputs[i].chi2_dof > findings->outputs[worst].chi2_dof ? i : worst;
-    double chi2_dof = findings->outputs[worst].chi2_dof;
-    if (!isnan(chi2_dof) && chi_squared_tail(chi2_dof * (double)(mains - 1), mains - 1) <
-                                LEAST_Q / (double)components) {
-        WARN(findings, WARNING_INCONSISTENT,
-             "The iterations disagree by more than their errors (chi2/dof %.3g), %s", chi2_dof,
-             advice);
-        return;
+    size_t warmups = run_warmups(run);
+    size_t freedom = run->iteration_count - warmups - 1;
+    const struct estimate *result = &findings->outputs[component];
+    if (needs_kind_of(run, component) == PART_ROUNDING || tally_diverges(run, component))
+        return 0;
+    if (!isnan(result->chi2_dof) && chi_squared_tail(result->chi2_dof * (double)freedom, freedom) <
+                                        LEAST_Q / run->shape.components) {
+        SAY(message, "The iterations disagree by more than their errors (chi2/dof %.3g), %s",
+            result->chi2_dof, advice);
+        return result->chi2_dof;
     }
-    /* Replicas have no chi-squared, but the end of the warm-up is a second opinion. */
+    /* Replicas have no chi-squared, but the end of the warm-up is a second opinion. Channels are
+     * chosen where the grid fails, and then its opinion is worth nothing. */
     const struct iteration *other = run_training_before(run, &run->iterations[warmups]);
-    /* Channels are chosen where the grid fails, and then its opinion is worth nothing. */
-    if (!method_has_replicas(run->choices.method) || warmups < 2 || !other ||
+    if (component > 0 || !method_has_replicas(run->choices.method) || warmups < 2 || !other ||
         run_last(run)->channels > 0)
-        return;
-    double sigmas = fabs(other->value - findings->outputs[0].value) /
-                    reproducible_hypot(other->error, findings->outputs[0].error);
-    if (sigmas > MOST_SIGMAS)
-        WARN(findings, WARNING_INCONSISTENT,
-             "The result is %.3g errors away from the end of the warm-up, %s", sigmas, advice);
+        return 0;
+    /* A jump that one hypercube hid is not in that opinion's error, but is less than its points. */
+    double hidden = other->magnitude / sqrt(other->effective_points * (double)other->calls);
+    double sigmas = fabs(other->value - result->value) /
+                    max_real(reproducible_hypot(other->error, result->error), 2 * hidden);
+    if (!(sigmas > MOST_SIGMAS))
+        return 0;
+    SAY(message, "The result is %.3g errors away from the end of the warm-up, %s", sigmas, advice);
+    return sigmas;
 }
 
-/* The main iterations' points, taken together with the weights that the result gives them, in
- * units of the integral of |f|. */
-struct evidence {
-    double squares, largest_square, magnitude, calls;
-};
-
-static struct evidence gather(const struct run *run, size_t warmups)
+static double main_calls(const struct run *run)
 {
-    struct evidence evidence = {0};
-    for (size_t i = warmups; i < run->iteration_count; i++)
-        evidence.magnitude +=
-            run->iterations[i].weight / run->tally.weight * run->iterations[i].magnitude;
-    for (size_t i = warmups; i < run->iteration_count; i++) {
-        const struct iteration *iteration = &run->iterations[i];
-        evidence.calls += (double)iteration->calls;
-        if (!(iteration->effective_points > 0))
-            continue;
-        double part = iteration->weight / run->tally.weight * iteration->magnitude;
-        double squares = square(part / evidence.magnitude) / iteration->effective_points;
-        evidence.squares += squares;
-        evidence.largest_square =
-            max_real(evidence.largest_square, squares * iteration->largest_share);
-    }
-    return evidence;
+    return (double)run_calls_from(run, run_warmups(run));
 }
 
-static void check_sparseness(struct findings *findings, const struct run *run,
-                             const struct evidence *evidence)
+/* NULL for a component of which nothing is known, or nothing more need be said. */
+static const struct evidence *evidence_of(const struct run *run, size_t component)
 {
-    double points = 1 / evidence->squares;
+    const struct evidence *evidence = &run->tally.evidence[component];
+    bool matters =
+        needs_kind_of(run, component) == PART_ORDINARY && !tally_diverges(run, component);
+    return matters && evidence->tail.squares > 0 ? evidence : NULL;
+}
+
+/* The result's variance, in the units of the component's tail. */
+static double scaled_variance(const struct findings *findings, const struct run *run,
+                              size_t component)
+{
+    return square(ldexp(findings->outputs[component].error, -run->tally.scales[component]));
+}
+
+static bool has_outlier(const struct findings *findings, const struct run *run, size_t component)
+{
+    const struct tail *tail = &run->tally.evidence[component].tail;
+    return tail_is_heavy(tail->largest_square, tail->squares, main_calls(run),
+                         scaled_variance(findings, run, component));
+}
+
+static bool began_with_glimpse(const struct run *run)
+{
     const struct iteration *first = &run->iterations[0];
-    bool cold = run->grid.stream == run->iteration_count;
     uint64_t most_calls = 0;
     for (size_t i = 0; i < run->iteration_count; i++) {
         if (i == 0 || run->iterations[i].effective_points < FEW_POINTS)
             most_calls = max(most_calls, run->iterations[i].calls);
     }
-    if (points < min_real(FEWEST_POINTS, evidence->calls / 4))
-        WARN(findings, WARNING_SPARSE,
-             "About %.0f points carry the whole result, so its error means little and a peak may "
-             "be missed. Use more calls, or narrow the limits to where the integrand lives.",
-             points);
-    else if (cold && most_calls < budget_thorough_calls(run) &&
-             first->effective_points < min_real(FEW_POINTS, (double)first->calls / 4))
-        WARN(findings, WARNING_SPARSE,
-             "Only a few points found the integrand at first, and the grid closed in on those, so "
-             "another peak may be missed. Repeat with more warm-up calls, and compare.");
+    return run->grid.stream == run->iteration_count && most_calls < budget_thorough_calls(run) &&
+           first->effective_points < min_real(FEW_POINTS, (double)first->calls / 4);
 }
 
-static void check_tail(struct findings *findings, const struct evidence *evidence)
+static double judge_sparseness(const struct findings *findings, const struct run *run,
+                               size_t component, struct text *message)
 {
-    double variance = square(findings->outputs[0].error / evidence->magnitude);
-    if (tail_is_heavy(evidence->largest_square, evidence->squares, evidence->calls, variance))
-        WARN(findings, WARNING_HEAVY_TAIL,
-             "Single points dominate the error, so the variance, or the integral itself, may be "
-             "infinite and the error too small. Remove singularities by a change of variables, or "
-             "compare several seeds.");
+    const struct evidence *evidence = evidence_of(run, component);
+    if (!evidence)
+        return 0;
+    const struct tail *tail = &evidence->tail;
+    double points = tail_points(tail);
+    if (points < min_real(FEWEST_POINTS, main_calls(run) / 4)) {
+        bool is_left_out = component > 0 && !needs_are_wanted(run);
+        SAY(message,
+            "About %.0f points carry the whole result, so its error means little and a peak may be "
+            "missed. %s",
+            points,
+            is_left_out ? "Set train to all, so that it shapes the sampling too."
+                        : "Use more calls, or narrow the limits to where the integrand lives.");
+        return 2 + 1 / points;
+    }
+    if (has_outlier(findings, run, component) && !evidence_is_singular(evidence, run->shape.dims) &&
+        tail->largest_square > DOMINANT_SHARE * scaled_variance(findings, run, component) &&
+        tail->largest_square > square(DOMINANT_SIZE) * tail->squares / main_calls(run)) {
+        SAY(message,
+            "The integrand seems bounded, but a part of it gets too few points: one of them "
+            "gives most of the error, which may be too small. Use more warm-up calls, and "
+            "compare.");
+        return 2;
+    }
+    if (component > 0 || !began_with_glimpse(run))
+        return 0;
+    SAY(message, "Only a few points found the integrand at first, and the grid closed in on those, "
+                 "so another peak may be missed. Repeat with more warm-up calls, and compare.");
+    return 1;
+}
+
+static double judge_tail(const struct findings *findings, const struct run *run, size_t component,
+                         struct text *message)
+{
+    const struct evidence *evidence = evidence_of(run, component);
+    if (!evidence || !has_outlier(findings, run, component) ||
+        !evidence_is_singular(evidence, run->shape.dims))
+        return 0;
+    SAY(message, "The integrand seems to have no bound, and single points dominate the error. So "
+                 "the variance may be infinite, and the error too small. Remove the singularity by "
+                 "a change of variables, or split the range there, or compare several seeds.");
+    return evidence->tail.largest_square / evidence->tail.squares;
+}
+
+static double judge_settling(const struct findings *findings, const struct run *run,
+                             size_t component, struct text *message)
+{
+    (void)findings;
+    const struct evidence *evidence = evidence_of(run, component);
+    size_t warmups = run_warmups(run);
+    const struct iteration *last = run_training_before(run, &run->iterations[warmups]);
+    if (!evidence)
+        return 0;
+    bool is_off_level = run->job.log_integrand && level_excess(evidence->peaks[0]) > LEVEL_CEILING;
+    double share = tail_points(&evidence->tail) / main_calls(run);
+    if (!is_off_level && (!last || last->effective_points > UNSETTLED_POINTS ||
+                          share > UNSETTLED_SHARE || run_last(run)->channels > 0))
+        return 0;
+    SAY(message, "The warm-up ended before the grid had settled, so a part of the integral may be "
+                 "missed. Use more warm-up iterations, or more calls in each.");
+    return 1 / share;
+}
+
+/* As in "the upper limit of z[3]". */
+static void name_end(struct text *message, const struct run *run, const struct scaling_part *part)
+{
+    const struct range *range = &run->grid.scaling->ranges[part->axis];
+    const struct strings *variables = &run->job.variables;
+    const char *name = range->variable < variables->count ? variables->items[range->variable] : "";
+    name += strspn(name, " \t\r\n");
+    text_printf(message, "the %s limit of %.*s", part->side == SIDE_LOW ? "lower" : "upper",
+                (int)min(strcspn(name, "=[ \t\r\n"), NAME_BYTES), name);
+    if (range->element > 0)
+        text_printf(message, "[%" PRIu32 "]", range->element);
+    char digits[NUMBER_BYTES];
+    double end = range->ends[part->side];
+    if (isinf(end))
+        text_append(message, end < 0 ? " (-inf)" : " (inf)");
+    else if (!range->moves[SIDE_LOW] && !range->moves[SIDE_HIGH])
+        text_printf(message, " (%s)", number_format(end, digits));
+}
+
+static double judge_divergence(const struct findings *findings, const struct run *run,
+                               size_t component, struct text *message)
+{
+    (void)findings;
+    if (!tally_diverges(run, component))
+        return 0;
+    if (!tally_diverges_at_limit(run, component)) {
+        SAY(message, "The integral seems to diverge, or nearly so: the integrand has no bound, and "
+                     "single points near a pole go on adding to it. The value means nothing. Check "
+                     "the integrand, or cut the pole out.");
+        return 1;
+    }
+    if (message) {
+        text_append(message, "The integral seems to diverge at ");
+        name_end(message, run, &run->grid.scaling->parts[component]);
+        text_append(message, ": each step toward it adds as much as the last. The value means "
+                             "nothing. Check the integrand, or cut the range short there.");
+    }
+    return 2;
+}
+
+static double judge_beyond(const struct findings *findings, const struct run *run, size_t component,
+                           struct text *message)
+{
+    double beyond = tally_beyond(run, component);
+    if (!(beyond > findings->outputs[component].error / 2))
+        return 0;
+    const struct scaling_part *part = &run->grid.scaling->parts[component];
+    bool misses = job_has_tolerance(&run->job) && !tally_can_improve(run, component);
+    if (part->beyond < NOTABLE_BEYOND && !misses)
+        return 0;
+    if (message) {
+        bool is_infinite = isinf(run->grid.scaling->ranges[part->axis].ends[part->side]);
+        text_printf(message, "About %.2g%% of the integral lies too %s ", 100 * part->beyond,
+                    is_infinite ? "far out toward" : "near to");
+        name_end(message, run, part);
+        text_printf(message,
+                    " for points to reach it. The value lacks that, and the error includes "
+                    "it. %s",
+                    is_infinite ? "Integrate over the variable's logarithm."
+                                : "Change the variable so that this limit is 0, or so that the "
+                                  "singularity goes.");
+    }
+    return part->beyond;
 }
 
 static bool is_all_zero(const struct run *run)
@@ -149,18 +320,21 @@ static bool is_all_zero(const struct run *run)
 static void check_samples(struct findings *findings, const struct run *run)
 {
     size_t warmups = run_warmups(run);
+    if (run->iteration_count > 0) {
+        check_each(findings, run, WARNING_DIVERGENT, judge_divergence);
+        check_each(findings, run, WARNING_MASS_AT_LIMIT, judge_beyond);
+    }
     if (run->iteration_count > warmups) {
-        struct evidence evidence = gather(run, warmups);
-        check_agreement(findings, run, warmups);
+        check_each(findings, run, WARNING_INCONSISTENT, judge_agreement);
         check_mass(findings, run);
-        if (evidence.squares > 0) {
-            check_sparseness(findings, run, &evidence);
-            check_tail(findings, &evidence);
-        } else if (is_all_zero(run)) {
+        check_each(findings, run, WARNING_UNSETTLED, judge_settling);
+        check_each(findings, run, WARNING_SPARSE, judge_sparseness);
+        check_each(findings, run, WARNING_HEAVY_TAIL, judge_tail);
+        if (is_all_zero(run))
             WARN(findings, WARNING_ALL_ZERO,
                  "The integrand was 0 at every point. If it should not be, check the formula and "
-                 "the limits, or use more calls to find a narrow peak.");
-        }
+                 "the limits, or use more calls to find a narrow peak. If it may be too small for "
+                 "doubles, give its logarithm with log_integrand.");
     }
     uint64_t non_finite = 0;
     for (size_t i = 0; i < run->iteration_count; i++)
@@ -172,16 +346,29 @@ static void check_samples(struct findings *findings, const struct run *run)
              non_finite, run_calls(run));
 }
 
+static double judge_tolerance(const struct findings *findings, const struct run *run,
+                              size_t component, struct text *message)
+{
+    (void)findings;
+    double shortfall = tally_shortfall(run, component);
+    if (shortfall <= 1)
+        return 0;
+    if (tally_diverges(run, component) || !tally_can_improve(run, component))
+        SAY(message, "The tolerance was not met, and more calls would not meet it.");
+    else
+        SAY(message, "The budget ran out before the error met the tolerance. Go on with a larger "
+                     "max_calls, max_seconds or iterations; for an integral near 0, set atol.");
+    return isnan(shortfall) ? 1 : shortfall;
+}
+
 static void check_ending(struct findings *findings, const struct run *run)
 {
     if (run->iteration_count == run_warmups(run))
         WARN(findings, WARNING_NOT_CONVERGED,
              "The time ran out before a main iteration ended, so any value is only the warm-up's. "
              "Go on with a larger max_seconds, or use fewer calls an iteration.");
-    else if (job_has_tolerance(&run->job) && !tally_is_converged(run))
-        WARN(findings, WARNING_NOT_CONVERGED,
-             "The budget ran out before the error met the tolerance. Go on with a larger "
-             "max_calls, max_seconds or iterations; for an integral near 0, set atol.");
+    else if (job_has_tolerance(&run->job))
+        check_each(findings, run, WARNING_NOT_CONVERGED, judge_tolerance);
 }
 
 size_t warnings_find(struct warning warnings[WARNING_CODE_COUNT], const struct run *run,

@@ -11,6 +11,8 @@
 /* The most points in a batch. */
 #define MAX_BATCH 256
 
+struct scaling;
+
 /* Rows are aligned to LANES doubles. Up to the next multiple of LANES past `count`, `unit` holds
  * points that may be read and `values` may be overwritten, so vector code needs no tail loop. */
 struct batch {
@@ -22,14 +24,18 @@ struct batch {
     double *values;
     /* The columns that are wanted now. Unless the evaluator works in stages, they are all. */
     size_t first_column, end_column;
+    const struct scaling *scaling; /* through which the points go; NULL for a plain one */
+    /* The points are coordinates (core/scaling/scaling.h), and no scaling touches them or the
+     * values. */
+    bool is_bare;
 };
 
 /* Used by one thread at a time. It leaves the floating-point environment as it found it. */
 struct evaluator {
     void *self;
     bool (*evaluate)(void *self, const struct batch *batch, struct error *error);
-    /* Writes the point unit[axis * stride] in the user's terms, as in "x = 0.25, y = 3". */
-    void (*describe)(void *self, const double *unit, size_t stride, char *out, size_t size);
+    /* Writes a point of the batch in the user's terms, as in "x = 0.25, y = 3". */
+    void (*describe)(void *self, const struct batch *batch, size_t point, char *out, size_t size);
     bool ignores_weights; /* so batches may come without them */
     /* It can give a batch's columns a few at a time, in order, so that they are summed while they
      * are in the cache. Earlier columns are left as it wrote them, but for their padding. */

@@ -31,6 +31,9 @@ void plan_release(struct plan *plan)
         return;
     map_free(&plan->map);
     mixture_free(plan->mixture);
+    scaling_free(plan->scaling);
+    probes_free(plan->probes);
+    free(plan->needs);
     interpolant_free(plan->interpolant);
     free(plan->strata);
     portion_free(&plan->whole);
@@ -91,9 +94,22 @@ static bool channels_are_valid(const struct plan *plan)
                         map_is_valid(&mixture->map) && mixture->map.dims == plan->shape.dims);
 }
 
+static bool guides_are_valid(const struct plan *plan)
+{
+    const struct probes *probes = plan->probes;
+    bool valid = scaling_is_valid(plan->scaling, plan->shape.dims) && plan->shift >= 0 &&
+                 plan->shift <= MAX_SHIFT_BINS;
+    for (size_t i = 0; valid && plan->needs && i < plan->shape.components; i++)
+        valid = plan->needs[i] >= 0 && isfinite(plan->needs[i]);
+    return valid &&
+           (!probes || (probes_are_valid(probes, plan->shape.dims, plan->shape.components) &&
+                        probes_count(probes) == plan->calls && plan->training == TRAINING_NONE &&
+                        !plan->uneven && !plan->mixture && plan->kept_points == 0));
+}
+
 bool plan_complete(struct plan *plan, struct error *error)
 {
-    if (!settings_are_valid(plan) || !channels_are_valid(plan))
+    if (!settings_are_valid(plan) || !channels_are_valid(plan) || !guides_are_valid(plan))
         return error_set(error, ERROR_PROTOCOL, "a plan's settings are out of range");
     plan->hypercubes =
         method_info(plan->method)->rule->check(plan, count_hypercubes(plan, plan->shape.dims));

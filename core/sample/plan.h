@@ -5,6 +5,8 @@
 #include "core/grid/map.h"
 #include "core/job/job.h"
 #include "core/job/shape.h"
+#include "core/scaling/probes.h"
+#include "core/scaling/scaling.h"
 
 #include <stdatomic.h>
 
@@ -17,6 +19,7 @@ enum training {
 };
 
 #define MAX_TEMPERING 2
+#define MAX_SHIFT_BINS 0.4
 
 /* The part of an uneven plan that a run of fractions needs. For an even plan it is the run alone.
  */
@@ -40,6 +43,10 @@ struct plan {
     uint64_t seed, stream; /* with a fraction's index, the key of its generator */
     struct shape shape;
     struct map map;
+    struct scaling *scaling; /* owned, or NULL */
+    struct probes *probes;   /* owned, or NULL. They take the place of the method's points */
+    double *needs;    /* [components], owned; NULL if the first component alone is the guide */
+    double shift;     /* the most bins by which each replica moves the map's edges */
     uint32_t *strata; /* [dims]; all 1 under sobol; owned */
     uint64_t calls, grain, fractions;
     uint32_t parallel_dims;

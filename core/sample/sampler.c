@@ -112,6 +112,7 @@ static bool begin_fraction(struct sampler *sampler, struct sample sample, uint64
     uint64_t point = sampler->begin + skipped_batches * sampler->drawing.workspace.stride;
     uint64_t hypercube = plan_hypercube_at(plan, portion, point);
     sampler->drawing.plan = plan;
+    sampler->drawing.workspace.edges = NULL;
     sampler->drawing.cursor = (struct cursor){
         .point = point,
         .hypercube = hypercube,
@@ -121,18 +122,42 @@ static bool begin_fraction(struct sampler *sampler, struct sample sample, uint64
     return true;
 }
 
+/* They are no part of an estimate, so their weights are 0. */
+static void draw_probes(struct drawing *drawing)
+{
+    struct workspace *workspace = &drawing->workspace;
+    probes_draw(drawing->plan->probes, drawing->plan->shape.dims, drawing->cursor.point,
+                padded(workspace->count), workspace->unit, workspace->stride);
+    memset(workspace->weight, 0, sizeof workspace->weight);
+    drawing->cursor.point += workspace->count;
+}
+
 /* Draws the fraction's next batch. Returns the number of its first point in the fraction. */
 static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *evaluator)
 {
     struct workspace *workspace = &sampler->drawing.workspace;
     uint64_t first = sampler->drawing.cursor.point;
     workspace->count = min(workspace->stride, sampler->end - first);
+    if (sampler->drawing.plan->probes) {
+        draw_probes(&sampler->drawing);
+        return first - sampler->begin;
+    }
     sampler->rule->draw(&sampler->drawing);
     if (sampler->drawing.plan->mixture)
         mixture_draw(sampler->drawing.plan->mixture, sampler->drawing.simd, workspace);
     if (!evaluator->ignores_weights)
         sampler->drawing.points->fill_weights(workspace);
     return first - sampler->begin;
+}
+
+static struct batch batch_of(const struct sampler *sampler, size_t first_column, size_t end_column)
+{
+    const struct workspace *workspace = &sampler->drawing.workspace;
+    const struct plan *plan = sampler->drawing.plan;
+    return (struct batch){
+        workspace->count,  workspace->stride, workspace->unit,
+        workspace->weight, sampler->values,   first_column,
+        end_column,        plan->scaling,     plan->probes && !plan->probes->is_unit};
 }
 
 /* Its values have been adjusted already. */
@@ -142,8 +167,7 @@ static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
                      size_t first_column, size_t end_column, struct error *error)
 {
     const struct workspace *workspace = &sampler->drawing.workspace;
-    struct batch batch = {workspace->count, workspace->stride, workspace->unit, workspace->weight,
-                          sampler->values,  first_column,      end_column};
+    struct batch batch = batch_of(sampler, first_column, end_column);
     if (!evaluator->evaluate(evaluator->self, &batch, error))
         return false;
     size_t end = sampler->rule->adjust && evaluator->evaluate != replay_values
@@ -154,23 +178,54 @@ static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
     return true;
 }
 
+static bool takes_non_finite(const struct plan *plan)
+{
+    return plan->zero_non_finite || (plan->probes && !plan->probes->is_unit);
+}
+
 static bool fail_at(const struct sampler *sampler, const struct evaluator *evaluator, size_t point,
                     struct error *error)
 {
-    char place[ERROR_MESSAGE_BYTES - 200] = "a point";
+    char place[ERROR_MESSAGE_BYTES - 300] = "a point";
+    struct batch batch = batch_of(sampler, 0, 0);
     if (evaluator->describe)
-        evaluator->describe(evaluator->self, sampler->drawing.workspace.unit + point,
-                            sampler->drawing.workspace.stride, place, sizeof place);
-    return error_set(error, ERROR_NON_FINITE,
-                     "the integrand is NaN or infinite at %s. Mend it there, or set non_finite to "
-                     "zero to count such values as 0",
-                     place);
+        evaluator->describe(evaluator->self, &batch, point, place, sizeof place);
+    return error_set(
+        error, ERROR_NON_FINITE,
+        "the integrand is NaN or infinite at %s. Mend it there. If a factor overflows, "
+        "give the integrand's logarithm with log_integrand. Only if it should be 0 at "
+        "such points, set non_finite to zero",
+        place);
+}
+
+static bool keep_probes(struct sampler *sampler, const struct evaluator *evaluator,
+                        struct sums *sums, struct error *error)
+{
+    const struct workspace *workspace = &sampler->drawing.workspace;
+    const struct plan *plan = sampler->drawing.plan;
+    size_t watched = plan->probes->watched;
+    if (!evaluate(sampler, evaluator, 0, shape_columns(&sampler->shape), error))
+        return false;
+    double *to = sums->total + (sampler->drawing.cursor.point - workspace->count) * watched;
+    for (size_t i = 0; i < workspace->count; i++) {
+        for (size_t component = 0; component < sampler->shape.components; component++) {
+            double value = sampler->values[component * workspace->stride + i];
+            if (!isfinite(value) && !takes_non_finite(plan))
+                return fail_at(sampler, evaluator, i, error);
+            if (component < watched)
+                *to++ = isnan(value) ? NAN : value + 0.0;
+        }
+    }
+    sums->calls += workspace->count;
+    return true;
 }
 
 static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator, struct sums *sums,
                       struct error *error)
 {
     const struct shape *shape = &sampler->shape;
+    if (sampler->drawing.plan->probes)
+        return keep_probes(sampler, evaluator, sums, error);
     /* Histograms need the last columns along with the first. */
     bool in_stages = evaluator->works_in_stages && shape->histogram_count == 0;
     size_t step = in_stages ? STAGE_COMPONENTS : shape->components;
@@ -321,7 +376,7 @@ bool sample_slice(struct sampler *sampler, struct sample sample, uint64_t first,
         if (!evaluate(sampler, evaluator, 0, columns, error))
             return false;
         size_t point = copy_values(sampler, values + done * columns);
-        if (point < workspace->count && !sample.plan->zero_non_finite)
+        if (point < workspace->count && !takes_non_finite(sample.plan))
             return fail_at(sampler, evaluator, point, error);
     }
     return true;

@@ -6,18 +6,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A need that was measured too high by more than this is held down, so that no square overflows. */
+#define LARGEST_NEED 0x1p80
+
 /* All doubles of a node lie in one block, which starts with `training`. */
 static size_t double_count(const struct sums *sums)
 {
     return sums->training_count + sums->total_count + sums->variance_count +
-           2 * (sums->mean_count + sums->deviation_count);
+           EVIDENCE_NUMBERS * sums->scale_count + 2 * (sums->mean_count + sums->deviation_count);
 }
 
 struct sums sums_counts(const struct plan *plan)
 {
     size_t outputs = shape_outputs(&plan->shape);
     struct sums counts = {.scale_count = plan->shape.components, .total_count = outputs};
-    if (method_has_replicas(plan->method)) {
+    if (plan->probes) {
+        counts.total_count = plan->calls * plan->probes->watched;
+    } else if (method_has_replicas(plan->method)) {
         counts.total_count *= plan->sequences;
     } else {
         counts.mean_count = outputs;
@@ -59,6 +64,7 @@ struct sums *sums_allocate(const struct sums *counts)
         sums->open[i].deviations = next + sums->mean_count;
         next += sums->mean_count + sums->deviation_count;
     }
+    sums->evidence = (struct evidence *)next;
     sums_clear(sums);
     return sums;
 }
@@ -140,15 +146,12 @@ bool scale_is_valid(int32_t scale)
            (scale >= -MAX_SCALE && scale <= MAX_SCALE && scale % SCALE_STEP == 0);
 }
 
-static void shift_first_component(const struct plan *plan, struct sums *sums, int shift)
+static void shift_guide(const struct plan *plan, struct sums *sums, int shift)
 {
     double factor = ldexp(1, 2 * shift / (1 << plan->tempering));
     for (size_t i = 0; i < sums->training_count; i += 2)
         sums->training[i] *= factor;
-    struct tail *tail = &sums->tail;
-    tail->absolute = ldexp(tail->absolute, shift);
-    tail->squares = ldexp(tail->squares, 2 * shift);
-    tail->largest_square = ldexp(tail->largest_square, 2 * shift);
+    sums->tail = tail_times(sums->tail, ldexp(1, shift));
 }
 
 void sums_rescale(const struct plan *plan, struct sums *sums, size_t component, int32_t scale)
@@ -169,8 +172,16 @@ void sums_rescale(const struct plan *plan, struct sums *sums, size_t component, 
         outputs_shift(shape, sums->open[i].mean, component, shift);
         moments_shift(shape, sums->open[i].deviations, component, shift);
     }
-    if (component == 0)
-        shift_first_component(plan, sums, shift);
+    sums->evidence[component].tail = tail_times(sums->evidence[component].tail, ldexp(1, shift));
+    if (component == 0 && !plan->needs)
+        shift_guide(plan, sums, shift);
+}
+
+double sums_need(const struct plan *plan, const struct sums *sums, size_t component)
+{
+    int32_t scale = sums->scales[component];
+    double need = plan->needs[component];
+    return min_real(scale == 0 ? need : ldexp(need, scale), LARGEST_NEED);
 }
 
 void sums_note_variance(const struct plan *plan, struct sums *sums, uint64_t hypercube, double size,
@@ -178,7 +189,7 @@ void sums_note_variance(const struct plan *plan, struct sums *sums, uint64_t hyp
 {
     if (plan->uneven)
         sums->spreads[hypercube - sums->first_hypercube] =
-            spread_of(variance * size, sums->scales[0]);
+            spread_of(variance * size, sums_guide_scale(plan, sums));
     if (plan->training != TRAINING_STRATIFIED)
         return;
     size_t bins = plan->map.bins;
@@ -198,7 +209,10 @@ static void close_hypercube(const struct plan *plan, struct sums *sums,
         sums->total[i] += size * whole->mean[i];
     for (size_t i = 0; i < sums->variance_count; i++)
         sums->variance[i] += factor * whole->deviations[i];
-    sums_note_variance(plan, sums, whole->index, size, factor * whole->deviations[0]);
+    double deviations = plan->needs ? 0 : whole->deviations[0];
+    for (size_t i = 0; plan->needs && i < plan->shape.components; i++)
+        deviations += square(sums_need(plan, sums, i)) * whole->deviations[i];
+    sums_note_variance(plan, sums, whole->index, size, factor * deviations);
 }
 
 /* The update of Chan, Golub and LeVeque, which needs only the difference of the two means. */
@@ -274,6 +288,8 @@ bool sums_merge(const struct plan *plan, struct sums *left, struct sums *right, 
     add(left->training, right->training,
         left->training_count + left->total_count + left->variance_count);
     tail_add(&left->tail, &right->tail);
+    for (size_t i = 0; i < plan->shape.components; i++)
+        evidence_add(&left->evidence[i], &right->evidence[i]);
     for (size_t i = 0; i < right->open_count; i++)
         sums_add_open(plan, left, &right->open[i]);
     return true;

@@ -2,6 +2,7 @@
 #ifndef CORE_SAMPLE_SUMS_H
 #define CORE_SAMPLE_SUMS_H
 
+#include "core/evidence/evidence.h"
 #include "core/sample/kept.h"
 #include "core/sample/plan.h"
 
@@ -21,22 +22,9 @@ struct open_hypercube {
     double *deviations;   /* [moments]: sums of products of differences from the mean */
 };
 
-/* How unevenly the points contribute to the first component: sums over weight times value. */
-struct tail {
-    double absolute, squares; /* of the contributions */
-    double largest_square;
-};
-
-static inline void tail_add(struct tail *tail, const struct tail *more)
-{
-    tail->absolute += more->absolute;
-    tail->squares += more->squares;
-    if (more->largest_square > tail->largest_square)
-        tail->largest_square = more->largest_square;
-}
-
 /* Numbers of a component are in units of 2^scale, its moments in the product of two such units.
- * Histogram bins, training sums and the tail are in the first component's. */
+ * Training sums, spreads and the tail are of the guide: the first component in its scale, or under
+ * a plan with needs, all of them (core/evidence/needs.h) in no scale. */
 struct sums {
     uint64_t first_fraction, fraction_count;
     uint64_t calls, non_finite, non_zero;
@@ -47,6 +35,7 @@ struct sums {
     size_t scale_count, total_count, variance_count, training_count;
     size_t mean_count, deviation_count; /* of each open hypercube */
     struct tail tail;
+    struct evidence *evidence; /* [components] */
     uint32_t open_count;
     struct open_hypercube open[2]; /* in order; the arrays of both exist */
     /* Of an uneven plan: the spread of each hypercube that the node touches, as a logarithm. */
@@ -83,7 +72,15 @@ void sums_rescale(const struct plan *plan, struct sums *sums, size_t component, 
  */
 void sums_add_open(const struct plan *plan, struct sums *sums, const struct open_hypercube *part);
 
-/* Keeps what the first component's variance in a closed hypercube of `size` points is needed for,
+/* What a component's contributions are multiplied by for the guide of a plan with needs. */
+double sums_need(const struct plan *plan, const struct sums *sums, size_t component);
+
+static inline int32_t sums_guide_scale(const struct plan *plan, const struct sums *sums)
+{
+    return plan->needs ? 0 : sums->scales[0];
+}
+
+/* Keeps what the guide's variance in a closed hypercube of `size` points is needed for,
  * beside the sum of variances: its spread, or its share of stratified training. */
 void sums_note_variance(const struct plan *plan, struct sums *sums, uint64_t hypercube, double size,
                         double variance);

@@ -3,6 +3,7 @@
 #include "core/sample/sums.h"
 #include "core/sample/tree.h"
 
+#include <float.h>
 #include <string.h>
 
 /* Under their scales no true sums come near these, and no merging of such sums overflows. */
@@ -32,21 +33,29 @@ static bool moments_are_in_range(const struct plan *plan, const double *moments,
             are_in_range(moments, shape_outputs(&plan->shape), LARGEST_SQUARE, false));
 }
 
+static bool tail_is_in_range(const struct tail *tail)
+{
+    const double squares[] = {tail->squares, tail->largest_square};
+    return are_in_range(&tail->absolute, 1, LARGEST_VALUE, false) &&
+           are_in_range(squares, 2, LARGEST_SQUARE, false);
+}
+
 static bool numbers_are_in_range(const struct plan *plan, const struct sums *sums)
 {
-    const struct tail *tail = &sums->tail;
-    const double squares[] = {tail->squares, tail->largest_square};
-    bool valid = are_in_range(sums->total, sums->total_count, LARGEST_VALUE, true) &&
-                 moments_are_in_range(plan, sums->variance, sums->variance_count) &&
-                 are_in_range(sums->training, sums->training_count, LARGEST_SQUARE, false) &&
-                 are_in_range(&tail->absolute, 1, LARGEST_VALUE, false) &&
-                 are_in_range(squares, 2, LARGEST_SQUARE, false);
+    /* Probes return bare values, which may be anything. */
+    bool valid =
+        (plan->probes || are_in_range(sums->total, sums->total_count, LARGEST_VALUE, true)) &&
+        moments_are_in_range(plan, sums->variance, sums->variance_count) &&
+        are_in_range(sums->training, sums->training_count, LARGEST_SQUARE, false) &&
+        tail_is_in_range(&sums->tail);
     for (size_t i = 0; i < sums->open_count; i++) {
         valid = valid && are_in_range(sums->open[i].mean, sums->total_count, LARGEST_VALUE, true) &&
                 moments_are_in_range(plan, sums->open[i].deviations, sums->variance_count);
     }
     for (size_t i = 0; i < plan->shape.components; i++)
-        valid = valid && scale_is_valid(sums->scales[i]);
+        valid = valid && scale_is_valid(sums->scales[i]) &&
+                tail_is_in_range(&sums->evidence[i].tail) &&
+                are_in_range(sums->evidence[i].peaks, PEAK_COUNT, DBL_MAX, false);
     return valid;
 }
 
@@ -69,7 +78,7 @@ static bool open_matches(const struct plan *plan, const struct portion *portion,
 static bool hypercubes_match(const struct plan *plan, const struct portion *portion,
                              const struct sums *sums, uint64_t begin, uint64_t end)
 {
-    if (method_has_replicas(plan->method))
+    if (plan->probes || method_has_replicas(plan->method))
         return sums->open_count == 0 && sums->spread_count == 0;
     uint64_t first = plan_hypercube_at(plan, portion, begin);
     uint64_t last = plan_hypercube_at(plan, portion, end - 1);

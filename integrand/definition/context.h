@@ -15,9 +15,11 @@ struct context {
     struct names *names;
     struct reader reader;
     struct source source;
-    double volume;     /* the product of the widths that are constants */
-    bool empty;        /* whether one of those is 0 */
-    size_t total_bins; /* of the histograms so far */
+    double volume;          /* the product of the widths that are finite constants */
+    double ordinary_volume; /* and of those that are not so wide that they stand for infinity */
+    bool is_reversed;       /* whether an odd number of constant limits are */
+    bool empty;             /* whether one of those ranges is */
+    size_t total_bins;      /* of the histograms so far */
 };
 
 /* Turns the reader to another text. */

@@ -18,6 +18,11 @@ node_id definition_weigh(struct definition *definition, node_id value)
     struct graph *graph = &definition->graph;
     node_id jacobian = definition->jacobian;
     double constant;
+    if (definition->is_logarithm && !graph_equals(graph, jacobian, 1))
+        return graph_ternary(
+            graph, OP_IF, graph_binary(graph, OP_EQUAL, jacobian, graph_constant(graph, 0)),
+            graph_constant(graph, -HUGE_VAL),
+            graph_binary(graph, OP_ADD, value, graph_unary(graph, OP_LOG, jacobian)));
     if (!graph_is_constant(graph, jacobian, &constant))
         return graph_binary(graph, OP_TIMES_JACOBIAN, value, jacobian);
     return constant == 0 ? jacobian : graph_binary(graph, OP_MULTIPLY, value, jacobian);
@@ -34,6 +39,18 @@ static bool observe_events(struct definition *definition, const struct job *job)
     return true;
 }
 
+static bool check_logarithm(const struct context *context)
+{
+    const struct definition *definition = context->definition;
+    const char *trouble = context->is_reversed ? "limits in rising order" : NULL;
+    for (size_t i = 0; i < definition->shape.histogram_count; i++) {
+        if (definition->shape.histograms[i].weights > 0)
+            trouble = "histograms without weights of their own";
+    }
+    return !definition->is_logarithm || !trouble ||
+           error_set(context->source.error, ERROR_BAD_JOB, "log_integrand needs %s", trouble);
+}
+
 bool definition_read(struct definition *definition, struct names *names, const struct job *job,
                      struct error *error)
 {
@@ -44,11 +61,13 @@ bool definition_read(struct definition *definition, struct names *names, const s
         .reader = {.scope = &scope, .graph = &definition->graph},
         .source = {.error = error},
     };
+    definition->is_logarithm = job->log_integrand;
     bool ok = define_parameters(&context, &job->params) &&
               read_variables(&context, &job->variables) && read_formula(&context, job) &&
               read_observables(&context, job) &&
               (job->for_events ? observe_events(definition, job)
-                               : read_histograms(&context, &job->histograms));
+                               : read_histograms(&context, &job->histograms)) &&
+              check_logarithm(&context);
     /* The parameters are the first symbols. */
     for (size_t i = 0; ok && i < job->params.count; i++)
         names->param_is_read[i] = scope.symbols[i].is_read;

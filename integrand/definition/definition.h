@@ -4,6 +4,7 @@
 
 #include "core/job/job.h"
 #include "core/job/shape.h"
+#include "core/scaling/scaling.h"
 #include "integrand/definition/binning.h"
 #include "integrand/formula/graph/graph.h"
 
@@ -18,8 +19,15 @@ struct names {
 struct definition {
     struct shape shape;
     struct graph graph;
-    node_id points[MAX_DIMS]; /* each axis in the user's terms */
+    node_id points[MAX_DIMS];      /* each axis in the user's terms */
+    struct range ranges[MAX_DIMS]; /* of the coordinates, which are the graph's axes */
+    /* Of the limits that move, times `volume`. The scaling gives the rest. */
     node_id jacobian;
+    /* The product of the widths that are finite constants; or only its sign, with `lacks_volume`.
+     */
+    double volume;
+    bool lacks_volume;
+    bool is_logarithm; /* the components are logarithms */
     /* Not yet times the Jacobian. What native code gives is read as further axes of the graph. */
     node_id components[MAX_COMPONENTS];
     node_id observables[MAX_OBSERVABLES];
@@ -35,7 +43,7 @@ static inline void definition_observe(struct definition *definition, node_id nod
     definition->observed[definition->observed_count++] = node;
 }
 
-/* A value times the Jacobian of the limits. */
+/* A value times `jacobian`; or a logarithm plus that of `jacobian`. */
 node_id definition_weigh(struct definition *definition, node_id value);
 
 /* Fills the two, which start zeroed. Even if it fails, the caller frees the graph, the binnings and

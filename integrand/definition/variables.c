@@ -1,8 +1,12 @@
-/* Variables and their limits: the map from the unit cube, and its Jacobian. */
+/* Variables and their limits: the way from coordinates (core/scaling/scaling.h), and its Jacobian.
+ */
 #include "core/base/text.h"
 #include "integrand/definition/context.h"
 
 #define VARIABLE_FORM "write a variable as x=0:1, or an array of them as z[4]=0:1"
+/* A volume up to this, or down to its inverse, leaves room for what a scaling may multiply it by.
+ */
+#define MODERATE_VOLUME 1e60
 
 static bool read_limit(struct context *context, node_id *limit)
 {
@@ -15,23 +19,47 @@ static bool read_limit(struct context *context, node_id *limit)
     return true;
 }
 
-/* Between finite constants there is less to do than OP_RANGE_POINT does, for the same bits. */
-static node_id fixed_range_point(struct context *context, node_id unit, double start, double end)
+static struct range fixed_range(struct context *context, double start, double end)
 {
-    struct graph *graph = context->reader.graph;
-    double least = nextafter(fmin(start, end), HUGE_VAL);
-    double greatest = nextafter(fmax(start, end), -HUGE_VAL);
-    if (least > greatest) {
+    double low = fmin(start, end);
+    double high = fmax(start, end);
+    if (!(nextafter(low, HUGE_VAL) < high)) {
         context->empty = true;
-        return graph_constant(graph, start);
+        return (struct range){.ends = {0, 1}};
     }
-    context->volume *= end - start;
-    if (start == 0 && end == 1)
-        return unit;
-    node_id x = graph_binary(graph, OP_MULTIPLY, unit, graph_constant(graph, end - start));
-    x = graph_binary(graph, OP_ADD, x, graph_constant(graph, start));
-    return graph_ternary(graph, OP_CLAMP, x, graph_constant(graph, least),
-                         graph_constant(graph, greatest));
+    context->is_reversed ^= end < start;
+    if (isfinite(low) && isfinite(high)) {
+        context->volume *= high - low;
+        context->ordinary_volume *= high - low < WIDE_RANGE ? high - low : 1;
+    }
+    return (struct range){.ends = {low, high}, .is_reversed = end < start};
+}
+
+/* A coordinate is measured from the limit that can be come nearest to: one that is 0, or else the
+ * start. On a half line, it is the distance from the finite limit. */
+static struct range moving_range(struct context *context, size_t axis, node_id start, node_id end)
+{
+    struct definition *definition = context->definition;
+    struct graph *graph = &definition->graph;
+    double first = NAN, last = NAN;
+    graph_is_constant(graph, start, &first);
+    graph_is_constant(graph, end, &last);
+    bool is_open = isinf(first) || isinf(last);
+    bool from_end = is_open ? isinf(first) : last == 0;
+    double length = is_open ? HUGE_VAL : 1;
+    node_id along = graph_axis(graph, axis);
+    along = from_end == is_open ? along : graph_negate(graph, along);
+    node_id from = from_end ? end : start, to = from_end ? start : end;
+    definition->points[axis] = graph_ternary(graph, OP_RANGE_POINT, along, from, to);
+    node_id slope = graph_ternary(graph, OP_RANGE_JACOBIAN, along, from, to);
+    slope = from_end ? graph_negate(graph, slope) : slope;
+    /* Weighing, so that an empty range outweighs the NaN that later limits may be on it. */
+    definition->jacobian =
+        graph_equals(graph, definition->jacobian, 1)
+            ? slope
+            : graph_binary(graph, OP_TIMES_JACOBIAN, slope, definition->jacobian);
+    return (struct range){.ends = {from_end ? -length : 0, from_end ? 0 : length},
+                          .moves = {first != 0 && !isinf(first), last != 0 && !isinf(last)}};
 }
 
 /* Adds an axis, called `name`, or `name[element]` unless that is 0. */
@@ -41,20 +69,19 @@ static bool add_axis(struct context *context, struct span name, size_t element, 
     struct definition *definition = context->definition;
     struct graph *graph = &definition->graph;
     size_t axis = definition->shape.dims++;
-    node_id unit = graph_axis(graph, axis);
-    double low, high;
-    if (graph_is_constant(graph, start, &low) && graph_is_constant(graph, end, &high) &&
-        isfinite(low) && isfinite(high)) {
-        definition->points[axis] = fixed_range_point(context, unit, low, high);
+    struct range *range = &definition->ranges[axis];
+    double first, last;
+    if (graph_is_constant(graph, start, &first) && graph_is_constant(graph, end, &last)) {
+        if (isfinite(first) && isfinite(last) && isinf(last - first))
+            return source_fail(&context->source, name,
+                               "this range is too large for a double: write inf for its limits");
+        *range = fixed_range(context, first, last);
+        definition->points[axis] = context->empty ? start : graph_axis(graph, axis);
     } else {
-        definition->points[axis] = graph_ternary(graph, OP_RANGE_POINT, unit, start, end);
-        node_id slope = graph_ternary(graph, OP_RANGE_JACOBIAN, unit, start, end);
-        /* No plain product: an empty range gives 0 even where later limits are NaN on it. */
-        definition->jacobian =
-            graph_equals(graph, definition->jacobian, 1)
-                ? slope
-                : graph_binary(graph, OP_TIMES_JACOBIAN, slope, definition->jacobian);
+        *range = moving_range(context, axis, start, end);
     }
+    range->element = (uint32_t)element;
+    range->variable = axis == 0 ? 0 : range[-1].variable + (element <= 1);
 
     struct text text = {0};
     text_append_bytes(&text, context->source.text + name.start, name.length);
@@ -145,19 +172,23 @@ bool read_variables(struct context *context, const struct strings *variables)
         return error_set(context->source.error, ERROR_BAD_JOB,
                          "the job has no variables: " VARIABLE_FORM);
     context->reader.unknown_name_note = "a limit may use parameters and earlier variables only";
-    context->volume = 1;
+    context->volume = context->ordinary_volume = 1;
     definition->jacobian = graph_constant(graph, 1);
     for (size_t i = 0; i < variables->count; i++)
         if (!read_variable(context, variables->items[i]))
             return false;
 
-    if (!context->empty && !isnormal(context->volume))
-        return error_set(
-            context->source.error, ERROR_BAD_JOB,
-            "the volume between the limits is too %s for a double: rescale the variables",
-            fabs(context->volume) < 1 ? "small" : "large");
+    if (!context->empty && !isnormal(context->ordinary_volume) && !definition->is_logarithm)
+        return error_set(context->source.error, ERROR_BAD_JOB,
+                         "the volume between the limits is too %s for a double: rescale the "
+                         "variables, or give the integrand's logarithm with log_integrand",
+                         context->ordinary_volume < 1 ? "small" : "large");
+    definition->lacks_volume = definition->is_logarithm || context->volume > MODERATE_VOLUME ||
+                               context->volume < 1 / MODERATE_VOLUME;
+    definition->volume =
+        (context->is_reversed ? -1 : 1) * (definition->lacks_volume ? 1 : context->volume);
     definition->jacobian = context->empty ? graph_constant(graph, 0)
                                           : graph_binary(graph, OP_MULTIPLY, definition->jacobian,
-                                                         graph_constant(graph, context->volume));
+                                                         graph_constant(graph, definition->volume));
     return true;
 }

@@ -169,6 +169,7 @@ Vegasfarm__Grid *grid_to_wire(struct codec *codec, const struct grid *grid)
     return WIRE(codec, Grid, grid, .map = map_to_wire(codec, &grid->map), .stream = grid->stream,
                 .n_strata = grid->strata ? grid->map.dims : 0, .strata = grid->strata,
                 .spreads = spreads_to_wire(codec, grid->spreads, grid->spread_count),
+                .scaling = scaling_to_wire(codec, grid->scaling),
                 .mixture = mixture_to_wire(codec, grid->mixture));
 }
 
@@ -181,6 +182,7 @@ void grid_from_wire(struct codec *codec, const Vegasfarm__Grid *wire, struct gri
     grid->stream = wire->stream;
     grid->strata = array_from_wire(codec, wire->strata, wire->n_strata, sizeof *grid->strata);
     grid->spreads = spreads_from_wire(codec, wire->spreads, &grid->spread_count);
+    grid->scaling = scaling_from_wire(codec, wire->scaling, grid->map.dims);
     grid->mixture = mixture_from_wire(codec, wire->mixture, grid->map.dims);
     codec_require(codec, !codec->failed && grid_is_valid(grid), "grid");
 }

@@ -33,6 +33,14 @@ void shape_from_wire(struct codec *codec, const Vegasfarm__Shape *wire, struct s
 Vegasfarm__Map *map_to_wire(struct codec *codec, const struct map *map);
 void map_from_wire(struct codec *codec, const Vegasfarm__Map *wire, struct map *map);
 /* Both take NULL. */
+Vegasfarm__Scaling *scaling_to_wire(struct codec *codec, const struct scaling *scaling);
+struct scaling *scaling_from_wire(struct codec *codec, const Vegasfarm__Scaling *wire,
+                                  uint32_t dims);
+Vegasfarm__Probes *probes_to_wire(struct codec *codec, const struct probes *probes, size_t dims);
+struct probes *probes_from_wire(struct codec *codec, const Vegasfarm__Probes *wire, size_t dims);
+Vegasfarm__Look *look_to_wire(struct codec *codec, const struct look *look, size_t dims);
+void look_from_wire(struct codec *codec, const Vegasfarm__Look *wire, size_t dims,
+                    struct look *look);
 Vegasfarm__Mixture *mixture_to_wire(struct codec *codec, struct mixture *mixture);
 struct mixture *mixture_from_wire(struct codec *codec, const Vegasfarm__Mixture *wire, size_t dims);
 

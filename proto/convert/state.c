@@ -29,13 +29,16 @@ static Vegasfarm__Tally *tally_to_wire(struct codec *codec, const struct run *ru
                 .n_scales = tally->scales ? run->shape.components : 0, .scales = tally->scales,
                 .n_total = tally->total_count, .total = tally->total,
                 .n_variance = tally->variance_count, .variance = tally->variance,
-                .n_agreement = tally->agreement_count, .agreement = tally->agreement);
+                .n_agreement = tally->agreement_count, .agreement = tally->agreement,
+                .n_evidence = tally->evidence ? EVIDENCE_NUMBERS * run->shape.components : 0,
+                .evidence = (double *)tally->evidence);
 }
 
 static void tally_from_wire(struct codec *codec, const Vegasfarm__Tally *wire,
                             const struct run *run, struct tally *tally)
 {
-    bool fits = wire && (wire->n_scales == 0 || wire->n_scales == run->shape.components);
+    bool fits = wire && (wire->n_scales == 0 || wire->n_scales == run->shape.components) &&
+                (wire->n_evidence == 0 || wire->n_evidence == EVIDENCE_NUMBERS * wire->n_scales);
     if (!codec_require(codec, fits, "tally"))
         return;
     *tally = (struct tally){
@@ -47,6 +50,7 @@ static void tally_from_wire(struct codec *codec, const Vegasfarm__Tally *wire,
         .variance = array_from_wire(codec, wire->variance, wire->n_variance, sizeof(double)),
         .agreement_count = wire->n_agreement,
         .agreement = array_from_wire(codec, wire->agreement, wire->n_agreement, sizeof(double)),
+        .evidence = array_from_wire(codec, wire->evidence, wire->n_evidence, sizeof(double)),
     };
 }
 
@@ -78,6 +82,7 @@ static Vegasfarm__Run *run_to_wire(struct codec *codec, const struct run *run)
         .shape = shape_to_wire(codec, &run->shape),
         .grid_hash = text_to_wire(codec, run->grid_hash), .grid = grid_to_wire(codec, &run->grid),
         .choices = choices_to_wire(codec, &run->choices),
+        .look = look_to_wire(codec, &run->look, run->shape.dims),
         .tally = tally_to_wire(codec, run, &run->tally),
         .waiting = run->waiting.total_count > 0 ? tally_to_wire(codec, run, &run->waiting) : NULL,
         .n_interpolant = number_count, .interpolant = numbers, .n_iterations = run->iteration_count,
@@ -96,6 +101,7 @@ static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire
     hash_from_wire(codec, wire->grid_hash, run->grid_hash);
     grid_from_wire(codec, wire->grid, &run->grid);
     choices_from_wire(codec, wire->choices, &run->choices);
+    look_from_wire(codec, wire->look, run->shape.dims, &run->look);
     tally_from_wire(codec, wire->tally, run, &run->tally);
     if (wire->waiting)
         tally_from_wire(codec, wire->waiting, run, &run->waiting);
@@ -106,6 +112,8 @@ static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire
     for (size_t i = 0; run->iterations && i < wire->n_iterations && i < wire->n_roles; i++)
         run->iterations[i].role = enum_from_wire(codec, wire->roles[i], STEP_ROLE_COUNT, "role");
     run->seconds = wire->seconds;
+    if (!codec->failed && run->tally.scales && !run->tally.evidence && run->iteration_count > 0)
+        codec_adopt(codec, tally_recover_evidence(run, codec->error));
     if (!codec->failed)
         codec_adopt(codec, run_check(run, codec->error));
     return run;

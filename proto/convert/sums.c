@@ -24,7 +24,9 @@ Vegasfarm__Sums *sums_to_wire(struct codec *codec, const struct sums *sums)
                 .tail_largest_square_bits = bits_of(sums->tail.largest_square),
                 .n_open = sums->open_count, .open = open, .first_hypercube = sums->first_hypercube,
                 .spreads = spreads_to_wire(codec, sums->spreads, sums->spread_count),
-                .n_kept = sums->kept.length, .kept = sums->kept.numbers);
+                .n_evidence = EVIDENCE_NUMBERS * sums->scale_count,
+                .evidence = (double *)sums->evidence, .n_kept = sums->kept.length,
+                .kept = sums->kept.numbers);
 }
 
 /* An empty array arrives as NULL, which memcpy must not be given. */
@@ -50,7 +52,8 @@ static void open_from_wire(struct codec *codec, const Vegasfarm__Sums__OpenHyper
 
 struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire)
 {
-    if (!codec_require(codec, wire != NULL, "sums"))
+    if (!codec_require(codec, wire && wire->n_evidence == EVIDENCE_NUMBERS * wire->n_scales,
+                       "sums"))
         return NULL;
     /* Only methods that have variances have hypercubes. */
     struct sums *sums = sums_allocate(&(struct sums){
@@ -74,6 +77,7 @@ struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire)
     fill(sums->total, wire->total, wire->n_total * sizeof(double));
     fill(sums->variance, wire->variance, wire->n_variance * sizeof(double));
     fill(sums->training, wire->training, wire->n_training * sizeof(double));
+    fill(sums->evidence, wire->evidence, wire->n_evidence * sizeof(double));
     sums->tail = (struct tail){.absolute = double_of(wire->tail_absolute_bits),
                                .squares = double_of(wire->tail_squares_bits),
                                .largest_square = double_of(wire->tail_largest_square_bits)};

@@ -21,7 +21,11 @@ static Vegasfarm__Plan *plan_to_wire(struct codec *codec, const struct plan *pla
         .grain = plan->grain, .fractions = plan->fractions, .parallel_dims = plan->parallel_dims,
         .sequences = plan->sequences, .sequence_offset = plan->sequence_offset,
         .tempering = plan->tempering, .n_interpolant = number_count, .interpolant = numbers,
-        .mixture = mixture_to_wire(codec, plan->mixture), .kept_points = plan->kept_points);
+        .scaling = scaling_to_wire(codec, plan->scaling),
+        .probes = probes_to_wire(codec, plan->probes, plan->shape.dims),
+        .n_needs = plan->needs ? plan->shape.components : 0, .needs = plan->needs,
+        .shift = plan->shift, .mixture = mixture_to_wire(codec, plan->mixture),
+        .kept_points = plan->kept_points);
 }
 
 static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *wire)
@@ -52,6 +56,11 @@ static struct plan *plan_from_wire(struct codec *codec, const Vegasfarm__Plan *w
     plan->tempering = wire->tempering;
     plan->interpolant =
         interpolant_from_wire(codec, wire->interpolant, wire->n_interpolant, plan->shape.dims);
+    plan->scaling = scaling_from_wire(codec, wire->scaling, plan->shape.dims);
+    plan->probes = probes_from_wire(codec, wire->probes, plan->shape.dims);
+    codec_require(codec, wire->n_needs == 0 || wire->n_needs == plan->shape.components, "needs");
+    plan->needs = array_from_wire(codec, wire->needs, wire->n_needs, sizeof *plan->needs);
+    plan->shift = wire->shift;
     plan->mixture = mixture_from_wire(codec, wire->mixture, plan->shape.dims);
     plan->kept_points = wire->kept_points;
     if (!codec->failed)

@@ -58,10 +58,16 @@ static void count_plannable(struct farmer_job *job)
 
 void jobs_note_iteration(struct farmer_job *job)
 {
+    bool were_probes = job->rounds[0]->plan->probes != NULL;
     rounds_close(job, 0);
     count_plannable(job);
     job->run_version++;
     dispatch_wake(job->farmer);
+    if (were_probes) {
+        if (job->plannable == 0)
+            end(job, JOB_DONE);
+        return;
+    }
 
     const struct iteration *iteration = &job->run->iterations[job->run->iteration_count - 1];
     outbox_log(job->farmer, "job %" PRIu64 ": iteration %zu%s, %" PRIu64 " calls: %.9g +/- %.2g",

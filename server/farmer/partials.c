@@ -70,7 +70,7 @@ bool partials_copy(const struct farmer_job *job, struct snapshot *snapshot, stru
         if (!snapshot->partials)
             return error_no_memory(error);
         struct partial *partial = &snapshot->partials[snapshot->partial_count++];
-        partial->iteration = job->run->iteration_count + i;
+        partial->iteration = run_steps(job->run) + i;
         partial->calls = round->plan->calls;
         partial->method = round->plan->method;
         if (!copy_nodes(round, partial) || !copy_slices(round, partial))
@@ -169,7 +169,7 @@ bool partials_restore(struct farmer_job *job, struct snapshot *snapshot, struct 
     struct partial nothing = {0};
     for (size_t i = 0; i < snapshot->partial_count; i++) {
         struct partial *partial = &snapshot->partials[i];
-        uint64_t ahead = partial->iteration - job->run->iteration_count;
+        uint64_t ahead = partial->iteration - run_steps(job->run);
         while (ahead < job->plannable && job->round_count <= ahead) {
             struct round *round = rounds_open(job, error);
             if (!round)

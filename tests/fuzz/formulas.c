@@ -39,12 +39,16 @@ static double *evaluate(const struct integrand *integrand, enum simd simd)
     struct error error;
     struct evaluator evaluator;
     double *unit = new_rows(shape->dims);
-    struct batch batch = {
-        POINTS, LANES, unit, unit, new_rows(shape_columns(shape)), 0, shape_columns(shape)};
+    struct batch batch = {POINTS,
+                          LANES,
+                          unit,
+                          unit,
+                          new_rows(shape_columns(shape)),
+                          .end_column = shape_columns(shape)};
     MUST(integrand_open(integrand, simd, NULL, &evaluator, &error));
     MUST(evaluator.evaluate(evaluator.self, &batch, &error));
     char place[100];
-    evaluator.describe(evaluator.self, unit, LANES, place, sizeof place);
+    evaluator.describe(evaluator.self, &batch, 0, place, sizeof place);
     integrand_close(&evaluator);
     free(unit);
     return batch.values;

@@ -138,7 +138,7 @@ void use_job(const struct job *job, const struct grid *grid)
 {
     struct error error;
     struct integrand *integrand = job_check(job, &error) ? integrand_new(job, &error) : NULL;
-    struct run *run = integrand ? run_new(job, integrand_shape(integrand), grid, &error) : NULL;
+    struct run *run = integrand ? integrand_new_run(integrand, job, grid, &error) : NULL;
     integrand_free(integrand);
     if (run)
         use_snapshot(&(struct snapshot){.run = run});

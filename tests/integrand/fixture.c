@@ -68,8 +68,8 @@ void evaluate(const struct integrand *integrand, const struct native *native, si
             continue;
         struct error error = {0};
         struct evaluator evaluator;
-        struct batch batch = {count, stride, points, weights, new_rows(columns * stride, -777),
-                              0,     0};
+        struct batch batch = {
+            count, stride, points, weights, new_rows(columns * stride, -777), .first_column = 0};
         REQUIRE(integrand_open(integrand, simd, native, &evaluator, &error));
         /* The first path gives the values all at once, and the others a column at a time. */
         size_t step = evaluator.works_in_stages && simd != SIMD_PORTABLE ? 1 : columns;

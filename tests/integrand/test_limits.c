@@ -147,10 +147,11 @@ static void a_point_is_described_in_the_users_terms(void)
     struct error error;
     REQUIRE(integrand_open(integrand, SIMD_PORTABLE, NULL, &evaluator, &error));
     const double unit[] = {0.25, 0, 0.5, 0, 0.75};
+    const struct batch batch = {.count = 1, .stride = 2, .unit = unit};
     char text[64];
-    evaluator.describe(evaluator.self, unit, 2, text, sizeof text);
+    evaluator.describe(evaluator.self, &batch, 0, text, sizeof text);
     CU_ASSERT_STRING_EQUAL(text, "x = 1, z[1] = 2, z[2] = 4");
-    evaluator.describe(evaluator.self, unit, 2, text, 24);
+    evaluator.describe(evaluator.self, &batch, 0, text, 24);
     CU_ASSERT_STRING_EQUAL(text, "x = 1, z[1] = 2, ...");
     CU_ASSERT_STRING_EQUAL(integrand_axis_name(integrand, 2), "z[2]");
     integrand_close(&evaluator);

@@ -34,7 +34,7 @@ static bool compile_and_open(const struct job *job, struct error *error)
     const struct native native = {0};
     double x[] = {0.5, 0.5, 0.5};
     bool ok =
-        integrand && integrand_locate(integrand, x, x, error) &&
+        integrand && integrand_locate(integrand, NULL, x, x, error) &&
         integrand_open(integrand, SIMD_PORTABLE, job->formula ? NULL : &native, &evaluator, error);
     integrand_close(&evaluator);
     integrand_free(integrand);

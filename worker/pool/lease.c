@@ -33,10 +33,10 @@ static bool evaluate_unless_revoked(void *self, const struct batch *batch, struc
     return sampling->evaluator.evaluate(sampling->evaluator.self, batch, error);
 }
 
-static void describe(void *self, const double *unit, size_t stride, char *out, size_t size)
+static void describe(void *self, const struct batch *batch, size_t point, char *out, size_t size)
 {
     const struct sampling *sampling = self;
-    sampling->evaluator.describe(sampling->evaluator.self, unit, stride, out, size);
+    sampling->evaluator.describe(sampling->evaluator.self, batch, point, out, size);
 }
 
 static bool slice_fits(const struct plan *plan, const struct lease *lease)

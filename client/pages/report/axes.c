@@ -31,7 +31,7 @@ static bool locate_probes(const struct integrand *integrand, size_t dims, double
         struct error ignored;
         for (size_t axis = 0; axis < dims; axis++)
             unit[axis] = probe_unit(probe, axis);
-        if (!integrand_locate(integrand, unit, x[probe], &ignored))
+        if (!integrand_locate(integrand, NULL, unit, x[probe], &ignored))
             return false;
     }
     return true;

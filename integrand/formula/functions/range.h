@@ -5,6 +5,8 @@
  *   a:inf      a + u/v
  *   -inf:b     b - v/u
  *   -inf:inf   (u - 1/2)/(u v)
+ *
+ * Where the end is infinite, a negative u is no unit coordinate, but minus the distance u/v.
  */
 #ifndef INTEGRAND_FORMULA_FUNCTIONS_RANGE_H
 #define INTEGRAND_FORMULA_FUNCTIONS_RANGE_H
@@ -46,6 +48,11 @@ static inline vdouble away_from_zero(vdouble u)
     return lanes_clamp(u, vsplat(0x1p-53), vsplat(1));
 }
 
+static inline vdouble unit_of(vdouble u)
+{
+    return away_from_zero(lanes_choose(u < 0, lanes_clamp(u / (u - 1), u, vsplat(1 - 0x1p-53)), u));
+}
+
 static inline vdouble open_denominator(const struct range *range, vdouble u)
 {
     return lanes_choose(range->open_start, u, vsplat(1)) *
@@ -56,9 +63,11 @@ static inline vdouble range_point(vdouble u, vdouble start, vdouble end)
 {
     struct range range = range_between(start, end);
     vdouble x = u * (end - start) + start;
-    vmask open = range.open_start | range.open_end;
+    vmask is_distance = (u < 0) & ~range.open_start;
+    vmask open = (range.open_start | range.open_end) & ~is_distance;
+    x = lanes_choose(is_distance, start - range.direction * u, x);
     if (lanes_any(open)) {
-        u = away_from_zero(u);
+        u = unit_of(u);
         vmask both = range.open_start & range.open_end;
         vdouble base = lanes_choose(both, vsplat(0), lanes_choose(range.open_end, start, end));
         vdouble numerator = lanes_choose(both, u - 0.5, lanes_choose(range.open_end, u, u - 1));
@@ -71,13 +80,15 @@ static inline vdouble range_point(vdouble u, vdouble start, vdouble end)
 static inline vdouble range_jacobian(vdouble u, vdouble start, vdouble end)
 {
     struct range range = range_between(start, end);
-    vdouble jacobian = end - start;
-    vmask open = range.open_start | range.open_end;
+    vmask is_distance = (u < 0) & ~range.open_start;
+    vmask open = (range.open_start | range.open_end) & ~is_distance;
+    vdouble jacobian = lanes_choose(is_distance, range.direction, end - start);
     if (lanes_any(open)) {
-        u = away_from_zero(u);
+        vdouble stretch = lanes_choose(u < 0, 1 - u, vsplat(1));
+        u = unit_of(u);
         vdouble numerator =
             lanes_choose(range.open_start & range.open_end, 0.5 - u * (1 - u), vsplat(1));
-        vdouble denominator = open_denominator(&range, u);
+        vdouble denominator = open_denominator(&range, u) * stretch;
         vdouble slope = range.direction * numerator / (denominator * denominator);
         jacobian = lanes_choose(open, slope, jacobian);
     }

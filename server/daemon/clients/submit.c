@@ -39,7 +39,7 @@ static bool compile(struct task *task, struct error *error)
     if (!integrand)
         return false;
     const struct grid *grid = submission->grid;
-    struct run *run = run_new(&submission->job, integrand_shape(integrand), grid, error);
+    struct run *run = integrand_new_run(integrand, &submission->job, grid, error);
     integrand_free(integrand);
     request->job = (struct stored_job){.state = JOB_QUEUED, .snapshot.run = run};
     return run && (!grid || grid_hash(grid, run->grid_hash, error));
