@@ -27,6 +27,11 @@ int vf_python_progress(const vf_result *so_far, void *data)
     return call_python((struct python_call){.so_far = so_far}, data);
 }
 
+int vf_python_scan_progress(size_t ended, double share, void *data)
+{
+    return call_python((struct python_call){.count = ended, .share = share}, data);
+}
+
 int vf_python_fork(unsigned process, void *data)
 {
     return call_python((struct python_call){.count = process}, data);

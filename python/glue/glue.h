@@ -12,6 +12,7 @@ struct python_call {
     const double *x, *weight;
     double *f;
     const vf_result *so_far;
+    double share;
     int answer;
 };
 
@@ -29,6 +30,7 @@ struct python_callback {
 VF_API int vf_python_batch(size_t count, const double *x, const double *weight, double *f,
                            void *data);
 VF_API int vf_python_progress(const vf_result *so_far, void *data);
+VF_API int vf_python_scan_progress(size_t ended, double share, void *data);
 VF_API int vf_python_fork(unsigned process, void *data);
 
 enum signature {

@@ -9,6 +9,7 @@
 
 from . import _native
 from ._errors import BadJobError, Error, IntegrationWarning
+from ._events import Events
 from ._farm import Farm, Job, ScanJobs
 from ._integrate import integrate, load
 from ._result import Histogram, Result
@@ -18,6 +19,7 @@ __version__: str = _native.lib.vf_version().decode()
 __all__ = [
     "BadJobError",
     "Error",
+    "Events",
     "Farm",
     "Histogram",
     "IntegrationWarning",

@@ -26,6 +26,7 @@ class Call(ctypes.Structure):
         ("weight", ctypes.c_void_p),
         ("f", ctypes.c_void_p),
         ("so_far", ctypes.c_void_p),
+        ("share", ctypes.c_double),
         ("answer", ctypes.c_int),
     )
 
@@ -155,6 +156,15 @@ class Callbacks:
         Even one that does nothing lets Python see Ctrl-C.
         """
         return lib.vf_python_progress, self._data_for(lambda call: int(report(call.so_far)))
+
+    def scan_arguments(self, report: Callable[[int, float], None]) -> tuple[Any, Any]:
+        """The same for a vf_scan_function, which never says stop."""
+
+        def call_report(call: Call) -> int:
+            report(call.count, call.share)
+            return 0
+
+        return lib.vf_python_scan_progress, self._data_for(call_report)
 
     def set_processes(self, job: Handle, count: int) -> None:
         """Python must fork them itself, to keep its locks in order."""

@@ -6,25 +6,28 @@ import ast
 import base64
 import math
 import os
+import sys
 import tempfile
 import threading
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ._callbacks import Callbacks
-from ._errors import BadJobError, Error, IntegrationWarning, error_for
+from ._errors import BadJobError, Error
+from ._events import Events
 from ._forms import Form, form_from_plain
-from ._integrate import start_from_grid
+from ._integrate import Local, Means, start_from_grid
 from ._keys import Keys, Limits, job_keys, list_key, new_job
-from ._native import Handle, PathName, lib, result_handle, text
+from ._native import Handle, PathName, check, lib, result_handle
 from ._problem import Problem
 from ._progress import Progress, Reporter
 from ._result import Result, Source, load_handle
-from ._scan import Point, Scan, Values, gather, keys_at, points_of
+from ._scan import NativeScan, Scan, Values, keys_at, listed
 
 # The job's environment keeps the form of its values, for whoever picks the job up later.
 FORM_VARIABLE = "VEGASFARM_PYTHON_FORM="
@@ -49,26 +52,37 @@ def _stored_form(job: Keys) -> Form | None:
     return None
 
 
-def shipped_keys(problem: Problem, folder: str) -> Keys:
-    """The keys with which a farm runs the problem. They may name a file in the folder."""
+def _write_plugin(problem: Problem, folder: str) -> Keys:
+    """The key that stands for a Python function, if there is one."""
+    if not problem.function:
+        return {}
+    name = getattr(problem.integrand, "__name__", "")
+    path = Path(folder, f"{name if name.isidentifier() else 'function'}.pickle")
+    path.write_bytes(problem.pickled)
+    return {"plugin": str(path)}
+
+
+@contextmanager
+def shipped_job(
+    problem: Problem, grid: Result | PathName | None, without: Container[str] = ()
+) -> Iterator[Handle]:
+    """The job with which a farm runs the problem, less some of its parameters."""
+    keys = dict(problem.keys)
+    if without:
+        keys["params"] = {name: x for name, x in keys["params"].items() if name not in without}
     if problem.c_function:
         raise BadJobError(
             "a compiled function cannot be sent to a farm: give its library as plugin=, or use "
             "numba.njit in place of numba.cfunc"
         )
-    if not problem.function:
-        return problem.keys
-    from ._shipping import pack  # cloudpickle is imported only for this
-
-    if given := problem.keys.keys() & {"formula", "plugin", "command"}:
+    if problem.function and (given := keys.keys() & {"formula", "plugin", "command"}):
         raise BadJobError(f"a job with a function cannot have a {given.pop()} too")
-    name = getattr(problem.integrand, "__name__", "")
-    path = Path(folder, f"{name if name.isidentifier() else 'function'}.pickle")
-    path.write_bytes(pack(problem.function))
-    keys = problem.keys | {"plugin": str(path)}
-    if problem.function.form.plain() != ("real", ()):
-        keys["env"] = [*list_key(keys, "env"), _form_variable(problem.function.form)]
-    return keys
+    if problem.form and problem.form.plain() != ("real", ()):
+        keys["env"] = [*list_key(keys, "env"), _form_variable(problem.form)]
+    with tempfile.TemporaryDirectory() as folder:
+        job = new_job(keys | _write_plugin(problem, folder))
+        start_from_grid(job, grid)
+        yield job
 
 
 class Farm:
@@ -94,9 +108,7 @@ class Farm:
         return handle
 
     def _check(self, status: int) -> None:
-        if status:
-            message = text(lib.vf_farm_message(self._handle()))
-            raise error_for(text(lib.vf_status_name(status)), message)
+        check(status, lib.vf_farm_message, self._handle())
 
     def _reply(self, address: int) -> Handle:
         """Raises the error of a request. That of a failed job stays in its result."""
@@ -104,12 +116,6 @@ class Farm:
         if lib.vf_farm_message(self._handle()):
             self._check(lib.vf_result_status(reply))
         return reply
-
-    def _queue(self, problem: Problem, keys: Keys, grid: Result | PathName | None) -> Job:
-        job = new_job(keys)
-        start_from_grid(job, grid)
-        queued = self._reply(lib.vf_farm_submit(self._handle(), job))
-        return Job(self, lib.vf_result_id(queued), problem.form, problem.warnings)
 
     def submit(
         self,
@@ -127,8 +133,9 @@ class Farm:
         same version of Python, and the modules that it uses.
         """
         problem = Problem(f, job_keys(f, limits, keys), batch)
-        with tempfile.TemporaryDirectory() as folder:
-            return self._queue(problem, shipped_keys(problem, folder), grid)
+        with shipped_job(problem, grid) as job:
+            queued = self._reply(lib.vf_farm_submit(self._handle(), job))
+        return Job(self, lib.vf_result_id(queued), problem.form, problem)
 
     def scan(
         self,
@@ -141,18 +148,19 @@ class Farm:
         **keys: Any,
     ) -> ScanJobs:
         """Queues one job for each point of a scan, with the arguments of vegasfarm.scan()."""
-        points = points_of(over)
-        problem = Problem(f, keys_at(job_keys(f, limits, keys), points[0]), batch)
-        with tempfile.TemporaryDirectory() as folder:
-            shipped = shipped_keys(problem, folder)
-            jobs = [self._queue(problem, keys_at(shipped, point), grid) for point in points]
-        return ScanJobs(points, jobs)
+        axes = listed(over)
+        first = {name: values[0] for name, values in axes.items()}
+        problem = Problem(f, keys_at(job_keys(f, limits, keys), first), batch)
+        with shipped_job(problem, grid, without=axes) as job:
+            native = NativeScan(job, axes)
+            native.check(lib.vf_scan_submit(native.handle, self._handle()))
+        return ScanJobs(self, native, problem)
 
     def job(self, id: int) -> Job:
         """The job with this number, whoever submitted it."""
         if not 0 < id < 1 << 63:
             raise Error(f"there is no job {id}", "no_such_job")
-        job = Job(self, id, None, [])
+        job = Job(self, id, None, None)
         job._form = _stored_form(job.status().data["job"])
         return job
 
@@ -162,24 +170,28 @@ class Job:
 
     __module__ = "vegasfarm"
 
-    def __init__(
-        self, farm: Farm, id: int, form: Form | None, warnings: list[IntegrationWarning]
-    ) -> None:
-        self.farm, self.id, self._form, self._warnings = farm, id, form, warnings
+    def __init__(self, farm: Farm, id: int, form: Form | None, problem: Problem | None) -> None:
+        self.farm, self.id, self._form, self._problem = farm, id, form, problem
 
     def __repr__(self) -> str:
         return f"<Job {self.id}>"
 
     def _result(self, native: Handle | int) -> Result:
         result = Result(native, self._form, _OnFarm(self))
-        result.warnings += self._warnings
+        result.warnings += self._problem.warnings if self._problem else []
         return result
 
     def status(self) -> Result:
         """The job as it stands, without waiting."""
         return self._result(self.farm._reply(lib.vf_farm_status(self.farm._handle(), self.id)))
 
-    def _end(self, timeout: float | None, progress: Progress) -> Result:
+    def result(self, timeout: float | None = None, *, progress: Progress = None) -> Result:
+        """Waits for the end, through restarts of the server. Ctrl-C leaves the job running.
+
+        Raises:
+            Error: The job failed or was cancelled.
+            TimeoutError: It has not ended after so many seconds.
+        """
         deadline = math.inf if timeout is None else time.monotonic() + timeout
         with Reporter(progress, self._result) as reporter, Callbacks() as callbacks:
             arguments = callbacks.progress_arguments(
@@ -194,16 +206,7 @@ class Job:
                 raise TimeoutError(f"job {self.id} is {result.state}" + (f": {why}" if why else ""))
         if result.state == "cancelled":
             raise Error(f"job {self.id} was cancelled", "cancelled", result)
-        return result
-
-    def result(self, timeout: float | None = None, *, progress: Progress = None) -> Result:
-        """Waits for the end, through restarts of the server. Ctrl-C leaves the job running.
-
-        Raises:
-            Error: The job failed or was cancelled.
-            TimeoutError: It has not ended after so many seconds.
-        """
-        return self._end(timeout, progress)._announce()
+        return result._announce()
 
     def extend(self, **changes: Any) -> Job:
         """Lets it go on with the changes of Result.extend, or another `priority`."""
@@ -225,15 +228,19 @@ class ScanJobs:
 
     __module__ = "vegasfarm"
 
-    def __init__(self, points: list[Point], jobs: list[Job]) -> None:
-        self.points, self.jobs = points, jobs
+    def __init__(self, farm: Farm, native: NativeScan, problem: Problem) -> None:
+        self._farm, self._native, self.points = farm, native, native.points
+        ids = [lib.vf_scan_id(native.handle, i) for i in range(len(self.points))]
+        self.jobs = [Job(farm, id, problem.form, problem) for id in ids]
 
     def __repr__(self) -> str:
         return f"<ScanJobs {self.jobs[0].id} to {self.jobs[-1].id}>"
 
     def result(self, *, progress: bool | None = None) -> Scan:
         """Waits for them all."""
-        return gather(self.points, (partial(job._end, None, False) for job in self.jobs), progress)
+        wait = partial(lib.vf_scan_wait, self._native.handle, self._farm._handle())
+        handles = self._native.follow(wait, progress)
+        return Scan(self.points, [job._result(h) for job, h in zip(self.jobs, handles)])._announce()
 
 
 class _OnFarm(Source):
@@ -243,6 +250,16 @@ class _OnFarm(Source):
     def extend(self, result: Result, changes: dict[str, Any]) -> Result:
         progress = changes.pop("progress", None)
         return self.job.extend(**changes).result(progress=progress)
+
+    def sample(
+        self, trained: Handle, count: float, unweighted: bool, keys: dict[str, Any]
+    ) -> Events:
+        """A Python function runs here as it did there: as a plugin, in interpreters of its own."""
+        here = Local(Problem(None, {}, None), {}, Means())
+        os.environ.setdefault("VEGASFARM_PYTHON", sys.executable)
+        with tempfile.TemporaryDirectory() as folder:
+            plugin = _write_plugin(self.job._problem, folder) if self.job._problem else {}
+            return here.sample(trained, count, unweighted, plugin | keys)
 
     def state(self, result: Result) -> Handle:
         farm = self.job.farm

@@ -10,7 +10,8 @@ from typing import Any
 
 from ._callbacks import Callbacks
 from ._errors import BadJobError
-from ._keys import Keys, Limits, check, job_keys, new_job
+from ._events import Events, draw
+from ._keys import Keys, Limits, check_job, job_keys, new_job
 from ._native import KEEP_GRID, KEEP_RESULTS, Handle, PathName, lib, result_handle
 from ._problem import Problem
 from ._progress import Progress, Reporter
@@ -31,7 +32,7 @@ def count_of(name: str, value: Any) -> int | None:
 def start_from_grid(job: Handle, grid: Result | PathName | None) -> None:
     if grid is not None:
         earlier = grid._source.state(grid) if isinstance(grid, Result) else load_handle(grid)
-        check(job, lib.vf_job_start_from(job, earlier, KEEP_GRID))
+        check_job(job, lib.vf_job_start_from(job, earlier, KEEP_GRID))
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,14 @@ class Means:
     processes: int | None = None
     progress: Progress = None
     checkpoint: PathName | None = None
+
+    def taking(self, keywords: dict[str, Any]) -> Means:
+        """With those of the keywords that are its own, which it removes."""
+        own = {name: keywords.pop(name) for name in vars(self) if name in keywords}
+        neither = (
+            {"threads": None, "processes": None} if own.keys() & {"threads", "processes"} else {}
+        )
+        return replace(self, **neither | own)
 
     def forks(self) -> int:
         processes = count_of("processes", self.processes)
@@ -78,9 +87,9 @@ class Local(Source):
         job = new_job(self.keys)
         start_from_grid(job, grid)
         if earlier:
-            check(job, lib.vf_job_start_from(job, earlier, KEEP_RESULTS))
+            check_job(job, lib.vf_job_start_from(job, earlier, KEEP_RESULTS))
         if means.checkpoint is not None:
-            check(job, lib.vf_job_set_checkpoint(job, os.fsencode(means.checkpoint)))
+            check_job(job, lib.vf_job_set_checkpoint(job, os.fsencode(means.checkpoint)))
         reporter = Reporter(means.progress, lambda so_far: Result(so_far, problem.form))
 
         def report(so_far: int) -> bool:
@@ -98,12 +107,21 @@ class Local(Source):
         return result
 
     def extend(self, result: Result, changes: dict[str, Any]) -> Result:
-        own = {name: changes.pop(name) for name in vars(self.means) if name in changes}
+        means = self.means.taking(changes)
         keys = {key: value for key, value in self.keys.items() if key not in changes}
-        longer = Local(
-            self.problem, keys | job_keys(None, None, changes), replace(self.means, **own)
-        )
+        longer = Local(self.problem, keys | job_keys(None, None, changes), means)
         return longer.run(earlier=self.state(result))._announce()
+
+    def sample(
+        self, trained: Handle, count: float, unweighted: bool, keys: dict[str, Any]
+    ) -> Events:
+        means = self.means.taking(keys)
+        job = new_job(job_keys(None, None, keys))
+        with Callbacks() as callbacks:
+            means.prepare(job, self.problem, callbacks)
+            lib.vf_job_set_progress(job, *callbacks.progress_arguments(lambda so_far: False))
+            events = draw(trained, job, count, unweighted)
+        return Events(events)
 
 
 def integrate(
@@ -142,10 +160,13 @@ def integrate(
     return Local(problem, problem.keys, means).run(grid)._announce()
 
 
-def load(path: PathName) -> Result:
-    """The result in a checkpoint. It can be extended, unless its integrand was a function."""
-    result = Result(load_handle(path), None)
-    keys = result.data["job"]
-    if keys.keys() & {"formula", "plugin", "command"}:
-        result._source = Local(Problem(None, keys, None), keys, Means())
-    return result
+def load(
+    path: PathName, f: Callable[..., Any] | None = None, *, batch: bool | None = None
+) -> Result:
+    """The result in a checkpoint. If its integrand was a function, give that to go on with it."""
+    handle = load_handle(path)
+    keys = Result(handle, None).data["job"]
+    if not f and not keys.keys() & {"formula", "plugin", "command"}:
+        return Result(handle, None)
+    problem = Problem(f, keys, batch)
+    return Result(handle, problem.form, Local(problem, keys, Means()))

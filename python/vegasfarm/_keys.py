@@ -11,8 +11,8 @@ from typing import Any, Union
 
 import numpy as np
 
-from ._errors import BadJobError, error_for
-from ._native import Handle, lib, text
+from ._errors import BadJobError
+from ._native import Handle, check, lib
 
 Keys = dict[str, Any]
 Limit = Union[float, str]
@@ -101,14 +101,11 @@ def params_of(keys: Keys) -> dict[str, float]:
     return {name.strip(): float(value) for name, value in params.items()}
 
 
-def check(job: Handle, status: int) -> None:
-    """Raises the job's error, given the status of a change to it."""
-    if status:
-        message = text(lib.vf_job_message(job)).removeprefix("line 1: ")  # of our own JSON
-        raise error_for(text(lib.vf_status_name(status)), message)
+def check_job(job: Handle, status: int) -> None:
+    check(status, lib.vf_job_message, job)
 
 
 def new_job(keys: Keys) -> Handle:
     job = Handle(lib.vf_job_new(), lib.vf_job_free)
-    check(job, lib.vf_job_parse(job, json.dumps(keys).encode()))
+    check_job(job, lib.vf_job_parse(job, json.dumps(keys).encode()))
     return job

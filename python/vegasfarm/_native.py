@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 import vegasfarm_programs
 
+from ._errors import error_for
+
 Floats = NDArray[np.float64]
 PathName = Union[str, "os.PathLike[str]"]
 
@@ -62,6 +64,27 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "farm_cancel": (c_int, c_void_p, c_uint64),
     "farm_remove": (c_int, c_void_p, c_uint64),
     "farm_export": (c_int, c_void_p, c_uint64, c_char_p),
+    "sample": (c_void_p, c_void_p, c_void_p, c_uint64, c_int),
+    "events_free": (None, c_void_p),
+    "events_status": (c_int, c_void_p),
+    "events_message": (c_char_p, c_void_p),
+    "events_warning": (c_char_p, c_void_p),
+    "events_count": (c_size_t, c_void_p),
+    "events_columns": (c_size_t, c_void_p),
+    "events_name": (c_char_p, c_void_p, c_size_t),
+    "events_data": (c_void_p, c_void_p),
+    "events_efficiency": (c_double, c_void_p),
+    "events_repeats": (c_size_t, c_void_p),
+    "events_write": (c_int, c_void_p, c_char_p),
+    "scan_new": (c_void_p, c_void_p),
+    "scan_free": (None, c_void_p),
+    "scan_add": (c_int, c_void_p, c_char_p),
+    "scan_integrate": (c_int, c_void_p, c_void_p, c_void_p),
+    "scan_submit": (c_int, c_void_p, c_void_p),
+    "scan_wait": (c_int, c_void_p, c_void_p, c_void_p, c_void_p),
+    "scan_message": (c_char_p, c_void_p),
+    "scan_id": (c_uint64, c_void_p, c_size_t),
+    "scan_take_result": (c_void_p, c_void_p, c_size_t),
     "python_set_compiled": (c_int, c_void_p, c_void_p),
     "python_dims": (c_size_t, c_void_p),
     "python_free": (None, c_void_p),
@@ -88,6 +111,13 @@ class Handle:
 
 def result_handle(address: int | None) -> Handle:
     return Handle(address, lib.vf_result_free)
+
+
+def check(status: int, message: Any, owner: Handle) -> None:
+    """Raises the error of a failed call. `message` is the function that gives the owner's."""
+    if status:
+        cause = text(message(owner)).removeprefix("line 1: ")  # of a job's JSON, which is ours
+        raise error_for(text(lib.vf_status_name(status)), cause)
 
 
 def take_bytes(address: int | None, size: int = -1) -> bytes:

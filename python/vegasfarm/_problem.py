@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import functools
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,11 +13,12 @@ import numpy as np
 
 from . import _compiled
 from ._callbacks import Callbacks
-from ._errors import BadJobError, IntegrationWarning, error_for
+from ._errors import BadJobError, IntegrationWarning
 from ._forms import Branch, Form, complex_flags, form_from_plain
 from ._function import Function
-from ._keys import Keys, check, list_key, new_job, params_of
-from ._native import Floats, Handle, lib, result_handle, text
+from ._keys import Keys, check_job, list_key, new_job, params_of
+from ._native import Floats, Handle, check, lib, result_handle, text
+from ._shipping import pack
 
 BATCH_POINTS = 32768
 TRIAL_CALLS = 64
@@ -30,8 +32,7 @@ def _run_small(keys: Keys, callbacks: Callbacks, fill: Any, dims: int, processes
         if processes:
             callbacks.set_processes(job, processes)
         result = result_handle(lib.vf_integrate(job))
-    if status := lib.vf_result_status(result):
-        raise error_for(text(lib.vf_status_name(status)), text(lib.vf_result_message(result)))
+    check(lib.vf_result_status(result), lib.vf_result_message, result)
 
 
 def _dims(keys: Keys) -> int:
@@ -137,10 +138,16 @@ class Problem:
             message = f"Neither the limits nor the function take the parameter {name}."
             self.warnings.append(IntegrationWarning("unused_param", message))
 
+    @functools.cached_property
+    def pickled(self) -> bytes:
+        """The function as it was when this was first asked for."""
+        assert self.function
+        return pack(self.function)
+
     def set_integrand(self, job: Handle, callbacks: Callbacks) -> None:
         """Makes the function, if there is one, the integrand of a job that runs here."""
         if self.c_function:
-            check(job, lib.vf_python_set_compiled(job, ctypes.byref(self._compiled)))
+            check_job(job, lib.vf_python_set_compiled(job, ctypes.byref(self._compiled)))
         elif self.function:
             self.function.on_overflow = lambda error: callbacks.note("overflow", error)
             loop, outputs = self.function.loop, self.function.outputs

@@ -7,12 +7,13 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
-from typing import Any, Union
+from typing import Any, TypeVar, Union
 
 from ._native import lib
 from ._result import Result
 
 Progress = Union[bool, Callable[[Result], Any], None]
+_Bar = TypeVar("_Bar", bound="Bar")
 
 QUIET_SECONDS = 1.0
 INTERVAL_SECONDS = 0.2
@@ -25,7 +26,7 @@ def _in_notebook() -> bool:
 
 
 class Bar:
-    """One line, which appears after a while and is wiped by `close`."""
+    """One line, which appears after a while and is wiped at the end of `with`."""
 
     def __init__(self, wanted: bool | None) -> None:
         self._in_notebook = _in_notebook()
@@ -48,7 +49,10 @@ class Bar:
             line = f"[{'#' * round(share * BAR_WIDTH):{BAR_WIDTH}}] {words}"
             self._show_in_terminal(line[: shutil.get_terminal_size().columns - 1], "")
 
-    def close(self) -> None:
+    def __enter__(self: _Bar) -> _Bar:
+        return self
+
+    def __exit__(self, *_: object) -> None:
         if self._display:
             self._show_in_notebook({"text/plain": "", "text/html": ""})
         elif self._width:
@@ -99,4 +103,4 @@ class Reporter:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._bar.close()
+        self._bar.__exit__()

@@ -16,10 +16,12 @@ from typing import Any
 import numpy as np
 
 from ._errors import Error, IntegrationWarning, error_for, warn
+from ._events import Events
 from ._forms import Form, complex_flags, form_of_numbers
-from ._native import Floats, Handle, PathName, lib, result_handle, take_bytes, text
+from ._native import Floats, Handle, PathName, check, lib, result_handle, take_bytes
 
 MOST_LINES_SHOWN = 20
+_UNKNOWN_INTEGRAND = "this result does not know its function: save() it, and use load(path, f)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +65,12 @@ class Source:
     """Where a result came from, and so how it can go on. This one is a mere record."""
 
     def extend(self, result: Result, changes: dict[str, Any]) -> Result:
-        raise Error(
-            "this result does not know its function: save() it, and give the file to integrate() "
-            "as checkpoint="
-        )
+        raise Error(_UNKNOWN_INTEGRAND)
+
+    def sample(
+        self, trained: Handle, count: float, unweighted: bool, keys: dict[str, Any]
+    ) -> Events:
+        raise Error(_UNKNOWN_INTEGRAND)
 
     def state(self, result: Result) -> Handle:
         """A vf_result that holds the run."""
@@ -77,8 +81,7 @@ class Source:
 
 def load_handle(path: PathName) -> Handle:
     handle = result_handle(lib.vf_result_load(os.fsencode(path)))
-    if status := lib.vf_result_status(handle):
-        raise error_for(text(lib.vf_status_name(status)), text(lib.vf_result_message(handle)))
+    check(lib.vf_result_status(handle), lib.vf_result_message, handle)
     return handle
 
 
@@ -145,6 +148,14 @@ class Result:
         """
         return self._source.extend(self, changes)
 
+    def sample(self, count: float, *, unweighted: bool = False, **keys: Any) -> Events:
+        """Draws events of the first component from the trained grid.
+
+        If they are `unweighted`, their weights differ only in sign. The keywords are `seed`, and
+        `threads` or `processes`.
+        """
+        return self._source.sample(self._source.state(self), count, unweighted, keys)
+
     def save(self, path: PathName) -> None:
         """Writes a checkpoint, for load(), `grid=`, `checkpoint=` or the command line."""
         content = self._checkpoint(self._source.state(self))
@@ -172,6 +183,9 @@ class Result:
             raise failure
         for warning in self.warnings:
             warn(warning)
+        if aside := self.data.get("set_aside"):
+            message = f"The result is whole, without {aside['workers']} of the workers"
+            warn(IntegrationWarning("set_aside", f"{message}: {aside['message']}"))
         return self
 
     @staticmethod

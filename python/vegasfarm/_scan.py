@@ -5,9 +5,8 @@ from __future__ import annotations
 import csv
 import itertools
 import os
-import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,31 +14,59 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import BadJobError, IntegrationWarning, warn
-from ._integrate import Local, Means, count_of
-from ._keys import Keys, Limits, job_keys, new_job, params_of
-from ._native import Floats, PathName
+from ._callbacks import Callbacks
+from ._errors import BadJobError, Error, IntegrationWarning, warn
+from ._integrate import Local, Means, start_from_grid
+from ._keys import Keys, Limits, check_job, job_keys, new_job, params_of
+from ._native import Floats, Handle, PathName, check, lib, result_handle
 from ._problem import Problem
 from ._progress import Bar
 from ._result import Result
 
-MAX_SCAN_POINTS = 100_000
 Point = dict[str, float]
 Values = Mapping[str, Iterable[float]]
 
 
-def points_of(over: Values) -> list[Point]:
-    """The last parameter runs fastest."""
-    try:
+class NativeScan:
+    """A vf_scan, which checks the values for every kind of scan. The last name runs fastest."""
+
+    def __init__(self, job: Handle, over: Values) -> None:
+        self.job = job  # which must outlive it
+        self.handle = Handle(lib.vf_scan_new(job), lib.vf_scan_free)
+        for name, values in over.items():
+            self.check(
+                lib.vf_scan_add(self.handle, f"{name}={','.join(map(repr, values))}".encode())
+            )
+        self.points = [dict(zip(over, values)) for values in itertools.product(*over.values())]
+
+    def check(self, status: int) -> None:
+        check(status, lib.vf_scan_message, self.handle)
+
+    def follow(self, run: Callable[..., int], progress: bool | None) -> list[Handle]:
+        """`run` takes a vf_scan_function and its data. Returns the points' results."""
+        with ScanBar(progress, len(self.points)) as bar, Callbacks() as callbacks:
+            status = run(*callbacks.scan_arguments(bar.report))
+        self.check(status)
+        indices = range(len(self.points))
+        return [result_handle(lib.vf_scan_take_result(self.handle, i)) for i in indices]
+
+
+class ScanBar(Bar):
+    def __init__(self, wanted: bool | None, points: int) -> None:
+        super().__init__(wanted)
+        self._points = points
+
+    def report(self, ended: int, share: float) -> None:
+        if self.is_due():
+            self.show(share, f"{ended} of {self._points} points")
+
+
+def listed(over: Values) -> dict[str, list[float]]:
+    with suppress(AttributeError, TypeError, ValueError):
         axes = {name: [float(value) for value in values] for name, values in over.items()}
-    except (AttributeError, TypeError, ValueError):
-        raise BadJobError("a scan is over a dict such as {'m': [1, 2, 5]}") from None
-    count = np.prod([float(len(values)) for values in axes.values()])
-    if not axes or not 0 < count <= MAX_SCAN_POINTS:
-        raise BadJobError(
-            f"a scan has from 1 to {MAX_SCAN_POINTS} points, not {count * bool(axes):.0f}"
-        )
-    return [dict(zip(axes, values)) for values in itertools.product(*axes.values())]
+        if axes and all(axes.values()):
+            return axes
+    raise BadJobError("a scan is over a dict such as {'m': [1, 2, 5]}")
 
 
 def keys_at(keys: Keys, point: Point) -> Keys:
@@ -49,6 +76,12 @@ def keys_at(keys: Keys, point: Point) -> Keys:
 
 def _label(point: Point) -> str:
     return ",".join(f"{name}={value!r}" for name, value in point.items())
+
+
+def _failure_or(outcome: Result | Exception) -> Result | Exception:
+    if not isinstance(outcome, Result) or outcome.state == "done":
+        return outcome
+    return outcome._failure() or Error("the job was cancelled", "cancelled", outcome)
 
 
 class Scan:
@@ -67,6 +100,7 @@ class Scan:
 
     def __init__(self, points: list[Point], outcomes: Sequence[Result | Exception]) -> None:
         self.points = points
+        outcomes = [_failure_or(each) for each in outcomes]
         self.results = [each if isinstance(each, Result) else None for each in outcomes]
         self.failures = {i: each for i, each in enumerate(outcomes) if isinstance(each, Exception)}
         self.params = {name: np.array([point[name] for point in points]) for name in points[0]}
@@ -119,26 +153,6 @@ class Scan:
         return "\n".join(f"{a:{width}}  {b}  {self._notes(i)}".rstrip() for i, (a, b) in rows)
 
 
-def gather(
-    points: list[Point], steps: Iterable[Callable[[], Result]], progress: bool | None
-) -> Scan:
-    """Each step gives a point's result, or raises its failure."""
-    outcomes: list[Result | Exception] = []
-    bar = Bar(progress)
-    try:
-        for step in steps:
-            try:
-                result = step()
-                outcomes.append(result._failure() or result)
-            except Exception as failure:
-                outcomes.append(failure)
-            if bar.is_due():
-                bar.show(len(outcomes) / len(points), f"{len(outcomes)} of {len(points)} points")
-    finally:
-        bar.close()
-    return Scan(points, outcomes)._announce()
-
-
 def scan(
     f: Callable[..., Any] | str | None,
     limits: Limits | None,
@@ -158,29 +172,28 @@ def scan(
     `checkpoint` is a folder, from which an interrupted scan goes on. A point that fails is a
     warning, unless all do.
     """
-    points, common = points_of(over), job_keys(f, limits, keys)
-    new_job(keys_at(common, points[0]))
+    common = job_keys(f, limits, keys)
+    native = NativeScan(new_job(common), listed(over))
     means = Means(threads, processes, False)
+    if not callable(f):
+        start_from_grid(native.job, grid)
+        means.prepare(native.job, Problem(f, common, batch), Callbacks())
+        if checkpoint is not None:
+            check_job(native.job, lib.vf_job_set_checkpoint(native.job, os.fsencode(checkpoint)))
+        handles = native.follow(partial(lib.vf_scan_integrate, native.handle), progress)
+        return Scan(native.points, [Result(handle, None) for handle in handles])._announce()
+
     if checkpoint is not None:
         Path(checkpoint).mkdir(parents=True, exist_ok=True)
-    stopping = threading.Event()
-
-    def integrate_at(point: Point, means: Means) -> Result:
-        if checkpoint is not None:
-            means = replace(means, checkpoint=Path(checkpoint, _label(point)))
-        problem = Problem(f, keys_at(common, point), batch, means.forks())
-        return Local(problem, problem.keys, means).run(grid, watch=lambda _: stopping.is_set())
-
-    # With enough points, each thread takes one at a time.
-    default = 1 if callable(f) else 0
-    width = count_of("threads", default if threads is None else threads)
-    width = width or int(os.environ.get("VEGASFARM_THREADS") or len(os.sched_getaffinity(0)))
-    if means.forks() or not 1 < width <= len(points) // 2:
-        return gather(points, (partial(integrate_at, point, means) for point in points), progress)
-    pool = ThreadPoolExecutor(width)
-    try:
-        futures = [pool.submit(integrate_at, point, Means(1, None, False)) for point in points]
-        return gather(points, (future.result for future in futures), progress)
-    finally:
-        stopping.set()
-        pool.shutdown(cancel_futures=True)
+    outcomes: list[Result | Exception] = []
+    with ScanBar(progress, len(native.points)) as bar:
+        for i, point in enumerate(native.points):
+            bar.report(i, i / len(native.points))
+            if checkpoint is not None:
+                means = replace(means, checkpoint=Path(checkpoint, _label(point)))
+            try:
+                problem = Problem(f, keys_at(common, point), batch, means.forks())
+                outcomes.append(Local(problem, problem.keys, means).run(grid))
+            except Exception as failure:
+                outcomes.append(failure)
+    return Scan(native.points, outcomes)._announce()

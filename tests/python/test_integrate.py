@@ -183,6 +183,8 @@ def test_a_result_goes_on(tmp_path):
     assert bits(vegasfarm.load(tmp_path / "run")) == bits(r)
     saved = integrate(product, SQUARE, checkpoint=tmp_path / "run", **job | {"iterations": 6})
     assert bits(saved) == longer
+    r.save(tmp_path / "run")
+    assert bits(vegasfarm.load(tmp_path / "run", product).extend(iterations=6)) == longer
     with pytest.raises(BadJobError, match="seed"):
         r.extend(seed=2)
 
@@ -201,6 +203,23 @@ def test_a_result_gives_its_grid(tmp_path):
     assert warm.error < 0.5 * integrate(peak, SQUARE, **job).error
     for grid in (tmp_path / "grid", pickle.loads(pickle.dumps(trained))):
         assert bits(integrate(peak, SQUARE, grid=grid, **job)) == bits(warm)
+
+
+def test_events(tmp_path):
+    r = integrate(lambda x: [2 * x[0], x[0] ** 2], {"x": (0, 1)}, observables=["xx"], **SMALL)
+    events = r.sample(4e3, unweighted=True)
+    assert events.names == ["x", "xx", "weight"] and len(events) == 4000
+    assert events["weight"] == pytest.approx(r.value / 4000) and events.efficiency > 0.3
+    assert events["xx"] == pytest.approx(events["x"] ** 2)
+    assert events["xx"].mean() == pytest.approx(0.5, abs=5 / math.sqrt(12 * 4000))
+    assert np.array_equal(r.sample(4000, unweighted=True, processes=2).data, events.data)
+    assert not np.array_equal(r.sample(4000, unweighted=True, seed=2).data, events.data)
+    events.to_csv(tmp_path / "events.csv")
+    assert np.array_equal(
+        np.loadtxt(tmp_path / "events.csv", delimiter=",", skiprows=1), events.data
+    )
+    with pytest.raises(BadJobError, match="count of events"):
+        r.sample(-1)
 
 
 def test_progress_is_shown_and_can_stop(capsys):
@@ -264,3 +283,9 @@ def test_a_scan_outlives_a_failed_point_and_goes_on(tmp_path):
     assert sum(points) < 100 and "failed" in str(scan)
     with pytest.raises(ZeroDivisionError):
         vegasfarm.scan(f, SQUARE, {"m": [0]})
+    with pytest.warns(IntegrationWarning, match="failed: At m=-1.0: .*NaN"):
+        scan = vegasfarm.scan("sqrt(m)", SQUARE, {"m": [-1, 4]}, checkpoint=tmp_path / "c", **SMALL)
+    assert list(scan.failures) == [0] and scan.values[1] == pytest.approx(2)
+    for over in ({}, {"m": []}, {"m": 1}, {"m": [math.nan]}, {"m": range(200), "n": range(200)}):
+        with pytest.raises(BadJobError, match="scan"):
+            vegasfarm.scan(f, SQUARE, over)

@@ -1,5 +1,6 @@
 """Python functions on a farm."""
 
+import importlib
 import os
 import sys
 import threading
@@ -73,6 +74,7 @@ class OnFarm(FarmTest):
         with pytest.raises(vegasfarm.BadJobError, match="cannot be pickled"):
             self.finish(lambda x: lock and x[0])
 
+    @pytest.mark.filterwarnings("ignore:set_aside")
     def test_a_worker_that_lacks_something_is_set_aside(self):
         self.start_python_worker("bare")
         self.wait_for_workers(1)
@@ -91,8 +93,17 @@ class OnFarm(FarmTest):
             path = f"{self.folder}:{os.environ['PYTHONPATH']}"
             self.start_python_worker("full", PYTHONPATH=path)
             self.wait_for_workers(2)
-            r = self.finish(lambda x: module.SCALE * x[0])
+            r = self.farm.submit(lambda x: module.SCALE * x[0], SQUARE, **SMALL).result()
         assert_close(r.value, r.error, 1)
+
+    def test_a_module_may_travel_and_events_are_drawn_here(self):
+        self.start_python_worker()
+        (self.folder / "model.py").write_text("def f(x): return 2 * x[0]")
+        with mock.patch.object(sys, "path", [str(self.folder), *sys.path]):
+            model = importlib.import_module("model")
+        r = self.finish(model.f, files=[self.folder / "model.py"], priority=1)
+        assert_close(r.value, r.error, 1)
+        assert r.sample(1000, threads=1)["weight"].sum() == pytest.approx(r.value)
 
     def test_a_worker_without_python_says_so(self):
         self.start_python_worker(VEGASFARM_PYTHON=self.folder / "python")
