@@ -221,6 +221,11 @@ static json_t *put_findings(json_t *object, const struct result *result)
     object = document_put(object, "iterations", iterations_value(result));
     object = document_put(object, "warnings", warnings_value(result));
     object = document_put(object, "progress", progress_value(result->state, &result->progress));
+    if (result->set_aside.workers > 0)
+        object =
+            document_put(object, "set_aside",
+                         json_pack("{so so}", "workers", document_count(result->set_aside.workers),
+                                   "message", document_text(result->set_aside.message)));
     object = document_put(object, "job", job_value(&result->job));
     object = document_put(object, "grid", document_optional_text(result->grid_hash));
     object = document_put(object, "version", json_string(VEGASFARM_VERSION));

@@ -2,6 +2,7 @@
 #ifndef CORE_RUN_RESULT_H
 #define CORE_RUN_RESULT_H
 
+#include "core/run/set_aside.h"
 #include "core/run/tally.h"
 #include "core/run/warnings.h"
 
@@ -56,6 +57,7 @@ struct result {
     struct map map;
     struct mixture *mixture; /* that the main iterations went through, or NULL */
     struct progress progress;
+    struct set_aside set_aside;
 };
 
 /* The result so far of a run in that state. `id`, `failure` and `progress` are left to the caller.

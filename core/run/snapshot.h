@@ -3,6 +3,7 @@
 #define CORE_RUN_SNAPSHOT_H
 
 #include "core/run/run.h"
+#include "core/run/set_aside.h"
 
 /* The bare values of some points of a fraction that has not been summed yet. */
 struct slice {
@@ -29,6 +30,7 @@ struct snapshot {
     struct run *run;
     size_t partial_count; /* more than one where iterations need no barrier */
     struct partial *partials;
+    struct set_aside set_aside; /* only to be shown */
 };
 
 /* Frees what it owns, even if that is calloc'ed and partly filled, and zeroes it. */

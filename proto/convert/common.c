@@ -23,6 +23,23 @@ void error_from_wire(struct codec *codec, const Vegasfarm__Error *wire, struct e
     text_from_wire(codec, wire->message, error->message, sizeof error->message);
 }
 
+Vegasfarm__SetAside *set_aside_to_wire(struct codec *codec, const struct set_aside *set_aside)
+{
+    if (set_aside->workers == 0)
+        return NULL;
+    return WIRE(codec, SetAside, set_aside, .workers = set_aside->workers,
+                .message = text_to_wire(codec, set_aside->message));
+}
+
+void set_aside_from_wire(struct codec *codec, const Vegasfarm__SetAside *wire,
+                         struct set_aside *set_aside)
+{
+    if (!wire)
+        return;
+    set_aside->workers = wire->workers;
+    text_from_wire(codec, wire->message, set_aside->message, sizeof set_aside->message);
+}
+
 void hash_from_wire(struct codec *codec, const char *wire, char hash[HASH_TEXT_BYTES])
 {
     if (codec_require(codec, wire[0] == '\0' || hash_is_valid(wire), "hash"))

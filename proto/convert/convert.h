@@ -19,6 +19,11 @@ Vegasfarm__Error *error_to_wire(struct codec *codec, const struct error *error);
 enum error_code error_code_from_wire(Vegasfarm__ErrorCode wire);
 void error_from_wire(struct codec *codec, const Vegasfarm__Error *wire, struct error *error);
 
+/* NULL stands for no workers. */
+Vegasfarm__SetAside *set_aside_to_wire(struct codec *codec, const struct set_aside *set_aside);
+void set_aside_from_wire(struct codec *codec, const Vegasfarm__SetAside *wire,
+                         struct set_aside *set_aside);
+
 /* Takes an empty text too. */
 void hash_from_wire(struct codec *codec, const char *wire, char hash[HASH_TEXT_BYTES]);
 

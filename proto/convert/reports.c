@@ -80,6 +80,7 @@ Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *resu
         .more_warnings = warnings ? warnings + first_warnings : NULL,
         .map = result->map.edges ? map_to_wire(codec, &result->map) : NULL,
         .mixture = mixture_to_wire(codec, result->mixture),
+        .set_aside = set_aside_to_wire(codec, &result->set_aside),
         .progress = progress_to_wire(codec, &result->progress));
 }
 
@@ -161,6 +162,7 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
     codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "grid");
     result->mixture = mixture_from_wire(codec, wire->mixture, result->shape.dims);
     progress_from_wire(codec, wire->progress, &result->progress);
+    set_aside_from_wire(codec, wire->set_aside, &result->set_aside);
     return result;
 }
 

@@ -167,6 +167,7 @@ Vegasfarm__Snapshot *snapshot_to_wire(struct codec *codec, const struct snapshot
         items[i] = partial_to_wire(codec, &snapshot->partials[i]);
     return WIRE(codec, Snapshot, snapshot,
                 .run = snapshot->run ? run_to_wire(codec, snapshot->run) : NULL,
+                .set_aside = set_aside_to_wire(codec, &snapshot->set_aside),
                 .n_partials = snapshot->partial_count, .partials = items,
                 .partials_engine = snapshot->partial_count > 0 ? ENGINE_NUMBER : 0);
 }
@@ -178,6 +179,7 @@ void snapshot_from_wire(struct codec *codec, const Vegasfarm__Snapshot *wire,
         return;
     if (wire->run)
         snapshot->run = run_from_wire(codec, wire->run);
+    set_aside_from_wire(codec, wire->set_aside, &snapshot->set_aside);
     if (wire->partials_engine != ENGINE_NUMBER)
         return;
     snapshot->partials = codec_allocate(codec, wire->n_partials, sizeof *snapshot->partials);

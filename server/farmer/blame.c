@@ -2,7 +2,10 @@
  * otherwise succeeds, and against the worker when it does not. */
 #include "server/farmer/parts.h"
 
+#include "core/base/arithmetic.h"
+
 #include <inttypes.h>
+#include <string.h>
 
 /* A worker with this many crashes since its last success is no witness against a piece. */
 #define DOUBTFUL_CRASHES 2
@@ -65,6 +68,9 @@ static void set_aside(struct assignment *assignment, const struct error *trouble
     assignment->set_aside = true;
     assignment_count(assignment, 1);
     job->host_trouble = *trouble;
+    job->set_aside.workers =
+        (uint32_t)max(job->set_aside.workers, (uint64_t)job->crew.set_aside.workers);
+    memcpy(job->set_aside.message, trouble->message, sizeof job->set_aside.message);
     outbox_log(job->farmer, "job %" PRIu64 ": worker %s is set aside: %s", job->entry.id,
                assignment->worker->name, trouble->message);
     dispatch_wake(job->farmer);

@@ -109,6 +109,7 @@ struct result *farmer_result(struct farmer *farmer, double now, uint64_t id, str
         return NULL;
     result->id = id;
     result->failure = job->failure;
+    result->set_aside = job->set_aside;
     result->progress = progress_of(job);
     return result;
 }
@@ -121,6 +122,7 @@ bool farmer_snapshot(struct farmer *farmer, double now, uint64_t id, struct snap
     const struct farmer_job *job = jobs_find(farmer, id, error);
     if (!job)
         return false;
+    snapshot->set_aside = job->set_aside;
     snapshot->run = run_copy(job->run, error);
     if (snapshot->run && partials_copy(job, snapshot, error))
         return true;

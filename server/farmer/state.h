@@ -172,8 +172,9 @@ struct farmer_job {
     double service; /* thread-seconds that it has had, counted from the farmer's `service` */
     struct list_node assignments;
     struct crew crew;
-    struct error host_trouble; /* why the last worker was set aside */
-    double give_up_at;         /* if no worker can run it by then */
+    struct error host_trouble;  /* why the last worker was set aside */
+    struct set_aside set_aside; /* the most at one time; it outlasts the job's turns */
+    double give_up_at;          /* if no worker can run it by then */
     size_t lease_count;
 };
 

@@ -12,6 +12,7 @@ struct result *stored_job_result(const struct stored_job *job, struct error *err
     if (result) {
         result->id = job->id;
         result->failure = job->failure;
+        result->set_aside = job->snapshot.set_aside;
     }
     return result;
 }

@@ -155,7 +155,7 @@ class Files(NativeTest):
         ended = self.status(number)
         self.assertEqual(ended["set_aside"]["workers"], 1)
         self.assertAlmostEqual(ended["value"], 3)
-        self.assertIn("no licence here", self.client("status", number, status=None).stderr)
+        self.assertIn("no licence here", self.client("status", number, status=None).stdout)
 
     def test_bad_names_and_files_are_refused(self):
         self.table(3)

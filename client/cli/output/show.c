@@ -232,8 +232,17 @@ void show_warning(const struct terminal *terminal, const char *line)
     terminal_paragraph(terminal, line, LABEL_WIDTH);
 }
 
+static void show_set_aside(const struct terminal *terminal, const struct set_aside *set_aside)
+{
+    terminal_printf(terminal, "%" PRIu32 " worker%s set aside: ", set_aside->workers,
+                    set_aside->workers == 1 ? " was" : "s were");
+    terminal_paragraph(terminal, set_aside->message, 2);
+}
+
 void show_warnings(const struct terminal *terminal, const struct result *result)
 {
+    if (result->set_aside.workers > 0 && result->state != JOB_FAILED)
+        show_set_aside(terminal, &result->set_aside);
     for (size_t i = 0; i < result->warning_count; i++) {
         const struct warning *warning = &result->warnings[i];
         char line[NOTE_BYTES + 32];
