@@ -1,7 +1,9 @@
 #include "support/flags.h"
 
 #include "core/base/number.h"
+#include "core/base/spelling.h"
 #include "core/base/text.h"
+#include "core/job/other_names.h"
 #include "core/run/run.h"
 #include "support/host.h"
 
@@ -138,28 +140,31 @@ static const struct flag *find_by_name(const struct usage *usage, const char *wo
 {
     char given[NAME_BYTES];
     char known[NAME_BYTES];
-    spell(word + 2, given);
+    char translated[NAME_BYTES];
+    const char *ours = our_name_for(spell(word + 2, given));
+    spell(ours ? ours : "", translated);
     const struct flag *flag = NULL;
-    const struct flag *nearest = help_flag;
-    size_t least = SIZE_MAX;
+    const struct flag *nearest = NULL;
+    size_t least = SPELLING_FAR;
     for (size_t i = 0; (flag = flag_at(usage, i)); i++) {
         if (strcmp(given, spell(flag->name, known)) == 0)
             return flag;
         bool abbreviated = strncmp(given, known, strlen(given)) == 0;
-        size_t distance = abbreviated ? 1 : text_distance(given, known);
+        size_t distance = strcmp(translated, known) == 0 ? 0
+                          : abbreviated                  ? 1
+                                                         : spelling_distance(given, known);
         if (flag->help && distance < least) {
             least = distance;
             nearest = flag;
         }
     }
     int length = (int)strcspn(word, "=");
-    if (least <= strlen(spell(nearest->name, known)) / 2)
+    if (nearest)
         error_set(error, ERROR_BAD_JOB, "unknown flag %.*s: did you mean --%s?", length, word,
-                  known);
+                  spell(nearest->name, known));
     else
-        error_set(error, ERROR_BAD_JOB,
-                  "unknown flag %.*s: the nearest known one is --%s, and %s --help lists them all",
-                  length, word, known, usage->program);
+        error_set(error, ERROR_BAD_JOB, "unknown flag %.*s: %s --help lists them all", length, word,
+                  usage->program);
     return NULL;
 }
 

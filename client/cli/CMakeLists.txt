@@ -4,6 +4,7 @@ vf_room(cli
     assemble.c
     output/follow.c
     interrupt.c
+    job_words.c
     many/selection.c
     output/outcome.c
     output/scan_table.c

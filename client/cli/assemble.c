@@ -1,5 +1,6 @@
 #include "client/cli/assemble.h"
 
+#include "client/cli/job_words.h"
 #include "client/json/job_file.h"
 #include "client/json/text_file.h"
 #include "client/library/objects.h"
@@ -69,10 +70,7 @@ static bool read_files(struct job *job, const struct request *request, struct er
 static bool check_complete(const struct job *job, const char *program, struct error *error)
 {
     if (!has_integrand(job))
-        return error_set(error, ERROR_BAD_JOB,
-                         "the job has no integrand: give a formula first, or --plugin or "
-                         "--command, as in\n  %s 'x*y' x=0:1 y=0:1",
-                         program);
+        return word_refuse_missing_formula(job, program, error);
     if (job->variables.count == 0)
         return error_set(
             error, ERROR_BAD_JOB,

@@ -1,5 +1,6 @@
 #include "client/cli/request.h"
 
+#include "client/cli/job_words.h"
 #include "client/cli/output/outcome.h"
 #include "client/cli/output/report_file.h"
 #include "client/pages/dashboard/dashboard.h"
@@ -183,39 +184,12 @@ static void add_other_flags(struct flag_table *table, struct request *request)
         add_flag(table, request, TAKES_FARM | TAKES_JOB, &route_flags[i]);
 }
 
-/* Whether a word has the form "x=..." or "z[8]=...". A formula can begin so too, but then with a
- * binding, which ends with a semicolon. */
-static bool is_variable(const char *word)
-{
-    const char *rest = word + strcspn(word, "=[(<>!+-*/^#&|");
-    if (*rest == '[' && rest > word && strchr(rest, ']')) {
-        rest = strchr(rest, ']') + 1;
-        rest += strspn(rest, " \t");
-    }
-    return rest[0] == '=' && rest[1] != '=' && !strchr(word, ';');
-}
-
-static bool take_job_argument(struct request *request, const char *word, struct error *error)
-{
-    bool first = request->argument_count == 1;
-    if (!first && word[0] == '-')
-        return error_set(error, ERROR_BAD_JOB,
-                         "'%s' is no variable, and a flag begins with two dashes", word);
-    if (!first || is_variable(word) || request->job.formula)
-        return job_set(&request->job, "variables", word, error);
-    const char *extension = strrchr(word, '.');
-    if (extension && strcmp(extension, ".json") == 0)
-        return error_set(error, ERROR_BAD_JOB, "'%s' is no formula; for a job file, write --job %s",
-                         word, word);
-    return job_set(&request->job, "formula", word, error);
-}
-
 static bool take_argument(void *context, const char *word, struct error *error)
 {
     struct request *request = context;
     request->argument_count++;
     if (request->takes & TAKES_JOB)
-        return take_job_argument(request, word, error);
+        return word_take(&request->job, word, request->argument_count == 1, error);
     if ((request->takes & TAKES_JOBS) ||
         ((request->takes & TAKES_ID) && request->argument_count == 1))
         return selection_add(&request->selection, word, error);
@@ -288,7 +262,7 @@ int request_serve(const struct command *command, const void *context, int argc, 
     int status = EXIT_DONE;
     /* Before a variable, even -h is a formula. */
     int skipped = (command->takes & TAKES_JOB) && argc > 2 && strcmp(argv[1], "-h") == 0 &&
-                  is_variable(argv[2]) && take_argument(&request, argv[1], &error);
+                  word_is_variable(argv[2]) && take_argument(&request, argv[1], &error);
     enum flags_outcome outcome = flags_parse(&usage, argc - skipped, argv + skipped, &error);
     request.id = selection_single(&request.selection);
     if (outcome == FLAGS_PARSED && check_complete(&request, &error) &&

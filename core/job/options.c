@@ -1,6 +1,8 @@
 #include "core/job/options.h"
 
 #include "core/base/limits.h"
+#include "core/base/spelling.h"
+#include "core/job/other_names.h"
 
 #include <string.h>
 
@@ -187,14 +189,19 @@ bool option_find(const char *key, enum option *option, struct error *error)
             return true;
         }
     }
-    const char *nearest = options[0].key;
-    for (int i = 1; i < OPTION_COUNT; i++) {
-        if (text_distance(plain, options[i].key) < text_distance(plain, nearest))
+    const char *ours = our_name_for(plain), *nearest = NULL;
+    size_t least = SPELLING_FAR;
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        bool is_ours = ours && strcmp(ours, options[i].key) == 0;
+        size_t distance = is_ours ? 0 : spelling_distance(plain, options[i].key);
+        if (distance < least) {
+            least = distance;
             nearest = options[i].key;
+        }
     }
-    if (text_distance(plain, nearest) > strlen(nearest) / 2)
+    if (!nearest)
         return error_set(error, ERROR_BAD_JOB,
-                         "unknown key \"%.200s\"; the nearest known one is \"%s\"", key, nearest);
+                         "unknown key \"%.200s\"; the manual's page on jobs lists them all", key);
     return error_set(error, ERROR_BAD_JOB, "unknown key \"%.200s\"; did you mean \"%s\"?", key,
                      nearest);
 }

@@ -79,6 +79,11 @@ class Input(FarmTest):
         result = self.client_json("run", "--formula-file", name, "x=0:1", *SMALL[3:])
         self.assertAlmostEqual(result["value"], terms * (terms - 1) / 4, delta=5 * result["error"])
 
+    def test_a_formula_may_begin_like_a_variable(self):
+        for formula in ("f = 2*x", "f := 2*x:", "f = x > 2 ? 0 : 2*x", "f = sum(i=1:2, x)"):
+            result = self.client_json("run", formula, "x=0:1", *SMALL[3:])
+            self.assertAlmostEqual(result["value"], 1, delta=5 * result["error"] + 1e-12)
+
     def test_bad_command_lines(self):
         for arguments, cause in (
             (["rnu"], "did you mean run?"),
@@ -87,6 +92,20 @@ class Input(FarmTest):
             (["run", "x"], "no variables"),
             (["run", "job.json"], "--job job.json"),
             (["run", *SMALL, "--iteratons", "3"], "did you mean --iterations?"),
+            (["run", *SMALL, "--neval", "9"], "did you mean --calls?"),
+            (["run", *SMALL, "--nitn=9"], "did you mean --iterations?"),
+            (["run", *SMALL, "--epsrel", "0.1"], "did you mean --rtol?"),
+            (["run", *SMALL, "--maxeval", "9"], "did you mean --max-calls?"),
+            (["run", *SMALL, "--zeal"], "--zeal: vegasfarm run --help"),
+            (["run", "x", "*", "y", "x=0:1", "y=0:1"], "in quotes"),
+            (["run", "x", self.write("", "notes.txt"), "y", "x=0:1", "y=0:1"], "in quotes"),
+            (["run", "x", "-", "y", "x=0:1", "y=0:1"], "in quotes"),
+            (["run", "./f.so", "x=0:1"], "--plugin ./f.so"),
+            (["run", "x=0:1", "libf.so.1"], "--plugin libf.so.1"),
+            (["run", "amplitude.txt", "x=0:1"], "--formula-file amplitude.txt"),
+            (["run", "x=0:1", "y=0:1", "x*y"], "comes first, before its variables"),
+            (["run", "x=0:1", "-x^2"], "comes first, before its variables"),
+            (["run", "m=0.5", "x=0:1"], "no integrand"),
             (["run", *SMALL, "-rtol", "1"], "two dashes"),
             (["run", *SMALL, "--rtol", "0,1"], "without commas"),
             (["run", *SMALL, "--plugin", "a.so"], "one integrand"),
@@ -97,7 +116,7 @@ class Input(FarmTest):
             (["wait"], "number is missing"),
             (["wait", "seven"], "no job's number"),
             (["export", "1"], "file name is missing"),
-            (["cancel", "1", "2"], "unexpected argument"),
+            (["export", "1", "a", "b"], "unexpected argument"),
             (["extend", "1", "--calls", "9"], "unknown flag --calls: that makes another job"),
             (["run", *SMALL, "--wait"], "belongs to submit and extend"),
             (["run", *SMALL, "--server=a:1"], "commands that use a farm"),

@@ -85,11 +85,13 @@ static void each_count_holds_to_its_range(void)
 static void refusals_name_the_cause(void)
 {
     check_refused("iteratons", "3", "did you mean \"iterations\"");
+    check_refused("epsrel", "3", "did you mean \"rtol\"");
+    check_refused("zeal", "3", "lists them all");
     check_refused("alpha", "2.5", "from 0 to 2");
     check_refused("rtol", "0,001", "without commas");
     check_refused("atol", "nan", "0 or more");
     check_refused("max_seconds", "0", "above 0");
-    check_refused("method", "vegas", "auto, classic, plus or sobol");
+    check_refused("method", "vegas", "must be auto, classic, plus, sobol");
     check_refused("params", "2m=1", "a name and a number");
     check_refused("params", "m=1/2", "parameter m");
     check_refused("formula", " \n", "empty");

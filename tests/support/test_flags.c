@@ -54,7 +54,7 @@ static void mistakes_are_named(void)
     static const char *const cases[][2] = {
         {"--treads=3", "unknown flag --treads: did you mean --threads?"},
         {"--idle", "did you mean --idle-exit?"},
-        {"--port", "and program --help lists them all"},
+        {"--port", "--port: program --help lists them all"},
         {"--threads", "--threads needs a value"},
         {"--threads 0", "at least 1, not '0'"},
         {"--threads 2.5", "not '2.5'"},
