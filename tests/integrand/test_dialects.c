@@ -84,6 +84,8 @@ static void five_blanks_alone_continue_nothing(void)
         {"x>0 &&\n ! y", "0"},
         {"      a = x;\n     # + y\n      a", "x"},
         {"x # no continuation \\\n + y # nor this &\n + 1", "x+y+1"},
+        {"x +\n     2 − y ×\n     3 + 1", "x+2-y*3+1"},
+        {"θ = 7; θ % 4 + 3! % 4", "5"},
         {"2.^3.^2", "512"},
         {"and=1; or=2; not=3; else=4; E=5; I=6; double=7; and+or+not+else+E+I+double", "28"},
     };
@@ -115,6 +117,7 @@ static void names_numbers_and_operators(void)
          "[6, 0/0, 7]"},
         {"[piecewise(x = 0.5, 1, 2), piecewise(x > 1, 1), np.where(x > 1, 1, 2)]", "[1, 0, 2]"},
         {"z(1) + z(3)", "z[1]+z[3]"},
+        {"(double) m*(double)(x) + functools.reduce(numpy.maximum, [x, y, 2])", "m*x+2"},
         {"1/2", "0.5"},
     };
     check_pairs(pairs, LENGTH(pairs));

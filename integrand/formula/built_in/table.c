@@ -202,6 +202,7 @@ const struct built_in built_in_functions[] = {
     SPECIAL("min fmin minimum dmin1 amin1", 2, FORM_FOLD, OP_MIN),
     SPECIAL("max fmax maximum dmax1 amax1", 2, FORM_FOLD, OP_MAX),
     SPECIAL("hypot", 2, FORM_FOLD, OP_HYPOT),
+    SPECIAL("functools.reduce", 2, FORM_REDUCE, OP_CONSTANT),
     SPECIAL("sum", 2, FORM_LOOP, OP_ADD),
     SPECIAL("prod product", 2, FORM_LOOP, OP_MULTIPLY),
 

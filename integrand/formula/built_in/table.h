@@ -21,6 +21,7 @@ enum form {
     FORM_POLYLOG, /* `body` is for the order 2 */
     FORM_IF,
     FORM_LOOP,
+    FORM_REDUCE, /* takes a function of the next form, and a list */
     /* The rest take further arguments. */
     FORM_FOLD,      /* the operation takes them in turn */
     FORM_FOLD_LIST, /* the same, for a list */

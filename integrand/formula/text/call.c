@@ -135,9 +135,35 @@ static bool emit_built_in(struct reader *reader, struct call *call, const struct
     return parse_emit(reader, step);
 }
 
+/* SymPy's functools.reduce(numpy.maximum, [a, b]). */
+static bool parse_reduce(struct reader *reader)
+{
+    struct lexer *lexer = &reader->lexer;
+    struct token opening = lexer->token;
+    if (!parse_open(reader))
+        return false;
+    struct call call = {.name = lexer->token.span};
+    const struct built_in *row =
+        lexer->token.kind == TOKEN_NAME
+            ? built_in_function(&reader->built_ins, lexer->source->text + call.name.start,
+                                call.name.length, 2)
+                  .row
+            : NULL;
+    if (!row || row->form != FORM_FOLD)
+        return mistake_unexpected(lexer, "a function such as max");
+    if (!lexer_advance(lexer) || !reader_expect(reader, TOKEN_COMMA, "',' and a list"))
+        return false;
+    if (lexer->token.kind != TOKEN_OPEN_SQUARE)
+        return mistake_unexpected(lexer, "a list in [ ]");
+    return parse_arguments(reader, &call, true) && emit_built_in(reader, &call, row) &&
+           parse_close(reader, &opening);
+}
+
 static bool parse_built_in(struct reader *reader, const struct built_in *row, struct span name)
 {
     struct token opening = reader->lexer.token;
+    if (row->form == FORM_REDUCE)
+        return parse_reduce(reader);
     if (row->form == FORM_LOOP)
         return parse_open(reader) && parse_loop(reader, step_at(name, STEP_LOOP, row->operation)) &&
                parse_close(reader, &opening);

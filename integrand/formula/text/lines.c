@@ -41,9 +41,10 @@ static bool is_blank(char c)
     return is_one_of(c, " \t\r");
 }
 
+/* Other bytes than these may be part of a Greek letter, or of a typeset operator. */
 static bool is_word(char c)
 {
-    return is_letter(c) || is_digit(c) || c == '_' || (c & 0x80);
+    return is_letter(c) || is_digit(c) || c == '_';
 }
 
 static bool ends_value(char c)
@@ -92,7 +93,7 @@ static size_t comment_length(const char *text, char last, bool starts_line, bool
     }
     bool slashes_or_percent = text[0] == '%' || (text[0] == '/' && text[1] == '/');
     bool exclaims = text[0] == '!' && text[1] == ' ' && follows_blank;
-    if (text[0] == '#' || (slashes_or_percent && (starts_line || !ends_value(last))) ||
+    if (text[0] == '#' || (slashes_or_percent && (starts_line || is_one_of(last, ";+-*/^(,=[{"))) ||
         (exclaims && (ends_value(last) || last == '&')))
         return strcspn(text, "\r\n");
     if (strncmp(text, "...", 3) == 0 && is_one_of(text[3 + strspn(text + 3, " \t")], "%\r\n")) {

@@ -241,9 +241,21 @@ static bool is_word(const struct reader *reader, const char *word)
            source_spells(reader->lexer.source, reader->lexer.token.span, word);
 }
 
+/* Passes C's (double), which Maple writes. */
+static void pass_cast(struct reader *reader)
+{
+    struct lexer ahead = reader->lexer;
+    if (strncmp(ahead.source->text + ahead.token.span.start, "(double)", strlen("(double)")) == 0 &&
+        lexer_advance(&ahead) && !find_name(reader, ahead.token.span) && lexer_advance(&ahead) &&
+        lexer_advance(&ahead))
+        reader->lexer = ahead;
+}
+
 static bool parse_prefixes(struct reader *reader)
 {
     for (const struct token *token = &reader->lexer.token;;) {
+        if (token->kind == TOKEN_OPEN)
+            pass_cast(reader);
         bool is_not = is_word(reader, "not") && !find_name(reader, token->span);
         const struct meaning *prefix = &prefixes[is_not ? TOKEN_LOOSE_NOT : token->kind];
         if (!prefix->precedence && token->kind != TOKEN_PLUS)
