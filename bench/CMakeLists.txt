@@ -15,6 +15,7 @@ vf_bench(stages SOURCES stages.c engine.c LIBS integrand support PkgConfig::JANS
 target_compile_definitions(bench_stages PRIVATE
                            SUITE_FILE="${PROJECT_SOURCE_DIR}/tests/suite/integrals.json")
 vf_bench(table1 SOURCES table1.c engine.c LIBS integrand support)
+vf_bench(formula_time SOURCES formula_time.c engine.c LIBS integrand support ${CMAKE_DL_LIBS})
 add_subdirectory(peers)
 
 add_library(sleeper MODULE sleeper.c)

@@ -17,6 +17,7 @@ vf_room(integrand
     formula/built_in/table.c
     formula/graph/graph.c
     formula/graph/value.c
+    formula/machine/loops.c
     formula/machine/machine.c
     formula/machine/program.c
     formula/text/call.c
@@ -31,7 +32,7 @@ vf_room(integrand
     formula/text/statements.c
     formula/text/unknown.c
     formula/text/unroll.c
-  LIBS core)
+  LIBS core Threads::Threads)
 vf_vector_sources(integrand scaler_rows.c formula/machine/kernels.c)
 
 add_subdirectory(native)

@@ -2,8 +2,10 @@
 #include "integrand/formula/machine/program.h"
 
 #include "core/sample/evaluator.h"
+#include "integrand/formula/machine/loops.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Half of a first-level cache: the batch itself needs the rest. */
 #define CACHED_SCRATCH_BYTES (16 * 1024)
@@ -27,8 +29,11 @@ bool machine_open(struct machine *machine, const struct program *program, enum s
     size_t rows = program->scratch_rows ? program->scratch_rows : 1;
     machine->program = program;
     machine->kernels = SIMD_PICK(simd, formula_kernels);
-    machine->tile = choose_tile(rows);
-    machine->scratch = aligned_alloc(LANES * sizeof(double), rows * machine->tile * sizeof(double));
+    machine->loops = loops_of(program, simd);
+    machine->tile = machine->loops ? machine->loops->tile : choose_tile(rows);
+    size_t bytes =
+        (rows + (machine->loops ? machine->loops->axes : 0)) * machine->tile * sizeof(double);
+    machine->scratch = aligned_alloc(LANES * sizeof(double), bytes);
     return machine->scratch || error_no_memory(error);
 }
 
@@ -48,17 +53,35 @@ static inline double *address(const struct banks *banks, struct row row)
     return banks->first[row.bank] + row.index * banks->stride[row.bank];
 }
 
+static void copy_axes(const struct machine *machine, const struct banks *banks, size_t count)
+{
+    for (size_t axis = 0; axis < machine->loops->axes; axis++)
+        memcpy(machine->scratch + (machine->program->scratch_rows + axis) * machine->tile,
+               banks->first[BANK_UNIT] + axis * banks->stride[BANK_UNIT],
+               (count + LANES - 1) / LANES * LANES * sizeof(double));
+}
+
+/* No stretch of loops gives an output, so none reaches past the instructions that one needs. */
 static void run_tile(const struct machine *machine, const struct banks *banks, size_t count,
                      size_t first_output, size_t end_output)
 {
     const struct program *program = machine->program;
-    const struct instruction *next = program->instructions + program->needed[first_output];
-    const struct instruction *end = program->instructions + program->needed[end_output];
-    for (; next < end; next++)
+    const struct loops *loops = machine->loops;
+    if (loops && first_output == 0)
+        copy_axes(machine, banks, count);
+    for (size_t index = program->needed[first_output], end = program->needed[end_output];
+         index < end;) {
+        if (loops && loops->stretches[index].end > 0) {
+            loops_run(loops, index, machine->scratch, count);
+            index = loops->stretches[index].end;
+            continue;
+        }
+        const struct instruction *next = &program->instructions[index++];
         machine->kernels->of[next->operation](
             address(banks, next->result), address(banks, next->operands[0]),
             address(banks, next->operands[1]), address(banks, next->operands[2]), next->scalars,
             count);
+    }
 }
 
 void machine_run(const struct machine *machine, size_t count, const double *unit,

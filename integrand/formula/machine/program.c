@@ -2,6 +2,7 @@
 #include "integrand/formula/machine/program.h"
 
 #include "integrand/formula/array.h"
+#include "integrand/formula/machine/loops.h"
 
 #include <string.h>
 
@@ -237,6 +238,8 @@ bool program_compile(struct program *program, const struct graph *graph, const n
         count_uses(&compiler, outputs, output_count);
         choose_operations(&compiler);
         ok = emit(&compiler, outputs, output_count) && list_needs(program, output_count);
+        program->shared_loops = shared_loops_new();
+        ok = ok && program->shared_loops;
     }
     free(compiler.tasks);
     free(compiler.free_rows);
@@ -247,5 +250,6 @@ void program_free(struct program *program)
 {
     free(program->instructions);
     free(program->needed);
+    shared_loops_free(program->shared_loops);
     *program = (struct program){0};
 }

@@ -22,6 +22,9 @@ struct instruction {
     double scalars[MAX_SCALARS];
 };
 
+/* The first machine that can run a program's loops makes them for all: see loops.h. */
+struct shared_loops;
+
 /* Read-only once compiled. */
 struct program {
     struct instruction *instructions;
@@ -29,6 +32,7 @@ struct program {
     size_t scratch_rows;
     size_t output_count;
     size_t *needed; /* [output_count + 1]: the instructions that the first so many outputs need */
+    struct shared_loops *shared_loops;
 };
 
 /* Fills a zeroed program whose output rows are those nodes. The caller frees it either way. */
@@ -40,6 +44,7 @@ void program_free(struct program *program);
 struct machine {
     const struct program *program;
     const struct kernels *kernels;
+    const struct loops *loops; /* or NULL */
     double *scratch;
     size_t tile; /* points that go through the program at once */
 };
