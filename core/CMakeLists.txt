@@ -42,6 +42,7 @@ vf_room(core
     method/channels/fit/split.c
     method/classic.c
     method/cross/cross.c
+    method/cross/focus.c
     method/cross/interpolant.c
     method/cross/packing.c
     method/cross/panel.c
@@ -56,6 +57,7 @@ vf_room(core
     run/doublings.c
     run/history.c
     run/result.c
+    run/rows.c
     run/run.c
     run/run_plan.c
     run/schedule.c

@@ -2,13 +2,17 @@
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
+#include "core/evidence/needs.h"
 #include "core/method/channels/search.h"
 #include "core/method/table.h"
 #include "core/run/budget.h"
+#include "core/run/tally.h"
 #include "core/run/warmup.h"
 
 /* Errors are compared as they would be after so many times the calls of one iteration. */
 #define HORIZON 10
+#define FARTHEST_HORIZON 64 /* toward the tolerance of a frugal run */
+#define FAR_TOLERANCE 10.0  /* an error of so many tolerances makes trials pay in any run */
 /* Where single points dominate, a trial underrates its error, and plus gains by adapting on. */
 #define HEAVY_PENALTY 3.0
 /* A trial that is so many errors from another step, and has seen less, has missed something. */
@@ -17,6 +21,7 @@
 #define FEWEST_SHARED_CALLS 3072
 /* No further trial is made after one with this share of the error of plus. */
 #define DECISIVE_SHARE 1e-5
+#define CLEAR_WIN 8.0
 
 const struct method_info auto_policy = {
     .name = "auto", .released = METHOD_AUTO, .density = {.trainer = METHOD_PLUS}};
@@ -39,8 +44,8 @@ static const struct candidate sobol_candidate = {
     .name = "sobol", .trial = try_sobol, .owns = is_sobol_trial, .rate = sobol_rate};
 
 /* In the order in which they are asked. */
-static const struct candidate *const candidates[] = {&channels_candidate, &sobol_candidate,
-                                                     &lattice_candidate, NULL};
+static const struct candidate *const candidates[] = {&channels_candidate, &cross_candidate,
+                                                     &sobol_candidate, &lattice_candidate, NULL};
 
 enum method auto_first_choice(const struct job *job)
 {
@@ -55,9 +60,28 @@ bool auto_makes_trials(const struct run *run)
            (!budget_is_frugal(&run->job) || run_round_start(run) > 0);
 }
 
+/* The last training step of the warm-up stands for plus. */
+static const struct iteration *plus_trial(const struct run *run)
+{
+    size_t warmups = run_warmups(run);
+    return warmups > 0 ? run_training_before(run, run->iterations + warmups) : NULL;
+}
+
+/* How many times its tolerance the error of that step is. */
+static double distance(const struct run *run)
+{
+    const struct iteration *plus = plus_trial(run);
+    return plus ? plus->error / max_real(run->job.atol, run->job.rtol * fabs(plus->value)) : 0;
+}
+
+bool auto_tries_rules(const struct run *run)
+{
+    return auto_makes_trials(run) || distance(run) > FAR_TOLERANCE;
+}
+
 static bool try_sobol(const struct run *run, uint64_t left, struct step *step)
 {
-    if (!auto_makes_trials(run) || auto_trial_of(run, &sobol_candidate) ||
+    if (!auto_tries_rules(run) || auto_trial_of(run, &sobol_candidate) ||
         left < min(step->calls, FEWEST_TRIAL_CALLS))
         return false;
     step->role = ROLE_TRIAL;
@@ -91,18 +115,13 @@ bool auto_trial(const struct run *run, struct step *step)
 
 const struct iteration *auto_trial_of(const struct run *run, const struct candidate *candidate)
 {
-    for (size_t i = run_warmups(run), start = run_round_start(run); i-- > start;) {
-        if (candidate->owns(&run->iterations[i]))
+    size_t end = min(run_warmups(run) + 1, run->iteration_count);
+    for (size_t i = end, start = run_round_start(run); i-- > start;) {
+        const struct iteration *iteration = &run->iterations[i];
+        if ((iteration->warmup || iteration->role == ROLE_TRIAL) && candidate->owns(iteration))
             return &run->iterations[i];
     }
     return NULL;
-}
-
-/* The last training step of the warm-up stands for plus. */
-static const struct iteration *plus_trial(const struct run *run)
-{
-    size_t warmups = run_warmups(run);
-    return warmups > 0 ? run_training_before(run, run->iterations + warmups) : NULL;
 }
 
 static bool is_heavy(const struct iteration *trial)
@@ -137,8 +156,10 @@ struct standing {
 
 static double horizon(const struct run *run)
 {
-    return HORIZON *
-           (double)(job_has(&run->job, OPTION_CALLS) ? run->job.calls : plus_trial(run)->calls);
+    const struct job *job = &run->job;
+    double calls = (double)(job_has(job, OPTION_CALLS) ? job->calls : plus_trial(run)->calls);
+    double wanted = budget_is_frugal(job) ? min_real(distance(run), FARTHEST_HORIZON) : 0;
+    return calls * max_real(floor(wanted), HORIZON);
 }
 
 static struct standing standing_of(const struct run *run, const struct candidate *candidate)
@@ -180,10 +201,45 @@ bool auto_is_satisfied(const struct run *run)
            (budget_is_frugal(job) && last->method == METHOD_CROSS && budget_shortfall(run) < 1);
 }
 
+/* A trial that has won by far would have won with any other points, so they can count. */
+static bool keeps_trial(const struct run *run)
+{
+    const struct iteration *last = run_last(run);
+    struct step next;
+    if (!budget_is_frugal(&run->job) || !auto_is_choosing(&run->job) || !last->warmup ||
+        last->role != ROLE_TRIAL || last->channels > 0 || last->method == METHOD_SOBOL ||
+        !schedule_step(run, 0, &next) || next.warmup)
+        return false;
+    struct standing best = winner(run);
+    bool is_clear = best.trial == last;
+    for (size_t i = 0; i < sizeof candidates / sizeof *candidates; i++) {
+        struct standing other = standing_of(run, candidates[i]);
+        is_clear = is_clear &&
+                   (!other.trial || other.trial == last || other.error > CLEAR_WIN * best.error);
+    }
+    return is_clear;
+}
+
+void auto_note_trial(struct run *run, const struct plan *plan)
+{
+    struct iteration *last = run_last(run);
+    /* A lattice ignores the grid, so a component with a peak may fare far worse than the first. */
+    for (size_t i = 1; last->method == METHOD_LATTICE && i < run->shape.components; i++) {
+        if (needs_kind_of(run, i) == PART_ORDINARY && tally_magnitude(run, i) > 0)
+            last->combined_error =
+                max_real(last->combined_error,
+                         tally_estimate(run, i).error / tally_magnitude(run, i) * last->magnitude);
+    }
+    if (!keeps_trial(run))
+        return;
+    last->warmup = false;
+    run->choices = (struct choices){plan->method, plan->sequences, plan->stream};
+}
+
 static bool takes_sobol_untried(const struct run *run)
 {
     const struct iteration *plus = plus_trial(run);
-    return !auto_makes_trials(run) && plus && plus->effective_points >= FEW_POINTS &&
+    return !auto_tries_rules(run) && plus && plus->effective_points >= FEW_POINTS &&
            !is_heavy(plus);
 }
 
@@ -237,7 +293,7 @@ static void explain_lack_of_trials(const struct run *run, struct text *text)
 {
     if (job_has(&run->job, OPTION_PARALLEL_DIMS))
         text_append(text, "parallel_dims rules out the others");
-    else if (!auto_makes_trials(run))
+    else if (!auto_tries_rules(run))
         text_append(text, "the tolerance was too near for trials of the others to pay");
     else if (method_has_replicas(run->choices.method))
         text_append(text, "it did best in the warm-up's trials");

@@ -45,6 +45,7 @@ const struct method_info classic_method = {
                 .is_original = true},
     .rule = &strata_rule,
     .error_source = ERROR_FROM_HYPERCUBES,
+    .usual_rate = 0.5,
     .weighting = WEIGHT_BY_OWN_ERROR,
     .lay_out = lay_out,
     .lowers_calls = true,

@@ -21,11 +21,15 @@ static const uint32_t generating_vector[] = {1,      201445,  1186799, 436655,
 /* The ramps crowd points at the limits. This near, where other methods have next to none, a formula
  * may well lose all its digits. */
 #define BESIDE_LIMIT 0x1p-23
+/* Of the integral of |f|. The slopes' polynomials round alike in every copy. */
+#define ROUNDING 0x1p-48
 
 /* For auto. */
 #define MOST_TRIED_DIMS 6
 #define TRIAL_SEQUENCES 8
-#define FEWEST_TRIAL_CALLS 2048
+/* A trial needs these calls in one dimension, and four times more for each further one. */
+#define FEWEST_TRIAL_CALLS 128
+#define AMPLE_TRIAL_CALLS 32768
 #define FASTEST_RATE 2.5
 
 struct scratch {
@@ -106,6 +110,11 @@ static uint64_t check(const struct plan *plan, uint64_t strata_product)
     return plan->training == TRAINING_NONE ? sequences_check(plan, strata_product) : 0;
 }
 
+static double least_error(const struct run *run)
+{
+    return ROUNDING * run_last(run)->magnitude;
+}
+
 static const struct rule lattice_rule = {.check = check,
                                          .scratch_bytes = scratch_bytes,
                                          .begin = begin,
@@ -118,22 +127,27 @@ const struct method_info lattice_method = {
     .density = {.adaptation = ADAPTS_NEVER, .trainer = METHOD_PLUS},
     .rule = &lattice_rule,
     .error_source = ERROR_FROM_REPLICAS,
+    .usual_rate = 1.6,
     .weighting = WEIGHT_BY_CALLS,
     .fit_step = sequences_fit_step,
     .lay_out = sequences_lay_out,
     .counts_by_doublings = true,
+    .least_error = least_error,
 };
 
-/* A histogram's edges are jumps, across which lattices gain nothing. */
+/* A histogram's edges are jumps, across which lattices gain nothing. A callback that reads weights
+ * sees each trial as an iteration, and so has room for only one. */
 bool lattice_suits(const struct run *run)
 {
-    return run->shape.dims <= MOST_TRIED_DIMS && run->shape.histogram_count == 0;
+    return run->shape.dims <= MOST_TRIED_DIMS && run->shape.histogram_count == 0 &&
+           !(run->job.reads_weights && job_has(&run->job, OPTION_WARMUP_ITERATIONS));
 }
 
 static bool try_lattice(const struct run *run, uint64_t left, struct step *step)
 {
     uint64_t calls = power_of_two_in(min(2 * step->calls, left));
-    if (!auto_makes_trials(run) || !lattice_suits(run) || calls < FEWEST_TRIAL_CALLS ||
+    if (!auto_tries_rules(run) || !lattice_suits(run) ||
+        calls < min(FEWEST_TRIAL_CALLS << 2 * (run->shape.dims - 1), AMPLE_TRIAL_CALLS) ||
         auto_trial_of(run, &lattice_candidate))
         return false;
     *step = (struct step){.warmup = true,
@@ -155,7 +169,7 @@ static double rate(const struct iteration *trial)
 {
     double calls = (double)trial->calls;
     double variance = 1 / trial->effective_points - square(trial->value / trial->magnitude) / calls;
-    double gain = sqrt(variance) * trial->magnitude / trial->error;
+    double gain = sqrt(variance) * trial->magnitude / trial->combined_error;
     if (!(gain > 1))
         return 0.5;
     return min_real(0.5 + 2.2 * reproducible_log(gain) / reproducible_log(calls / TRIAL_SEQUENCES),

@@ -97,10 +97,11 @@ struct method_info {
     /* Lowers a step's calls to what suits the rule, and sets its sequences. May be NULL. */
     void (*fit_step)(const struct run *run, struct step *step);
     /* Sets what belongs to the rule, in a plan that has its shape, calls and room for strata. It
-     * may change `bins`, which the plan's map will have. */
+     * may change `bins`, which the plan's map will have, or make that map itself. */
     bool (*lay_out)(struct plan *plan, const struct run *run, const struct step *step,
                     uint32_t *bins, struct error *error);
     bool lowers_calls; /* lay_out may leave the plan with far fewer calls than its step has */
+    double usual_rate; /* the power of the calls by which its error falls, as a rule */
     bool counts_by_doublings; /* its result is that of the last power of two of its main calls */
     /* Each of these may be NULL. Why it cannot do a job, or NULL if it can; what takes the end of
      * the warm-up when it is chosen by name; the error that its sums cannot show. */

@@ -170,6 +170,7 @@ const struct method_info plus_method = {
     .density = {.adaptation = ADAPTS_UNTIL_SETTLED, .trainer = METHOD_PLUS, .learn = learn_spreads},
     .rule = &strata_rule,
     .error_source = ERROR_FROM_HYPERCUBES,
+    .usual_rate = 0.5,
     .weighting = WEIGHT_BY_EARLIER_ERRORS,
     .lay_out = lay_out,
 };

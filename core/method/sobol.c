@@ -125,6 +125,7 @@ const struct method_info sobol_method = {
     .density = {.adaptation = ADAPTS_NEVER, .trainer = METHOD_PLUS},
     .rule = &sobol_rule,
     .error_source = ERROR_FROM_REPLICAS,
+    .usual_rate = 0.8,
     .weighting = WEIGHT_BY_CALLS,
     .fit_step = sequences_fit_step,
     .lay_out = lay_out,

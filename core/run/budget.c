@@ -135,13 +135,15 @@ uint64_t budget_warmup_left(const struct run *run)
         return calls_left(run, limit / 2);
     uint64_t calls = budget_warmup_calls(run);
     uint64_t left = calls_left(run, limit - MIN_CALLS);
+    /* The first step will take over the calls of the first look. */
+    uint64_t spent = run->iteration_count > 0 ? run_calls(run) : 0;
     if (budget_gives_warmup_calls(job))
-        return min(left, less(job->warmup_iterations * calls, run_calls_from(run, 0)));
+        return min(left, less(job->warmup_iterations * calls, spent));
     /* Training steps vary in size, so they count as one each. */
     uint64_t steps = less(job->warmup_iterations, run_trainings(run));
-    uint64_t others = 0;
+    uint64_t others = spent;
     for (size_t i = 0; i < run->iteration_count; i++)
-        others += run->iterations[i].role == ROLE_TRAIN ? 0 : run->iterations[i].calls;
+        others -= run->iterations[i].role == ROLE_TRAIN ? run->iterations[i].calls : 0;
     return min(left, less(steps * calls, others));
 }
 
@@ -188,11 +190,11 @@ uint64_t budget_next_round_calls(const struct run *run)
         (!budget_is_frugal(job) && main_calls < THOROUGH_PATIENCE * usual))
         return 0;
     double shortfall = budget_shortfall(run);
-    double needed = (double)main_calls * shortfall *
-                    (method_has_replicas(run->choices.method) ? sqrt(sqrt(shortfall)) : shortfall);
+    const struct method_info *method = method_info(run->choices.method);
+    double needed = (double)main_calls * reproducible_pow(shortfall, 1 / method->usual_rate);
     uint64_t calls = (uint64_t)min_real(needed / ROUND_SHARE, LARGEST_ROUND_CALLS);
     calls = min(calls, ROUND_LEAP * usual);
-    calls = min(calls, calls_left(run, budget_call_limit(job) / 2) / 4);
+    calls = min(calls, calls_left(run, budget_call_limit(job) / 2) / 8);
     /* The calls so far are given up, so a round must promise to be worth more. */
     bool pays = calls >= ROUND_GROWTH * usual && needed > ROUND_GROWTH * (double)main_calls;
     return pays ? power_of_two_in(calls) : 0;

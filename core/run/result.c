@@ -1,4 +1,5 @@
 #include "core/run/result.h"
+#include "core/run/rows.h"
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
@@ -58,12 +59,10 @@ static bool fill(struct result *result, const struct run *run, struct error *err
     result->convergence = convergence_of(run, result->state);
     result->calls = run_calls(run);
     result->seconds = run->seconds;
-    result->iteration_count = run->iteration_count;
-    result->iterations = malloc((run->iteration_count + 1) * sizeof *run->iterations);
+    bool has_ended = result->state != JOB_QUEUED && result->state != JOB_RUNNING;
+    result->iterations = rows_new(run, has_ended, &result->iteration_count);
     if (!result->iterations || !add_estimates(result, run))
         return error_no_memory(error);
-    if (run->iteration_count > 0)
-        memcpy(result->iterations, run->iterations, run->iteration_count * sizeof *run->iterations);
     explain_choice(result, run);
     result->warning_count =
         warnings_find(result->warnings, run, result->outputs, result->state == JOB_DONE);

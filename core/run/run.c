@@ -204,14 +204,18 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
 {
     if (look_is_open(&run->look))
         return run_look_record(run, plan, sums, error);
+    if (plan->probes)
+        return cross_record_probes(run, plan->probes, sums->total, error);
     struct step step = {0};
     schedule_step(run, 0, &step);
     struct iteration iteration = describe(plan, sums, step.warmup);
-    size_t count = run->iteration_count;
-    struct iteration *iterations = realloc(run->iterations, (count + 1) * sizeof *iterations);
+    struct iteration *iterations =
+        realloc(run->iterations, (run->iteration_count + 2) * sizeof *iterations);
     if (!iterations)
         return error_no_memory(error);
     run->iterations = iterations;
+    cross_list_probes(run);
+    size_t count = run->iteration_count;
     bool starts_anew = count == 0 || iterations[count - 1].warmup || iteration.warmup;
     iteration.role = step.role;
     if (budget_looks_again(run, &iteration))
@@ -228,13 +232,14 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
     else if (starts_anew)
         run->choices = (struct choices){plan->method, plan->sequences, plan->stream};
     iterations[run->iteration_count++] = iteration;
-    if (!doublings_add(run, sums, error) || (iteration.warmup && !cross_note_warmup(run, error)))
+    if (!doublings_add(run, sums, error) || !cross_note_iteration(run, error))
         return false;
     needs_sort_components(run, sums);
     if (iteration.warmup) {
         iterations[count].calls += run->look.calls;
         run->look.calls = 0;
         run_mend_levels(run);
+        auto_note_trial(run, plan);
     }
     run->grid.stream++;
     run->engine = ENGINE_NUMBER;

@@ -3,6 +3,7 @@
 #include "core/evidence/needs.h"
 #include "core/look/run_look.h"
 #include "core/method/channels/search.h"
+#include "core/method/cross/cross.h"
 #include "core/run/event_plan.h"
 #include "core/run/schedule.h"
 
@@ -66,7 +67,7 @@ static bool fill(struct plan *plan, const struct run *run, const struct step *st
     else
         plan->training = TRAINING_NONE;
     plan->grain = choose_grain(run, plan->calls);
-    return map_resample(&plan->map, &run->grid.map, bins, error) &&
+    return (plan->map.edges || map_resample(&plan->map, &run->grid.map, bins, error)) &&
            scaling_copy(&plan->scaling, run->grid.scaling, error) &&
            search_lay_out(plan, run, step, error) && needs_lay_out(plan, run, error) &&
            plan_cut(plan, error);
@@ -92,6 +93,8 @@ struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error
         error_set(error, ERROR_BAD_JOB, "the run has no such iteration");
         return NULL;
     }
+    if (step.role == ROLE_PROBE)
+        return probes_plan(run, cross_probes(run), error);
     struct plan *plan = plan_new();
     if (plan ? fill(plan, run, &step, error) : error_no_memory(error))
         return plan;

@@ -7,6 +7,8 @@
 #include "core/run/tally.h"
 #include "core/run/warmup.h"
 
+#define FEWEST_LAST_CALLS 256
+
 static bool adapts(const struct job *job)
 {
     return !job_has(job, OPTION_ALPHA) || job->alpha > 0;
@@ -52,13 +54,15 @@ static bool warmup_step(const struct run *run, struct step *step)
 {
     if (run_last(run) && !run_last(run)->warmup)
         return begins_round(run, step);
-    if (auto_is_satisfied(run))
-        return false;
     uint64_t calls = budget_warmup_calls(run);
     train(run, calls, step);
     bool for_trials = auto_makes_trials(run) || method_info(run->job.method)->preparation;
-    if (!auto_search(run, step) && !warmup_trains_on(run, calls, for_trials) &&
-        !auto_trial(run, step))
+    bool goes_on = !auto_is_satisfied(run) &&
+                   (auto_search(run, step) || warmup_trains_on(run, calls, for_trials) ||
+                    auto_trial(run, step));
+    /* Whole iterations that the job gives, and that the trials have left over, train the grid. */
+    if (!goes_on && !(job_has(&run->job, OPTION_WARMUP_ITERATIONS) && !run->job.reads_weights &&
+                      warmup_trains_on(run, calls, false)))
         return false;
     if (run->iteration_count == 0)
         begin_warmup(run, step);
@@ -85,10 +89,15 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
     *step = (struct step){.ahead = ahead};
     auto_main_step(run, step);
     step->calls = budget_main_calls(run, step->method);
-    if (done == 0)
+    /* A run that is short of its tolerance spends what is left, unless that could not count. */
+    if (done == 0 || (budget_is_open(job) && !method_info(step->method)->counts_by_doublings &&
+                      left >= FEWEST_LAST_CALLS))
         step->calls = min(step->calls, left);
+    /* A trial that was kept has been compared with the warm-up. */
+    bool may_stop =
+        done >= FEWEST_TO_CONVERGE || (done > 0 && run->iterations[warmups].role == ROLE_TRIAL);
     if (step->calls < MIN_CALLS || done + ahead >= budget_main_iterations(job) ||
-        (done >= FEWEST_TO_CONVERGE && tally_is_final(run)))
+        (may_stop && tally_is_final(run)))
         return false;
     enum adaptation adaptation = method_info(step->method)->density.adaptation;
     step->trains = main_step_trains(run, adaptation);

@@ -81,8 +81,11 @@ static bool has_trained_enough(const struct run *run)
 static bool has_given_room(const struct run *run, uint64_t calls, bool for_trials)
 {
     uint64_t kept = 0;
-    if (for_trials && warmup_has_found(run))
-        kept = run_trainings(run) >= 2 && warmup_has_settled(run, run_last_training(run)) ? 2 : 1;
+    if (for_trials && warmup_has_found(run)) {
+        bool can_spare = !run->job.reads_weights && run_trainings(run) >= 2 &&
+                         warmup_has_settled(run, run_last_training(run));
+        kept = can_spare ? 2 : 1;
+    }
     return budget_warmup_left(run) >= (1 + kept) * calls;
 }
 

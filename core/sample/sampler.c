@@ -180,7 +180,7 @@ static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
 
 static bool takes_non_finite(const struct plan *plan)
 {
-    return plan->zero_non_finite || (plan->probes && !plan->probes->is_unit);
+    return plan->zero_non_finite || plan->probes;
 }
 
 static bool fail_at(const struct sampler *sampler, const struct evaluator *evaluator, size_t point,
@@ -208,12 +208,9 @@ static bool keep_probes(struct sampler *sampler, const struct evaluator *evaluat
         return false;
     double *to = sums->total + (sampler->drawing.cursor.point - workspace->count) * watched;
     for (size_t i = 0; i < workspace->count; i++) {
-        for (size_t component = 0; component < sampler->shape.components; component++) {
+        for (size_t component = 0; component < watched; component++) {
             double value = sampler->values[component * workspace->stride + i];
-            if (!isfinite(value) && !takes_non_finite(plan))
-                return fail_at(sampler, evaluator, i, error);
-            if (component < watched)
-                *to++ = isnan(value) ? NAN : value + 0.0;
+            *to++ = isnan(value) ? NAN : value + 0.0;
         }
     }
     sums->calls += workspace->count;

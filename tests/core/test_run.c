@@ -122,7 +122,7 @@ static void budgets_are_never_exceeded(void)
     struct problem problem = problem_of(2, 1);
     const unsigned budgets[] = {2, 3, 17, 100, 999, 54321};
     for (size_t i = 0; i < (size_t)4 * 6 * 3; i++) {
-        const char *const forms[] = {"calls=%u", "max_calls=%u rtol=1e-14",
+        const char *const forms[] = {"calls=%u", "max_calls=%u rtol=1e-17",
                                      "max_calls=%u calls=1000 warmup_iterations=3"};
         char settings[100];
         unsigned budget = budgets[i / 4 % 6];

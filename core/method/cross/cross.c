@@ -2,6 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/method/auto.h"
+#include "core/method/cross/focus.h"
 #include "core/method/cross/probe.h"
 #include "core/method/strata.h"
 #include "core/method/table.h"
@@ -88,7 +89,7 @@ static size_t choose_anchors(const struct run *run, uint32_t tried, uint64_t mos
     if (anchors == FEWEST_ANCHORS && 16 * bonds * anchors * anchors <= most)
         anchors *= 2;
     uint64_t count = bonds * anchors * anchors;
-    most = min(most, MAX_PROBE_COORDINATES / run->shape.dims);
+    most = min(most, MAX_PROBE_NUMBERS / run->shape.dims);
     probe->anchors = (uint32_t)anchors;
     probe->takes_any = is_named(run) && (anchors == MAX_CROSS_ANCHORS || 4 * count > most);
     return anchors <= MAX_CROSS_ANCHORS && count <= most ? count : 0;
@@ -98,7 +99,7 @@ static size_t choose_anchors(const struct run *run, uint32_t tried, uint64_t mos
 static size_t choose_panels(const struct run *run, uint64_t allowed, struct probe *probe)
 {
     const struct interpolant *interpolant = run->interpolant;
-    uint64_t most = MAX_PROBE_COORDINATES / interpolant->dims;
+    uint64_t most = MAX_PROBE_NUMBERS / interpolant->dims;
     if (!interpolant_is_complete(interpolant)) {
         size_t count = trace_points(interpolant, probe, NULL);
         return count <= min(most, allowed / (is_named(run) ? 1 : TRACING_COST)) ? count : 0;
@@ -125,15 +126,24 @@ static size_t next_probe(const struct run *run, struct probe *probe)
     return choose_panels(run, allowed, probe);
 }
 
-double *cross_probe_points(const struct run *run)
+struct probes *cross_probes(const struct run *run)
 {
     struct probe probe;
-    double *points = malloc((next_probe(run, &probe) * run->shape.dims + 1) * sizeof *points);
-    if (points && run->interpolant->stage == STAGE_UNRANKED)
+    size_t count = next_probe(run, &probe);
+    struct probes *probes = malloc(sizeof *probes);
+    double *points = malloc((count * run->shape.dims + 1) * sizeof *points);
+    if (!probes || !points) {
+        free(probes);
+        free(points);
+        return NULL;
+    }
+    if (run->interpolant->stage == STAGE_UNRANKED)
         ranks_points(run->interpolant, &probe, points);
-    else if (points)
+    else
         trace_points(run->interpolant, &probe, points);
-    return points;
+    *probes =
+        (struct probes){.watched = 1, .is_unit = true, .whole_count = count, .wholes = points};
+    return probes;
 }
 
 static bool find_integral(struct interpolant *interpolant)
@@ -152,33 +162,47 @@ static bool find_integral(struct interpolant *interpolant)
     return true;
 }
 
-bool cross_record_probe(struct run *run, const double *points, const double *values,
-                        struct error *error)
+bool cross_record_probes(struct run *run, const struct probes *probes, const double *values,
+                         struct error *error)
 {
     struct interpolant *interpolant = run->interpolant;
     struct probe probe;
-    size_t calls = next_probe(run, &probe);
+    next_probe(run, &probe);
     if (interpolant->stage == STAGE_UNRANKED)
-        ranks_learn(interpolant, &probe, points, values);
+        ranks_learn(interpolant, &probe, probes->wholes, values);
     else if (!trace_learn(interpolant, &probe, values) ||
              (interpolant_is_complete(interpolant) && !find_integral(interpolant)))
         return error_no_memory(error);
     interpolant->probes++;
-    interpolant->calls += calls;
+    interpolant->calls += probes->whole_count;
+    run->look.rounds++;
+    run->look.calls += probes->whole_count;
     return true;
 }
 
-/* The panels' own guess at their error, as a share of the integral of |f|. Each counts less for
- * every random point that is expected in it, since those measure its error. */
-static double guess(const struct interpolant *interpolant, double calls)
+/* It shows the interpolant's integral, or else the estimate before it. */
+void cross_list_probes(struct run *run)
 {
-    double squares = 0;
-    for (size_t i = 0; i < interpolant->dims; i++) {
-        const struct interpolant_axis *axis = &interpolant->axes[i];
-        for (const struct panel *at = axis->panels; at < axis->panels + axis->panel_count; at++)
-            squares += square(min_real(at->error, 1) / (1 + calls * (at->high - at->low)));
+    const struct interpolant *interpolant = run->interpolant;
+    if (!interpolant || run->iteration_count == 0 || run->look.calls == 0 || !run_last(run)->warmup)
+        return;
+    struct iteration row = {.warmup = true,
+                            .role = ROLE_PROBE,
+                            .method = METHOD_CROSS,
+                            .calls = max(run->look.calls, MIN_CALLS),
+                            .fractions = 1,
+                            .value = run_last(run)->value,
+                            .error = run_last(run)->error};
+    if (interpolant_is_complete(interpolant)) {
+        row.value = interpolant->integral;
+        row.error = interpolant->magnitude * (focus_guess(interpolant, 0) + DBL_EPSILON);
     }
-    return sqrt(squares);
+    row.combined_value = row.value;
+    row.combined_error = row.error;
+    run->iterations[run->iteration_count++] = row;
+    run->grid.stream++;
+    run->look.calls = 0;
+    run->look.rounds -= run->look.rounds > 0; /* so that run_steps stays */
 }
 
 static double least_error(const struct run *run)
@@ -189,15 +213,15 @@ static double least_error(const struct run *run)
     size_t first = min(run_warmups(run), run->iteration_count - 1);
     double rounding = 2 * DBL_EPSILON * (interpolant->dims + 4);
     return interpolant->magnitude *
-           (rounding + guess(interpolant, (double)run_calls_from(run, first)));
+           (rounding + focus_guess(interpolant, (double)run_calls_from(run, first)));
 }
 
-bool cross_note_warmup(struct run *run, struct error *error)
+bool cross_note_iteration(struct run *run, struct error *error)
 {
     struct iteration *last = run_last(run);
     struct interpolant *interpolant = run->interpolant;
     if (!interpolant) {
-        if (cross_refusal(&run->job, &run->shape) ||
+        if (!last->warmup || cross_refusal(&run->job, &run->shape) ||
             !(is_named(run) || auto_is_choosing(&run->job)))
             return true;
         run->interpolant = interpolant_new(run->shape.dims);
@@ -207,10 +231,17 @@ bool cross_note_warmup(struct run *run, struct error *error)
     }
     if (last->method != METHOD_CROSS)
         return true;
-    double miss = last->error * sqrt((double)last->calls) / run_last_training(run)->magnitude;
+    /* The remainder hides what cancels in the integral of f, but not in that of |f|. */
+    const struct iteration *plus = run_training_before(run, run->iterations + run_warmups(run));
+    if (!plus || !interpolant_is_complete(interpolant))
+        return true;
+    last->magnitude += max_real(plus->magnitude - fabs(plus->value), 0);
+    if (!last->warmup)
+        return true;
+    double miss = last->error * sqrt((double)last->calls) / plus->magnitude;
     interpolant->stage = STAGE_CHECKED;
     if (!is_named(run) &&
-        miss > max_real(REFUTING_FACTOR * guess(interpolant, 0), REFUTING_SHARE)) {
+        miss > max_real(REFUTING_FACTOR * focus_guess(interpolant, 0), REFUTING_SHARE)) {
         last->role = ROLE_PROBE;
         interpolant_forget(interpolant);
     }
@@ -260,6 +291,8 @@ static bool lay_out(struct plan *plan, const struct run *run, const struct step 
         if (!plan->interpolant)
             return error_no_memory(error);
         interpolant_solve(plan->interpolant);
+        if (!focus_map(&plan->map, &run->grid.map, run->interpolant, error))
+            return false;
     }
     return plus_method.lay_out(plan, run, step, bins, error);
 }
@@ -281,6 +314,9 @@ static void leave_remainder(const struct drawing *drawing, double *values)
     SIMD_PICK(drawing->simd, interpolant_kernel)
         ->subtract(interpolant, workspace->unit, workspace->stride, workspace->count, values);
     for (size_t i = 0; i < workspace->count; i++) {
+        if (!isfinite(values[i]) &&
+            focus_is_at(interpolant, workspace->unit + i, workspace->stride))
+            values[i] = 0;
         if (workspace->jacobian[i] > 0)
             values[i] += interpolant->integral / workspace->jacobian[i];
     }
@@ -301,6 +337,7 @@ const struct method_info cross_method = {
     .density = {.adaptation = ADAPTS_SPREADS, .trainer = METHOD_PLUS, .learn = learn},
     .rule = &cross_rule,
     .error_source = ERROR_FROM_HYPERCUBES,
+    .usual_rate = 0.5,
     .weighting = WEIGHT_BY_CALLS,
     .lay_out = lay_out,
     .refusal = cross_refusal,

@@ -7,8 +7,6 @@
 #include "core/grid/map.h"
 #include "core/method/cross/interpolant.h"
 
-#define MAX_PROBE_COORDINATES (1U << 19)
-
 /* With an interpolant, all that decides its next probe. */
 struct probe {
     const struct map *map; /* which says where the integrand lives */

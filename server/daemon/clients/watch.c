@@ -1,6 +1,9 @@
 #include "server/daemon/clients/watch.h"
 
+#include "core/run/rows.h"
 #include "server/daemon/server.h"
+
+#include <stdlib.h>
 
 void watch_begin(struct request *request, const struct open_job *job)
 {
@@ -22,16 +25,21 @@ static void send_update(struct request *watcher, bool always)
     struct server *server = watcher->server;
     const struct open_job *job = open_job_find(server, watcher->message.job_id);
     struct job_report report = open_job_report(server, job);
-    size_t news = report.run->iteration_count - watcher->told_iterations;
-    if (!always && news == 0 && report.progress.calls == watcher->told_calls)
+    size_t count = 0;
+    struct iteration *rows = rows_new(report.run, false, &count);
+    size_t news = count > watcher->told_iterations ? count - watcher->told_iterations : 0;
+    if (!always && news == 0 && report.progress.calls == watcher->told_calls) {
+        free(rows);
         return;
+    }
     struct message message = {.kind = MESSAGE_UPDATE};
     message.update = (struct update){
         .summary = open_job_summary(server, job),
         .iteration_count = news,
-        .iterations = news ? report.run->iterations + watcher->told_iterations : NULL,
+        .iterations = news ? rows + watcher->told_iterations : NULL,
     };
     request_tell(watcher, &message);
+    free(rows);
     watcher->told_iterations += news;
     watcher->told_calls = report.progress.calls;
 }

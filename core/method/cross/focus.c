@@ -1,0 +1,121 @@
+#include "core/method/cross/focus.h"
+
+#include "core/base/arithmetic.h"
+
+#include <float.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BINS 512
+#define MOST_SPOTS 4 /* panels of one axis that get bins */
+#define NARROW (1.0 / 32)
+#define HARDLY_MET 0x1p-23
+#define FEW_DOUBLES 0x1p-20 /* on one axis alone, random points would come twice in less */
+#define BINS_OF_A_SPOT_ON_EVERY_AXIS 128
+#define FEWEST_SPOT_BINS 4
+#define MOST_SPOT_BINS 32
+/* A smooth panel's integral is this much better than its values. */
+#define SMOOTH_GAIN 0.03
+
+struct spots {
+    size_t count;
+    const struct panel *panels[MOST_SPOTS + 1]; /* the roughest first */
+};
+
+static double width_of(const struct panel *panel)
+{
+    return panel->high - panel->low;
+}
+
+static struct spots find_spots(const struct interpolant *interpolant, size_t index)
+{
+    const struct interpolant_axis *axis = &interpolant->axes[index];
+    struct spots spots = {0};
+    for (const struct panel *at = axis->panels; at < axis->panels + axis->panel_count; at++) {
+        if (width_of(at) > NARROW || at->error < DBL_EPSILON ||
+            (interpolant->dims == 1 && width_of(at) < FEW_DOUBLES * at->high))
+            continue;
+        size_t place = spots.count;
+        for (; place > 0 && spots.panels[place - 1]->error / width_of(spots.panels[place - 1]) <
+                                at->error / width_of(at);
+             place--)
+            spots.panels[place] = spots.panels[place - 1];
+        spots.panels[place] = at;
+        spots.count = min(spots.count + 1, MOST_SPOTS);
+    }
+    return spots;
+}
+
+static size_t spot_bins(const struct interpolant *interpolant)
+{
+    return min(max(BINS_OF_A_SPOT_ON_EVERY_AXIS / interpolant->dims, FEWEST_SPOT_BINS),
+               MOST_SPOT_BINS);
+}
+
+static int compare_edges(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static bool focus_axis(double *edges, const struct map *from, struct spots spots, size_t each,
+                       struct error *error)
+{
+    struct map broad;
+    if (!map_resample(&broad, from, (uint32_t)(BINS - spots.count * each), error))
+        return false;
+    memcpy(edges, broad.edges, (broad.bins + 1) * sizeof *edges);
+    double *next = edges + broad.bins + 1;
+    map_free(&broad);
+    /* From outer node to outer node, since two spots may share an edge. */
+    for (size_t i = 0; i < spots.count; i++) {
+        const struct panel *panel = spots.panels[i];
+        for (size_t j = 0; j < each; j++)
+            *next++ = panel->first + (panel->last - panel->first) * (double)j / (double)(each - 1);
+    }
+    qsort(edges, BINS + 1, sizeof *edges, compare_edges);
+    return true;
+}
+
+bool focus_map(struct map *map, const struct map *from, const struct interpolant *interpolant,
+               struct error *error)
+{
+    bool ok = map_init(map, from->dims, BINS, error);
+    for (size_t axis = 0; ok && axis < from->dims; axis++)
+        ok = focus_axis(map_axis(map, axis), &(struct map){1, from->bins, map_axis(from, axis)},
+                        find_spots(interpolant, axis), spot_bins(interpolant), error);
+    return ok;
+}
+
+bool focus_is_at(const struct interpolant *interpolant, const double *unit, size_t stride)
+{
+    for (size_t i = 0; i < interpolant->dims; i++) {
+        const struct panel *at = interpolant->axes[i].panels;
+        while (at->high < unit[i * stride])
+            at++;
+        if (width_of(at) < HARDLY_MET)
+            return true;
+    }
+    return false;
+}
+
+double focus_guess(const struct interpolant *interpolant, double calls)
+{
+    double sum = 0;
+    for (size_t i = 0; i < interpolant->dims; i++) {
+        const struct interpolant_axis *axis = &interpolant->axes[i];
+        struct spots spots = find_spots(interpolant, i);
+        for (const struct panel *at = axis->panels; at < axis->panels + axis->panel_count; at++) {
+            bool is_spot = false;
+            for (size_t j = 0; j < spots.count; j++)
+                is_spot = is_spot || spots.panels[j] == at;
+            double share = is_spot ? (double)spot_bins(interpolant) / BINS : width_of(at);
+            /* Points measure nothing where the panel could not be cut as finely as it needs. */
+            double hits = panel_is_wide(at) ? calls * share : 0;
+            sum +=
+                min_real(at->error, 1) *
+                (is_spot || calls == 0 || width_of(at) < FEW_DOUBLES * at->high ? 1 : SMOOTH_GAIN) /
+                (1 + hits);
+        }
+    }
+    return sum;
+}
