@@ -208,8 +208,13 @@ bool farmer_extend_job(struct farmer *farmer, double now, uint64_t id, const str
 {
     farmer_set_time(farmer, now);
     struct farmer_job *job = jobs_find(farmer, id, error);
-    if (!job || !run_extend(job->run, later, error))
+    if (!job)
         return false;
+    int64_t priority = priority_of(job);
+    if (!run_extend(job->run, later, error))
+        return false;
+    if (priority_of(job) != priority)
+        turns_reorder(job);
     job->run_version++;
     count_plannable(job);
     uint32_t kept = 0;

@@ -22,6 +22,7 @@ struct scenario {
     struct run *starts[WORLD_JOBS];
     struct snapshot stored[WORLD_JOBS]; /* a zeroed one stands for the start */
     unsigned crashes;
+    bool has_priorities;
     bool may_fail; /* since a host is broken, or the integrand has crashed often */
 };
 
@@ -64,10 +65,19 @@ static struct run *make_run(struct scenario *scenario, struct problem *problem)
     return run_of(&problem->shape, settings[is_crowd ? 0 : below(scenario, 4)]);
 }
 
+static void choose_priority(struct scenario *scenario, struct job *job)
+{
+    static const char *const priorities[] = {"0", "0", "-1", "5"};
+    struct error error;
+    if (scenario->has_priorities)
+        REQUIRE(job_set(job, "priority", priorities[below(scenario, 4)], &error));
+}
+
 static void add_job(struct scenario *scenario, uint64_t id)
 {
     struct error error;
     struct run *run = make_run(scenario, &scenario->problems[id]);
+    choose_priority(scenario, &run->job);
     scenario->starts[id] = run_copy(run, &error);
     /* A crowd takes turns only if its jobs last. */
     double iteration_seconds = between(scenario, scenario->job_count > 3 ? 5 : 1e-4, 10);
@@ -142,6 +152,7 @@ static void resume(struct scenario *scenario, uint64_t id)
     struct world *world = scenario->world;
     struct error error;
     world->tasks[id].ended = false;
+    choose_priority(scenario, &scenario->starts[id]->job);
     REQUIRE(farmer_extend_job(world->farmer, world->now, id, &scenario->starts[id]->job, &error));
 }
 
@@ -257,6 +268,7 @@ static bool run_scenario(uint64_t seed)
     scenario = (struct scenario){.random = seed};
     scenario.job_count = below(&scenario, 200) == 0 ? 36 : 1 + below(&scenario, 3);
     bool records_elsewhere = below(&scenario, 4) > 0;
+    scenario.has_priorities = below(&scenario, 2) == 0;
     struct world *world = scenario.world =
         world_new((struct farmer_options){.records_elsewhere = records_elsewhere,
                                           .workers_come_and_go = true,

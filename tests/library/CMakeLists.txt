@@ -1,7 +1,7 @@
 add_library(library_test_support STATIC capture.c jobs.c)
 target_link_libraries(library_test_support PUBLIC test_harness library PkgConfig::JANSSON)
 
-foreach(part job integrate continue memory processes)
+foreach(part job integrate continue memory processes scan)
   vf_test(library_${part} SOURCES test_${part}.c LIBS library_test_support)
 endforeach()
 foreach(function malloc calloc realloc aligned_alloc strdup)

@@ -59,6 +59,13 @@ class MpiTest(FarmTest):
         for ranks, threads in ((1, 1), (3, 2), (8, 1)):
             self.assertEqual(bits(self.mpi_json(ranks, *job, "--threads", threads)), expected)
 
+    def test_a_scan_has_the_same_bits(self):
+        scan = ("log(m+x)", "x=0:1", "--calls", 3000, "--iterations", 2, "--scan", "m=1,-1,2")
+        expected = self.client_json("run", *scan, status=1)["results"]
+        found = self.mpi_json(2, *scan, status=1)["results"]
+        self.assertEqual([result["state"] for result in found], ["done", "failed", "done"])
+        self.assertEqual(list(map(bits, found[::2])), list(map(bits, expected[::2])))
+
     def test_every_rank_works_on_a_job_that_only_rank_0_has_read(self):
         job = {
             "command": "touch rank$OMPI_COMM_WORLD_RANK;"

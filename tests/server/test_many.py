@@ -121,6 +121,18 @@ class ManyTest(ServerTest):
         self.assertEqual(self.client_json("remove", "--older-than", "0s"), {"ids": [1, 2, 6]})
         self.assertEqual(self.listed(), [4, 7, 8, 9])
 
+    def test_a_higher_priority_goes_first_and_extend_changes_it(self):
+        self.client("submit", ENDLESS[0] + "+m", *ENDLESS[1:], "--scan", "m=1:2:40")
+        self.start_worker()
+        urgent = self.client_json("submit", "--wait", *JOB, "--param", "m=1", "--priority", 1)
+        self.assert_bits_of_run(urgent, *JOB, "--param", "m=1", "--priority", 1)
+        ids = self.client_json("submit", *JOB, "--scan", "m=1,2", "--priority", -1)["ids"]
+        self.assertIn("higher priority", self.status(ids[0])["progress"]["waiting"])
+        self.assertRegex(self.client("status").stdout, r"m=2  \(priority -1\)")
+        results = self.client_json("extend", *ids, "--priority", 2, "--wait")["results"]
+        self.assertEqual([result["job"]["priority"] for result in results], [2, 2])
+        self.assertIn("whole", self.assert_fails(2, "bad_job", "extend", 1, "--priority", 0.5))
+
     def test_a_number_serves_for_a_report_and_a_grid(self):
         self.start_worker()
         job = (*JOB, "--param", "m=9")

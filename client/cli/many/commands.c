@@ -224,7 +224,7 @@ struct change {
     enum message_kind kind;
     struct id_list ids;
     bool *is_done; /* for each */
-    size_t refusals;
+    size_t answers, refusals;
     struct error first_refusal;
 };
 
@@ -248,6 +248,7 @@ static enum pipeline_verdict take_answer(void *context, size_t index, struct mes
         farm_refuse_reply(reply, &error);
     bool was_removed =
         repeated && change->kind == MESSAGE_REMOVE && error.code == ERROR_NO_SUCH_JOB;
+    change->answers++;
     change->is_done[index] = error.code == ERROR_NONE || was_removed;
     if (!change->is_done[index] && change->refusals++ == 0)
         change->first_refusal = error;
@@ -301,12 +302,13 @@ static int change_all(const struct request *request, const struct selection *sel
         change.is_done = calloc(change.ids.count + 1, sizeof *change.is_done);
     }
     const struct pipeline pipeline = {change.ids.count, &change, make_change, .take = take_answer};
-    if (change.is_done && !pipeline_run(farm, &pipeline, &error)) {
+    bool ok = change.is_done && pipeline_run(farm, &pipeline, &error);
+    if (!ok && change.answers > 0) {
         outcome_print_error(request, &error);
         change.first_refusal = error;
     }
     int status = EXIT_DONE;
-    if (!change.is_done)
+    if (!ok && change.answers == 0)
         status = outcome_of_error(request, &error);
     else if (request->wait && change.first_refusal.code == ERROR_NONE)
         status = many_wait(request, farm);
