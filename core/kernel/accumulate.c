@@ -8,6 +8,8 @@
 
 /* Magnitudes between this and its inverse have the scale 0. */
 #define ORDINARY ((double)(UINT64_C(1) << (SCALE_STEP / 2 - 1)))
+/* A step between two hypercubes is a jump if it is so many times the ranges within them. */
+#define JUMP_OVER_RANGES 16
 
 /* A batch on its way into the sums. Segments from `first` to `end` are whole hypercubes. */
 struct pass {
@@ -195,11 +197,48 @@ static void note_variances(const struct pass *pass)
     }
 }
 
-static void add_hypercubes(const struct pass *pass, size_t component)
+static double range_within(const struct workspace *workspace, const double *row, size_t segment)
+{
+    double least = INFINITY;
+    double most = -INFINITY;
+    for (size_t i = workspace->offsets[segment]; i < workspace->offsets[segment + 1]; i++) {
+        least = min_real(least, row[i]);
+        most = max_real(most, row[i]);
+    }
+    return most - least;
+}
+
+/* On a single axis, a jump of the integrand lies in one hypercube, whose points often all fall on
+ * one side of it. Then no hypercube shows any variance, though the jump may be anywhere in the gap
+ * between two of them. The two share the variance of that gap, which also draws the next
+ * iteration's points there. */
+static void add_hidden_jumps(struct workspace *workspace, const double *row)
+{
+    const double *means = workspace->means;
+    const double *sizes = workspace->sizes;
+    double before = range_within(workspace, row, 0);
+    for (size_t i = 1; i < workspace->segment_count; i++) {
+        double range = range_within(workspace, row, i);
+        double step = row[workspace->offsets[i]] - row[workspace->offsets[i] - 1];
+        if (fabs(step) > JUMP_OVER_RANGES * (before + range)) {
+            double jump = means[i] * sizes[i] - means[i - 1] * sizes[i - 1];
+            /* The gap beside the last of n random points has a mean square of 2/((n+1)(n+2)). */
+            for (size_t side = i - 1; side <= i; side++) {
+                double n = sizes[side];
+                workspace->deviations[side] += square(jump) / ((n + 1) * (n + 2)) * (n - 1) / n;
+            }
+        }
+        before = range;
+    }
+}
+
+static void add_hypercubes(const struct pass *pass, size_t component, const double *row)
 {
     const struct segments_kernel *kernel = pass->accumulator->segments;
     struct workspace *workspace = pass->workspace;
     kernel->measure(workspace);
+    if (pass->plan->shape.dims == 1 && !method_info(pass->plan->method)->density.is_original)
+        add_hidden_jumps(workspace, row);
     size_t parts[2];
     for (size_t i = list_parts(pass, parts); i-- > 0;) {
         part_of(pass, parts[i])->mean[component] = workspace->means[parts[i]];
@@ -272,7 +311,7 @@ static void add_component(const struct pass *pass, size_t component, double *row
     if (pass->has_replicas)
         pass->total[component] += batch_sums.total;
     else
-        add_hypercubes(pass, component);
+        add_hypercubes(pass, component, row);
     if (pass->plan->needs)
         accumulator->kernel->add_squares(accumulator->guide_squares, pass->workspace->contributions,
                                          sums_need(pass->plan, pass->sums, component),

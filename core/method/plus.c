@@ -142,6 +142,16 @@ static void remember(uint16_t *restrict spreads, const uint16_t *restrict seen, 
     }
 }
 
+/* On a single axis a jump has one hypercube to itself, and passes to the next as the grid moves. */
+static void share_with_neighbours(uint16_t *restrict spreads, const uint16_t *restrict seen,
+                                  size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint64_t beside = max(seen[i > 0 ? i - 1 : i], seen[i + 1 < count ? i + 1 : i]);
+        spreads[i] = (uint16_t)max(spreads[i], beside - min(beside, SPREAD_DECAY));
+    }
+}
+
 static bool learn_spreads(struct grid *grid, const struct plan *plan, const struct sums *sums,
                           struct error *error)
 {
@@ -161,6 +171,8 @@ static bool learn_spreads(struct grid *grid, const struct plan *plan, const stru
         grid->spread_count = sums->spread_count;
     }
     remember(grid->spreads, sums->spreads, grid->spread_count);
+    if (plan->shape.dims == 1)
+        share_with_neighbours(grid->spreads, sums->spreads, grid->spread_count);
     return true;
 }
 

@@ -198,9 +198,25 @@ static void a_run_stopped_in_warm_up_says_so(void)
     run_free(run);
 }
 
-TEST_MAIN(TEST(two_errors_cover_95_in_100), TEST(histogram_bins_have_true_errors),
-          TEST(a_weaker_peak_survives_training), TEST(idle_axes_are_not_trained_on_noise),
-          TEST(early_iterations_do_not_spoil_a_cold_run), TEST(auto_takes_sobol_where_it_is_better),
-          TEST(doubtful_results_carry_their_warning),
+static void jumps_on_a_single_axis_are_in_the_error(void)
+{
+    struct survey all = {0};
+    for (int i = 0; i < 20; i++) {
+        char settings[100];
+        (void)snprintf(settings, sizeof settings,
+                       "method=plus calls=%d iterations=3 warmup_iterations=%d", 4000 + 37 * i,
+                       i % 5);
+        struct survey seen = survey(box, 1, settings, 5);
+        all.covered += seen.covered / 20;
+        all.far_off += seen.far_off;
+    }
+    CHECK(all.covered > 0.88 && all.far_off == 0, "%g covered, %d far off", all.covered,
+          all.far_off);
+}
+
+TEST_MAIN(TEST(jumps_on_a_single_axis_are_in_the_error), TEST(two_errors_cover_95_in_100),
+          TEST(histogram_bins_have_true_errors), TEST(a_weaker_peak_survives_training),
+          TEST(idle_axes_are_not_trained_on_noise), TEST(early_iterations_do_not_spoil_a_cold_run),
+          TEST(auto_takes_sobol_where_it_is_better), TEST(doubtful_results_carry_their_warning),
           TEST(an_integrand_that_drifts_is_inconsistent),
           TEST(an_open_warm_up_looks_harder_at_nothing), TEST(a_run_stopped_in_warm_up_says_so))

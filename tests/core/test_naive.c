@@ -155,6 +155,13 @@ static double unit_of(const struct sums *sums, size_t component, double factor)
     return ldexp(1, sums->scales[component]) / factor;
 }
 
+/* On a single axis the kernel adds what jumps between hypercubes may hide: test_honesty.c. */
+static bool variance_agrees(const struct plan *plan, double excess, double tolerance)
+{
+    bool may_add = plan->shape.dims == 1 && plan->method != METHOD_CLASSIC;
+    return excess >= -tolerance && (may_add || excess <= tolerance);
+}
+
 static bool sums_agree(const struct plan *plan, const struct sums *got, const struct sums *naive,
                        double factor)
 {
@@ -168,7 +175,8 @@ static bool sums_agree(const struct plan *plan, const struct sums *got, const st
             agree &= is_close(got->total[at] * unit, naive->total[at], size);
         if (plan->sequences)
             continue;
-        agree &= is_close(got->variance[a] * unit * unit, naive->variance[a], naive->variance[a]);
+        agree &= variance_agrees(plan, got->variance[a] * unit * unit - naive->variance[a],
+                                 1e-9 * naive->variance[a]);
         for (size_t b = 0; a < shape_correlated(shape) && b < a; b++) {
             size_t pair = pair_index(outputs, a, b);
             agree &= is_close(got->variance[pair] * unit * unit_of(got, b, factor),
@@ -196,7 +204,8 @@ static bool agrees_with_naive(const struct plan *plan, const struct sums *got, d
         double variance = add_hypercube(plan, hypercube, points, count, naive) * (double)count;
         if (plan->uneven && variance > 0) {
             double steps = got->spreads[hypercube] - spread_of(1, 0);
-            agree &= fabs(steps - SPREAD_STEPS * (log2(variance) + 2 * log2(factor))) < 2;
+            agree &= variance_agrees(plan,
+                                     steps - SPREAD_STEPS * (log2(variance) + 2 * log2(factor)), 2);
         }
     }
     agree &= sums_agree(plan, got, naive, factor);
