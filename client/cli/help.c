@@ -21,7 +21,7 @@ const char help_environment[] =
     "  VEGASFARM_SERVER   stands in for --server\n"
     "  VEGASFARM_KEY      stands in for --key\n"
     "  VEGASFARM_THREADS  stands in for --threads\n"
-    "  VEGASFARM_SIMD     forces a code path: portable, avx2 or avx512\n"
+    "  VEGASFARM_SIMD     forces a code path: portable, avx2, avx512 or neon\n"
     "  NO_COLOR           turns colour off\n";
 
 const char help_run[] =
