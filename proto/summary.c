@@ -80,8 +80,8 @@ void summary_of_run(struct summary *summary, const struct run *run)
         .method = run->choices.method,
         .calls = run_calls(run),
         .iteration_count = run->iteration_count,
-        .value = last ? last->combined_value : (double)NAN,
-        .error = last ? last->combined_error : (double)NAN,
+        .value = last ? iteration_result(last).value : (double)NAN,
+        .error = last ? iteration_result(last).error : (double)NAN,
         .seconds = run->seconds,
     };
     describe_job(summary, &run->job);

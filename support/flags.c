@@ -194,6 +194,10 @@ static bool take_flag(const struct flag *flag, int argc, char **argv, int *at, s
     const char *value = equals ? equals + 1 : NULL;
     if (value && !flag->value_name)
         return error_set(error, ERROR_BAD_JOB, "%.*s takes no value", (int)(equals - word), word);
+    if (!value && flag->value_name && strcmp(flag->value_name, FLAG_TRUTH) == 0) {
+        const char *next = *at + 1 < argc ? argv[*at + 1] : "";
+        value = strcmp(next, "true") == 0 || strcmp(next, "false") == 0 ? argv[++*at] : "true";
+    }
     if (!value && flag->value_name) {
         if (*at + 1 == argc)
             return error_set(error, ERROR_BAD_JOB, "%s needs a value: %s %s", word, word,

@@ -6,9 +6,12 @@
 
 #include <stddef.h>
 
+/* The value of a flag that means "true" where neither word follows it. */
+#define FLAG_TRUTH "[true|false]"
+
 struct flag {
     const char *name;       /* without dashes; `-` and `_` are the same, and shown as `-` */
-    const char *value_name; /* such as "FILE"; NULL if it takes no value */
+    const char *value_name; /* such as "FILE"; NULL if it takes no value; or FLAG_TRUTH */
     const char *help;       /* one paragraph, which --help wraps; NULL hides the flag */
     /* Called each time the flag is given, in order. `value` points into argv, or is NULL. */
     bool (*set)(const struct flag *flag, const char *value, struct error *error);

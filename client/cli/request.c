@@ -76,7 +76,9 @@ static void add_option_flags(struct flag_table *table, struct request *request)
 {
     for (int i = 0; i < OPTION_COUNT; i++) {
         const struct option_info *info = option_info((enum option)i);
-        struct flag flag = {info->flag, info->argument, info->help, set_option, &request->job, 0};
+        struct flag flag = {info->flag,    option_is_truth(info) ? FLAG_TRUTH : info->argument,
+                            info->help,    set_option,
+                            &request->job, 0};
         bool suits_events = i == OPTION_SEED || i == OPTION_PLUGIN || i == OPTION_FILES;
         if (!(request->takes & (TAKES_JOB | (info->extends ? TAKES_CHANGES : 0) |
                                 (suits_events ? TAKES_EVENTS : 0)))) {

@@ -173,6 +173,10 @@ VF_API size_t vf_result_components(const vf_result *result);
 VF_API double vf_result_value(const vf_result *result, size_t component);
 /* One standard deviation. */
 VF_API double vf_result_error(const vf_result *result, size_t component);
+/* Under log_integrand only: the value's logarithm, and the relative error. The two above are then
+ * NaN where a double cannot hold them. */
+VF_API double vf_result_log_value(const vf_result *result, size_t component);
+VF_API double vf_result_log_error(const vf_result *result, size_t component);
 /* Known for up to 64 components. */
 VF_API double vf_result_correlation(const vf_result *result, size_t a, size_t b);
 /* How well the iterations agree: chi-squared per degree of freedom, and for the first component

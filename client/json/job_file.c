@@ -80,6 +80,8 @@ static bool set_option(struct job *job, const struct option_info *info, json_t *
         return true;
     if (info->kind == KIND_PARAMS && json_is_object(value))
         return set_params(job, value, error);
+    if (json_is_boolean(value) && option_is_truth(info))
+        return set_item(job, info, json_is_true(value) ? "true" : "false", error);
     if (info->kind != KIND_LIST && info->kind != KIND_PARAMS)
         return set_item(job, info, scalar_text(value, buffer), error);
     if (!json_is_array(value))

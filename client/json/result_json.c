@@ -43,6 +43,8 @@ static json_t *option_value(const struct job *job, const struct option_info *inf
     case KIND_METHOD:
         return json_string(method_name(job->method));
     default:
+        if (option_is_truth(info))
+            return json_boolean(*(const bool *)member);
         return json_string(info->words[*(const bool *)member]);
     }
 }
@@ -65,7 +67,18 @@ char *job_json(const struct job *job)
 
 static struct estimate output(const struct result *result, size_t index)
 {
-    return result->outputs ? result->outputs[index] : (struct estimate){NAN, NAN, NAN};
+    return result->outputs ? result->outputs[index]
+                           : (struct estimate){NAN, NAN, NAN, .has_log = false};
+}
+
+static json_t *put_estimate(json_t *object, struct estimate estimate)
+{
+    object = document_put(object, "value", document_number(estimate.value));
+    object = document_put(object, "error", document_number(estimate.error));
+    if (!estimate.has_log)
+        return object;
+    object = document_put(object, "log_value", document_number(estimate.log_value));
+    return document_put(object, "log_error", document_number(estimate.log_error));
 }
 
 static json_t *component_value(const struct result *result, size_t index)
@@ -74,8 +87,7 @@ static json_t *component_value(const struct result *result, size_t index)
     json_t *object = json_object();
     if (index < names->count)
         object = document_put(object, "name", document_text(names->items[index]));
-    object = document_put(object, "value", document_number(output(result, index).value));
-    return document_put(object, "error", document_number(output(result, index).error));
+    return put_estimate(object, output(result, index));
 }
 
 static json_t *components_value(const struct result *result)
@@ -109,6 +121,17 @@ static json_t *edges_value(const struct bin_axis *axis)
     return edges;
 }
 
+static json_t *put_bin_logs(json_t *object, const struct estimate *bins, size_t count)
+{
+    json_t *values = json_array();
+    json_t *errors = json_array();
+    for (size_t bin = 0; bin < count; bin++) {
+        values = document_append(values, document_number(bins[bin].log_value));
+        errors = document_append(errors, document_number(bins[bin].log_error));
+    }
+    return document_put(document_put(object, "log_values", values), "log_errors", errors);
+}
+
 /* Its bins are the outputs from `first` on. */
 static json_t *histogram_value(const struct result *result, size_t histogram,
                                const struct binning *binning, size_t first)
@@ -127,6 +150,8 @@ static json_t *histogram_value(const struct result *result, size_t histogram,
     json_t *object = json_pack("{so so so so}", "name", name ? document_text(name) : NULL, "edges",
                                edges, "values", values, "errors", errors);
     free(name);
+    if (output(result, first).has_log)
+        object = put_bin_logs(object, result->outputs + first, shape->bins);
     if (binning && binning->axis_count > 1)
         object = document_put(object, "y_edges", edges_value(&binning->axes[1]));
     return object;
@@ -176,8 +201,7 @@ static json_t *iteration_value(const struct iteration *iteration)
     object = document_put(object, "method", method_value(iteration->method));
     object = document_put(object, "calls", document_count(iteration->calls));
     object = document_put(object, "fractions", document_count(iteration->fractions));
-    object = document_put(object, "value", document_number(iteration->value));
-    return document_put(object, "error", document_number(iteration->error));
+    return put_estimate(object, iteration_estimate(iteration));
 }
 
 static json_t *iterations_value(const struct result *result)
@@ -207,8 +231,7 @@ static json_t *warnings_value(const struct result *result)
 static json_t *put_findings(json_t *object, const struct result *result)
 {
     struct estimate first = output(result, 0);
-    object = document_put(object, "value", document_number(first.value));
-    object = document_put(object, "error", document_number(first.error));
+    object = put_estimate(object, first);
     object = document_put(object, "chi2_dof", document_number(first.chi2_dof));
     object = document_put(object, "q", document_number(result->q));
     object = document_put(object, "calls", document_count(result->calls));

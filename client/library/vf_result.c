@@ -136,7 +136,7 @@ size_t vf_result_components(const vf_result *result)
     return result_unwrap(result)->shape.components;
 }
 
-static const struct estimate unknown = {NAN, NAN, NAN};
+static const struct estimate unknown = {NAN, NAN, NAN, .has_log = false};
 
 static const struct estimate *component_of(const vf_result *result, size_t component)
 {
@@ -152,6 +152,18 @@ double vf_result_value(const vf_result *result, size_t component)
 double vf_result_error(const vf_result *result, size_t component)
 {
     return component_of(result, component)->error;
+}
+
+double vf_result_log_value(const vf_result *result, size_t component)
+{
+    const struct estimate *estimate = component_of(result, component);
+    return estimate->has_log ? estimate->log_value : NAN;
+}
+
+double vf_result_log_error(const vf_result *result, size_t component)
+{
+    const struct estimate *estimate = component_of(result, component);
+    return estimate->has_log ? estimate->log_error : NAN;
 }
 
 double vf_result_chi2_dof(const vf_result *result, size_t component)

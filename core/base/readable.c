@@ -55,6 +55,16 @@ struct readable readable_estimate(double value, double error, bool ascii)
                  last + decimals);
 }
 
+struct readable readable_logarithm(double log_value, double log_error, bool ascii)
+{
+    long double decades = log_value / logl(10);
+    long double whole = floorl(decades);
+    double digits = (double)powl(10, decades - whole);
+    if (!(fabs(log_value) < 1e15) || !(log_error * digits < 99))
+        return print("exp(%.17g %s %.2g)", log_value, ascii ? "+/-" : "\u00b1", log_error);
+    return print("(%.50s)e%.0Lf", readable_estimate(digits, log_error * digits, ascii).text, whole);
+}
+
 struct readable readable_count(uint64_t count)
 {
     struct readable digits = print("%" PRIu64, count);

@@ -14,6 +14,9 @@ struct readable {
  * "(3.1416 ± 0.0012)e-200". With `ascii` the sign is "+/-". An unknown value gives "-". */
 struct readable readable_estimate(double value, double error, bool ascii);
 
+/* The same from the value's logarithm and the relative error: "(2.3046 ± 0.0012)e-347". */
+struct readable readable_logarithm(double log_value, double log_error, bool ascii);
+
 /* "2,400,000" */
 struct readable readable_count(uint64_t count);
 

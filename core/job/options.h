@@ -5,6 +5,8 @@
 #include "core/base/text.h"
 #include "core/job/job.h"
 
+#include <string.h>
+
 /* The type of an option's member of struct job. */
 enum option_kind {
     KIND_TEXT,   /* char * */
@@ -34,6 +36,12 @@ struct option_info {
 };
 
 const struct option_info *option_info(enum option option);
+
+/* Whether it is a policy whose words are "false" and "true". */
+static inline bool option_is_truth(const struct option_info *info)
+{
+    return info->kind == KIND_POLICY && strcmp(info->words[1], "true") == 0;
+}
 
 /* One of the values of a method or policy, and NULL just past the last. */
 const char *option_word(const struct option_info *info, int index);

@@ -26,6 +26,7 @@ struct round {
     const struct probes *probes;
     const double *logs; /* [point * watched + component] */
     bool is_logarithm;
+    struct map *map;
 };
 
 static const double *logs_at(const struct round *round, size_t point)
@@ -227,8 +228,8 @@ static enum look_stage read_sweep(const struct round *round, double *beyond)
     struct look *look = round->look;
     const struct probes *probes = round->probes;
     for (size_t first = 0; first < probes->moved_count;) {
-        struct sweep sweep = {round->scaling, probes->axes[first], look->keeps_transform,
-                              round->is_logarithm, beyond};
+        struct sweep sweep = {round->scaling,      probes->axes[first], look->keeps_transform,
+                              round->is_logarithm, round->map,          beyond};
         struct readings readings;
         first = collect(round, first, &readings);
         sweep_read(&sweep, &look->lines[sweep.axis], &readings);
@@ -360,7 +361,7 @@ static enum look_stage read_round(const struct round *round, double *beyond)
     }
 }
 
-bool look_record(struct look *look, struct scaling *scaling, const struct job *job,
+bool look_record(struct look *look, struct scaling *scaling, struct map *map, const struct job *job,
                  const struct probes *probes, const double *values, struct error *error)
 {
     size_t count = probes_count(probes) * probes->watched;
@@ -369,7 +370,7 @@ bool look_record(struct look *look, struct scaling *scaling, const struct job *j
         return error_no_memory(error);
     for (size_t i = 0; i < count; i++)
         logs[i] = log_of(values[i], job->log_integrand);
-    struct round round = {look, scaling, probes, logs, job->log_integrand};
+    struct round round = {look, scaling, probes, logs, job->log_integrand, map};
     enum look_stage next = read_round(&round, logs + count);
     if (job->log_integrand)
         set_levels(&round);

@@ -8,6 +8,7 @@
 #include "core/scaling/probes.h"
 
 struct job;
+struct map;
 
 /* The numbers are stored, so they never change. */
 enum look_stage {
@@ -49,8 +50,8 @@ bool look_is_valid(const struct look *look, const struct scaling *scaling);
 
 /* The next round of an open look, which the caller frees. NULL if memory ran out. */
 struct probes *look_probes(const struct look *look, const struct scaling *scaling);
-/* Takes that round's values, and improves the scaling. */
-bool look_record(struct look *look, struct scaling *scaling, const struct job *job,
+/* Takes that round's values, and improves the scaling; and the map too, unless that is NULL. */
+bool look_record(struct look *look, struct scaling *scaling, struct map *map, const struct job *job,
                  const struct probes *probes, const double *values, struct error *error);
 
 #endif

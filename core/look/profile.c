@@ -10,6 +10,8 @@
 #define DEEP_BASELINE 12.0
 /* So far out or in, a sudden 0 is a power that has overflowed, and not the end of the integrand. */
 #define OVERFLOWING_LENGTH 1e60
+/* But a power that overflows makes f fall first, and so the density rise more slowly than this. */
+#define LEVEL_RISE (-0.95)
 
 void ruler_make(struct ruler *ruler, const struct line *line, const struct readings *readings)
 {
@@ -60,6 +62,7 @@ static void read_end(struct profile *profile, const struct line *line,
 
     double length = ruler->lengths[end->last] / line->width;
     bool is_extreme = length > OVERFLOWING_LENGTH || length < 1 / OVERFLOWING_LENGTH;
+    is_extreme = is_extreme && end->fall > LEVEL_RISE;
     end->goes_on = end->last == outermost || end->is_lost || is_extreme;
     if (line->is_deep[side] && end->goes_on)
         end->remainder = end->fall > 0 ? profile->densities[end->last] / end->fall : HUGE_VAL;

@@ -60,6 +60,9 @@ static double set_out(const struct range *range, enum heading heading, double di
     enum side side = isinf(low) || (!is_up && isfinite(high)) ? SIDE_HIGH : SIDE_LOW;
     if (heading <= DOWN_FROM_ZERO && isfinite(low) && isfinite(high))
         side = fabs(low) <= fabs(high) ? SIDE_LOW : SIDE_HIGH;
+    /* Beside a huge limit, the ordinary scales are lost in its rounding. */
+    if (!isfinite(range_width(range)))
+        distance *= max_real(fabs(range->ends[side]) * 0x1p-30, 1);
     distance = max_real(distance, 64 * line_nearest(range, side, 1));
     distance = min_real(distance, 0.45 * range_width(range));
     return within(range, side == SIDE_LOW ? low + distance : high - distance);

@@ -15,6 +15,8 @@
 #define SHARE_OF_MAX_CALLS 8
 /* Without a look a logarithm has no level, so it gets this many however small the budget. */
 #define LEVEL_CALLS_PER_AXIS 8
+#define SEEDED_DIMS 25
+#define SEEDED_BINS 256
 #define PROBE_FRACTIONS 8
 #define SMALLEST_GRAIN 16
 /* Values may lie so many e-folds from their level before that moves. */
@@ -98,10 +100,22 @@ struct plan *run_look_plan(const struct run *run, struct error *error)
 bool run_look_record(struct run *run, const struct plan *plan, const struct sums *sums,
                      struct error *error)
 {
-    return look_record(&run->look, run->grid.scaling, &run->job, plan->probes, sums->total, error);
+    /* In so many dimensions an even map would find nothing, so the lines give it a start. */
+    struct map *map = &run->grid.map;
+    bool seeds =
+        map->dims >= SEEDED_DIMS && run->look.stage == LOOK_SWEEP && !run->look.keeps_transform;
+    if (seeds && map->bins == 1) {
+        struct map even;
+        if (!map_init(&even, map->dims, SEEDED_BINS, error))
+            return false;
+        map_free(map);
+        *map = even;
+    }
+    return look_record(&run->look, run->grid.scaling, seeds ? map : NULL, &run->job, plan->probes,
+                       sums->total, error);
 }
 
-static void scale_iterations(struct run *run, int shift)
+static void scale_iterations(struct run *run, int shift, double level)
 {
     for (size_t i = 0; i < run->iteration_count; i++) {
         struct iteration *iteration = &run->iterations[i];
@@ -109,6 +123,7 @@ static void scale_iterations(struct run *run, int shift)
                              &iteration->combined_error, &iteration->magnitude};
         for (size_t at = 0; at < sizeof numbers / sizeof *numbers; at++)
             *numbers[at] = ldexp(*numbers[at], shift);
+        iteration->level = level;
     }
 }
 
@@ -127,6 +142,6 @@ void run_mend_levels(struct run *run)
         int shift = -SCALE_STEP * (int)min_real(steps, ceil(LEVEL_CEILING / (SCALE_STEP * M_LN2)));
         tally_shift(run, i, shift);
         if (i == 0)
-            scale_iterations(run, shift);
+            scale_iterations(run, shift, scaling->parts[0].level);
     }
 }

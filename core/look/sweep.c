@@ -23,6 +23,7 @@
 #define PLAIN_WIDTH 0.05
 #define LEAST_DEPTH 7.0 /* e-folds toward an end, before mass there calls for a stretch */
 #define LEAST_POWER 1.2
+#define EVEN_SHARE 0.01 /* of a map that follows a line */
 
 /* All components that have a finite integral along the line, each with the same weight. */
 struct mass {
@@ -120,25 +121,26 @@ static double quantile(const struct readings *readings, const double *cells, dou
 }
 
 /* Moves the centre and the width to the mass. False if the line was too coarse to show them. */
-static bool measure(struct line *line, struct mass *mass, const struct readings *readings,
+static bool measure(struct line *line, const struct mass *mass, const struct readings *readings,
                     const struct ruler *ruler)
 {
     double total = 0;
     double largest = 0;
+    double cells[MAX_LINE_POINTS] = {0};
     double middle = ruler->positions[mass->densest];
     for (size_t i = 0; i + 1 < readings->count; i++) {
-        if (ruler->positions[i] > middle + CORE_UNITS ||
-            ruler->positions[i + 1] < middle - CORE_UNITS)
-            mass->cells[i] = 0;
-        total += mass->cells[i];
-        largest = max_real(largest, mass->cells[i]);
+        if (ruler->positions[i] <= middle + CORE_UNITS &&
+            ruler->positions[i + 1] >= middle - CORE_UNITS)
+            cells[i] = mass->cells[i];
+        total += cells[i];
+        largest = max_real(largest, cells[i]);
     }
     bool is_resolved = largest <= RESOLVED_CELL * total;
     if (is_resolved) {
-        line->centre = quantile(readings, mass->cells, total / 2);
-        line->width = (quantile(readings, mass->cells, 0.75 * total) -
-                       quantile(readings, mass->cells, 0.25 * total)) /
-                      WIDTHS_IN_IQR;
+        line->centre = quantile(readings, cells, total / 2);
+        line->width =
+            (quantile(readings, cells, 0.75 * total) - quantile(readings, cells, 0.25 * total)) /
+            WIDTHS_IN_IQR;
     } else {
         zoom(line, mass, readings, ruler);
     }
@@ -323,6 +325,26 @@ static void judge_end(const struct sweep *sweep, const struct line *line,
     axis->alive[side] = outward * (is_ordinary || isinf(alive) ? HUGE_VAL : alive);
 }
 
+static void seed_map(const struct sweep *sweep, const struct mass *mass,
+                     const struct readings *readings)
+{
+    size_t count = readings->count;
+    bool is_reversed = readings->range->is_reversed;
+    double edges[MAX_LINE_POINTS + 3] = {0};
+    double masses[MAX_LINE_POINTS + 2] = {0};
+    double total = 0;
+    for (size_t i = 0; i < count; i++) {
+        double place = readings->places[is_reversed ? count - 1 - i : i];
+        edges[i + 1] = max_real(scaling_unit(sweep->scaling, sweep->axis, place), edges[i]);
+        masses[i] = i == 0 ? 0 : mass->cells[is_reversed ? count - 1 - i : i - 1];
+        total += masses[i];
+    }
+    edges[count + 1] = 1;
+    for (size_t i = 0; i <= count; i++)
+        masses[i] = masses[i] / total + EVEN_SHARE * (edges[i + 1] - edges[i]) + DBL_EPSILON;
+    map_rebin(map_axis(sweep->map, sweep->axis), sweep->map->bins, edges, masses, count + 1);
+}
+
 void sweep_read(const struct sweep *sweep, struct line *line, const struct readings *readings)
 {
     const struct line was = *line;
@@ -342,6 +364,8 @@ void sweep_read(const struct sweep *sweep, struct line *line, const struct readi
     }
     if (!sweep->keeps_transform)
         choose_transform(sweep, &was, readings, &ruler, mass.is_empty ? NULL : line);
+    if (sweep->map && !mass.is_empty)
+        seed_map(sweep, &mass, readings);
     for (enum side side = SIDE_LOW; side < SIDE_COUNT; side++)
         judge_end(sweep, &was, readings, &ruler, side);
 }

@@ -2,6 +2,7 @@
 #ifndef CORE_LOOK_SWEEP_H
 #define CORE_LOOK_SWEEP_H
 
+#include "core/grid/map.h"
 #include "core/look/line.h"
 
 struct sweep {
@@ -9,6 +10,7 @@ struct sweep {
     size_t axis;
     bool keeps_transform; /* a grid was trained under it */
     bool is_logarithm;
+    struct map *map; /* whose axis is to follow the line's mass; or NULL */
     /* Out, [component * SIDE_COUNT + side]: the share of the mass that no point will reach. */
     double *beyond;
 };

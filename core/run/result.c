@@ -6,7 +6,9 @@
 #include "core/base/text.h"
 #include "core/method/auto.h"
 #include "core/method/channels/mixture.h"
+#include "core/sample/moments.h"
 
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +31,8 @@ static bool add_estimates(struct result *result, const struct run *run)
     if (!result->outputs)
         return false;
     for (size_t i = 0; i < outputs; i++)
-        result->outputs[i] = known ? tally_estimate(run, i) : (struct estimate){NAN, NAN, NAN};
+        result->outputs[i] = known ? tally_estimate(run, i)
+                                   : (struct estimate){.value = NAN, .error = NAN, .chi2_dof = NAN};
     double chi2_dof = result->outputs[0].chi2_dof;
     size_t freedom = run->iteration_count - run_warmups(run) - 1;
     result->q = isnan(chi2_dof) ? NAN : chi_squared_tail(chi2_dof * (double)freedom, freedom);
@@ -42,6 +45,57 @@ static bool add_estimates(struct result *result, const struct run *run)
                 tally_correlation(run, a, b);
     }
     return result->correlation != NULL;
+}
+
+struct estimate estimate_at_level(double value, double error, double level)
+{
+    struct estimate estimate = {.value = value, .error = error, .chi2_dof = NAN, .has_log = true};
+    estimate.log_value = reproducible_log(fabs(value)) + level;
+    if (value == 0)
+        return estimate;
+    /* A large logarithm is itself rounded. */
+    estimate.log_error = max_real(error / fabs(value), DBL_EPSILON * fabs(estimate.log_value));
+    estimate.value = copysign(reproducible_exp(estimate.log_value), value);
+    estimate.error = estimate.log_error * fabs(estimate.value);
+    if (!isnormal(estimate.value) || !isnormal(estimate.error))
+        estimate.value = estimate.error = NAN;
+    return estimate;
+}
+
+static struct estimate of_iteration(double value, double error, double level)
+{
+    return level != 0 ? estimate_at_level(value, error, level)
+                      : (struct estimate){.value = value, .error = error, .chi2_dof = NAN};
+}
+
+struct estimate iteration_estimate(const struct iteration *iteration)
+{
+    return of_iteration(iteration->value, iteration->error, iteration->level);
+}
+
+struct estimate iteration_result(const struct iteration *iteration)
+{
+    return of_iteration(iteration->combined_value, iteration->combined_error, iteration->level);
+}
+
+struct readable estimate_readable(struct estimate estimate, bool ascii)
+{
+    if (isnan(estimate.value) && estimate.has_log)
+        return readable_logarithm(estimate.log_value, estimate.log_error, ascii);
+    return readable_estimate(estimate.value, estimate.error, ascii);
+}
+
+/* Last, since warnings judge the estimates in the run's own units. */
+static void leave_levels(struct result *result, const struct run *run)
+{
+    const struct scaling *scaling = run->grid.scaling;
+    for (size_t i = 0; scaling && i < shape_outputs(&run->shape); i++) {
+        struct estimate *output = &result->outputs[i];
+        double chi2_dof = output->chi2_dof;
+        *output = estimate_at_level(output->value, output->error,
+                                    scaling->parts[output_component(&run->shape, i)].level);
+        output->chi2_dof = chi2_dof;
+    }
 }
 
 static enum convergence convergence_of(const struct run *run, enum job_state state)
@@ -66,7 +120,10 @@ static bool fill(struct result *result, const struct run *run, struct error *err
     explain_choice(result, run);
     result->warning_count =
         warnings_find(result->warnings, run, result->outputs, result->state == JOB_DONE);
+    if (run->job.log_integrand && run->iteration_count > 0)
+        leave_levels(result, run);
     return job_copy(&result->job, &run->job, error) &&
+           scaling_copy(&result->scaling, run->grid.scaling, error) &&
            mixture_copy(&result->mixture, grid_channels(&run->grid), true, error) &&
            map_resample(&result->map, &run->grid.map, run->grid.map.bins, error);
 }
@@ -91,6 +148,7 @@ void result_free(struct result *result)
         return;
     job_free(&result->job);
     map_free(&result->map);
+    scaling_free(result->scaling);
     mixture_free(result->mixture);
     free(result->outputs);
     free(result->correlation);

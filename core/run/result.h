@@ -2,6 +2,7 @@
 #ifndef CORE_RUN_RESULT_H
 #define CORE_RUN_RESULT_H
 
+#include "core/base/readable.h"
 #include "core/run/set_aside.h"
 #include "core/run/tally.h"
 #include "core/run/warnings.h"
@@ -55,6 +56,7 @@ struct result {
     size_t warning_count;
     struct warning warnings[WARNING_CODE_COUNT];
     struct map map;
+    struct scaling *scaling; /* that the map belongs to, or NULL */
     struct mixture *mixture; /* that the main iterations went through, or NULL */
     struct progress progress;
     struct set_aside set_aside;
@@ -70,6 +72,20 @@ static inline bool result_has_job(const struct result *result)
 {
     return result->shape.components > 0;
 }
+
+/* What users are told of a value and its error in units of e^level. */
+struct estimate estimate_at_level(double value, double error, double level);
+/* An iteration's own estimate, and the result as it stood after it. */
+struct estimate iteration_estimate(const struct iteration *iteration);
+struct estimate iteration_result(const struct iteration *iteration);
+
+static inline bool estimate_is_known(struct estimate estimate)
+{
+    return !isnan(estimate.value) || estimate.has_log;
+}
+
+/* As readable_estimate writes it, also beyond the range of doubles. */
+struct readable estimate_readable(struct estimate estimate, bool ascii);
 
 const char *job_state_name(enum job_state state);
 

@@ -38,7 +38,8 @@ struct iteration {
     double weight;                         /* in the result, relative to the others' */
     double effective_points;               /* how many points carried the value */
     double largest_share; /* of its points' squared contributions, in the largest */
-    double gain; /* the share of the variance that refining the map was expected to remove */
+    double gain;  /* the share of the variance that refining the map was expected to remove */
+    double level; /* its values, errors and magnitude are in units of e^level */
 };
 
 /* The main iterations, combined. Scales and arrays are as in struct sums. */

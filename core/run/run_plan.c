@@ -1,6 +1,7 @@
 /* Turns a run's next step into a plan. */
 #include "core/base/arithmetic.h"
 #include "core/evidence/needs.h"
+#include "core/kernel/kernel.h"
 #include "core/look/run_look.h"
 #include "core/method/channels/search.h"
 #include "core/method/cross/cross.h"
@@ -43,6 +44,27 @@ static uint64_t choose_grain(const struct run *run, uint64_t calls)
     return power_of_two_in(min(most, max(FINEST_GRAIN, (calls - 1) / FEWEST_FRACTIONS)));
 }
 
+/* On one axis a jump lies in one hypercube, whose few points often all miss the sliver beside it.
+ * On a frozen map they would do so in every iteration, so each gets its edges a little elsewhere.
+ */
+static bool shift_frozen_map(struct plan *plan, struct error *error)
+{
+    size_t bins = plan->map.bins;
+    if (plan->shape.dims > 1 || !plan->uneven || plan->training != TRAINING_NONE ||
+        plan->interpolant)
+        return true;
+    double *edges = malloc((bins + 1) * sizeof *edges);
+    if (!edges)
+        return error_no_memory(error);
+    uint64_t turns = (plan->seed * 0xbf58476d1ce4e5b9U + plan->stream) * 0x9e3779b97f4a7c15U;
+    double share = (double)(int64_t)(turns >> 11) * 0x1p-52 - 1;
+    double most = min_real(0.5 * (double)bins / plan->strata[0], MAX_SHIFT_BINS);
+    SIMD_PICK(SIMD_PORTABLE, points_kernel)->shift(edges, plan->map.edges, bins, share * most);
+    free(plan->map.edges);
+    plan->map.edges = edges;
+    return true;
+}
+
 static bool fill(struct plan *plan, const struct run *run, const struct step *step,
                  struct error *error)
 {
@@ -69,8 +91,8 @@ static bool fill(struct plan *plan, const struct run *run, const struct step *st
     plan->grain = choose_grain(run, plan->calls);
     return (plan->map.edges || map_resample(&plan->map, &run->grid.map, bins, error)) &&
            scaling_copy(&plan->scaling, run->grid.scaling, error) &&
-           search_lay_out(plan, run, step, error) && needs_lay_out(plan, run, error) &&
-           plan_cut(plan, error);
+           shift_frozen_map(plan, error) && search_lay_out(plan, run, step, error) &&
+           needs_lay_out(plan, run, error) && plan_cut(plan, error);
 }
 
 bool run_can_plan(const struct run *run, uint32_t ahead)

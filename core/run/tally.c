@@ -382,6 +382,7 @@ static void blend_evidence(struct run *run, const struct sums *sums, double shar
 void tally_add(struct run *run, const struct sums *sums)
 {
     struct iteration *own = run_last(run);
+    own->level = run->grid.scaling ? run->grid.scaling->parts[0].level : 0;
     for (size_t i = 0; !has_replicas(run) && i < run->shape.components; i++) {
         struct estimate estimate = unscale(sums->total[i], sums->variance[i],
                                            sums->evidence[i].tail.absolute, sums->scales[i]);

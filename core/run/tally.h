@@ -7,6 +7,10 @@
 struct estimate {
     double value, error;
     double chi2_dof; /* of components only */
+    /* Only in a result: the value's logarithm and the relative error, if `has_log`. The value and
+     * the error are then NaN where doubles cannot hold them. */
+    bool has_log;
+    double log_value, log_error;
 };
 
 /* Replaces the tally by an empty one that fits the plan's sums. */

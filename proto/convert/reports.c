@@ -36,6 +36,16 @@ static double *outputs_to_wire(struct codec *codec, const struct estimate *outpu
     return numbers;
 }
 
+static double *logs_to_wire(struct codec *codec, const struct estimate *outputs, size_t count)
+{
+    double *numbers = codec_scratch(codec, 2 * count, sizeof *numbers);
+    for (size_t i = 0; numbers && i < count; i++) {
+        numbers[2 * i] = outputs[i].log_value;
+        numbers[2 * i + 1] = outputs[i].log_error;
+    }
+    return numbers;
+}
+
 static Vegasfarm__Warning **warnings_to_wire(struct codec *codec, const struct warning *warnings,
                                              size_t count)
 {
@@ -54,6 +64,7 @@ static Vegasfarm__Warning **warnings_to_wire(struct codec *codec, const struct w
 Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *result)
 {
     size_t outputs = result->outputs ? shape_outputs(&result->shape) : 0;
+    size_t logs = outputs > 0 && result->outputs[0].has_log ? outputs : 0;
     size_t correlated = result->correlation ? result->shape.components : 0;
     Vegasfarm__Job *job = job_to_wire(codec, &result->job), *released = released_job(codec, job);
     Vegasfarm__Warning **warnings =
@@ -79,6 +90,8 @@ Vegasfarm__Result *result_to_wire(struct codec *codec, const struct result *resu
         .n_more_warnings = result->warning_count - first_warnings,
         .more_warnings = warnings ? warnings + first_warnings : NULL,
         .map = result->map.edges ? map_to_wire(codec, &result->map) : NULL,
+        .scaling = scaling_to_wire(codec, result->scaling), .n_logs = 2 * logs,
+        .logs = logs_to_wire(codec, result->outputs, logs),
         .mixture = mixture_to_wire(codec, result->mixture),
         .set_aside = set_aside_to_wire(codec, &result->set_aside),
         .progress = progress_to_wire(codec, &result->progress));
@@ -97,7 +110,12 @@ static void estimates_from_wire(struct codec *codec, const Vegasfarm__Result *wi
     result->outputs = codec_allocate(codec, outputs, sizeof *result->outputs);
     for (size_t i = 0; result->outputs && i < outputs; i++) {
         const double *numbers = wire->outputs + ESTIMATE_NUMBERS * i;
-        result->outputs[i] = (struct estimate){numbers[0], numbers[1], numbers[2]};
+        result->outputs[i] = (struct estimate){numbers[0], numbers[1], numbers[2],
+                                               .has_log = wire->n_logs == 2 * outputs};
+        if (result->outputs[i].has_log) {
+            result->outputs[i].log_value = wire->logs[2 * i];
+            result->outputs[i].log_error = wire->logs[2 * i + 1];
+        }
     }
     result->correlation =
         array_from_wire(codec, wire->correlation, wire->n_correlation, sizeof(double));
@@ -160,6 +178,7 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
     if (wire->map)
         map_from_wire(codec, wire->map, &result->map);
     codec_require(codec, !wire->map || result->map.dims == result->shape.dims, "grid");
+    result->scaling = scaling_from_wire(codec, wire->scaling, result->shape.dims);
     result->mixture = mixture_from_wire(codec, wire->mixture, result->shape.dims);
     progress_from_wire(codec, wire->progress, &result->progress);
     set_aside_from_wire(codec, wire->set_aside, &result->set_aside);

@@ -6,3 +6,5 @@ foreach(topic awkward input output terminal checkpoint events farm histograms ma
   vf_script_test(cli_${topic} test_${topic}.py)
 endforeach()
 vf_script_test(cli_integrals test_integrals.py unsanitized) # 100 million calls
+vf_script_test(cli_limits test_limits.py)
+vf_script_test(cli_reported test_reported.py slow unsanitized)

@@ -30,3 +30,24 @@ class SuiteTest(FarmTest):
             self.assertTrue(holds(component, exact), f"{component} is not {exact}")
             if "error_below" in expect and exact != 0:
                 self.assertLessEqual(component["error"], expect["error_below"] * abs(exact))
+
+    def check_case(self, job, expect):
+        result = self.run_job(job, status=expect.get("exit", 0))
+        warnings = [warning["code"] for warning in result.get("warnings", [])]
+        if "values" in expect and not (expect.get("or_warning") and warnings):
+            self.check_values(result, expect)
+        if "log_value" in expect:
+            off = abs(result["log_value"] - expect["log_value"])
+            self.assertLessEqual(off, 5 * result["log_error"] + 1e-10)
+            self.assertLessEqual(result["log_error"], 1e-3)
+        if "warning" in expect:
+            self.assertIn(expect["warning"], warnings)
+        if "any_warning" in expect:
+            self.assertTrue(warnings)
+        if "no_warning" in expect:
+            self.assertEqual(result["warnings"], [])
+        if "failure" in expect:
+            self.assertEqual(result["failure"]["code"], expect["failure"])
+            self.assertIn(expect.get("mentions", ""), result["failure"]["message"])
+        if "max_calls" in expect:
+            self.assertLessEqual(result["calls"], expect["max_calls"])

@@ -27,7 +27,8 @@ static struct result *made_up_result(uint32_t dims, size_t count)
     result->iterations = calloc(count + 1, sizeof *result->iterations);
     REQUIRE(result->outputs && result->iterations);
     for (size_t i = 0; i < 4; i++)
-        result->outputs[i] = (struct estimate){count > 2 ? 1 : NAN, count > 2 ? 0.003 : NAN, NAN};
+        result->outputs[i] =
+            (struct estimate){count > 2 ? 1 : NAN, count > 2 ? 0.003 : NAN, .chi2_dof = NAN};
     result->iteration_count = count;
     for (size_t i = 0; i < count; i++)
         result->iterations[i] = (struct iteration){.warmup = i < 2,
@@ -119,7 +120,7 @@ static void any_numbers_can_be_drawn(void)
     const double edges[] = {NAN, -INFINITY, -DBL_MAX, 0, DBL_TRUE_MIN, 1e-200, DBL_MAX, INFINITY};
     const size_t count = sizeof edges / sizeof edges[0];
     for (size_t i = 0; i < count * count; i++) {
-        struct estimate estimate = {edges[i / count], fabs(edges[i % count]), NAN};
+        struct estimate estimate = {edges[i / count], fabs(edges[i % count]), .chi2_dof = NAN};
         struct result *result = made_up_result(2, 4);
         for (size_t k = 0; k < 4; k++) {
             struct iteration *iteration = &result->iterations[k];

@@ -46,12 +46,11 @@ static void append_estimate(struct text *line, const struct result *result, bool
         return;
     }
     const struct iteration *last = &result->iterations[result->iteration_count - 1];
-    double value = last->warmup ? last->value : last->combined_value;
-    double error = last->warmup ? last->error : last->combined_error;
-    if (brief)
-        text_printf(line, "  %.6g", value);
+    struct estimate estimate = last->warmup ? iteration_estimate(last) : iteration_result(last);
+    if (brief && !isnan(estimate.value))
+        text_printf(line, "  %.6g", estimate.value);
     else
-        text_printf(line, "  %s", readable_estimate(value, error, ascii).text);
+        text_printf(line, "  %s", estimate_readable(estimate, ascii).text);
 }
 
 static void append_time_left(struct text *line, double seconds, const char *waiting)

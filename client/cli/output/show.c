@@ -18,7 +18,7 @@
 
 static struct readable estimate_text(const struct terminal *terminal, struct estimate estimate)
 {
-    return readable_estimate(estimate.value, estimate.error, terminal->ascii);
+    return estimate_readable(estimate, terminal->ascii);
 }
 
 static void show_iteration(const struct terminal *terminal, const struct iteration *iteration,
@@ -29,15 +29,12 @@ static void show_iteration(const struct terminal *terminal, const struct iterati
                     readable_count(iteration->calls).text);
     /* Sobol iterations build on each other, and have no estimate of their own. */
     bool alone = iteration->warmup || !method_has_replicas(iteration->method);
-    terminal_text(
-        terminal,
-        alone ? readable_estimate(iteration->value, iteration->error, terminal->ascii).text : "",
-        iteration->warmup ? 0 : ESTIMATE_WIDTH - 2);
+    terminal_text(terminal,
+                  alone ? estimate_text(terminal, iteration_estimate(iteration)).text : "",
+                  iteration->warmup ? 0 : ESTIMATE_WIDTH - 2);
     if (!iteration->warmup)
-        terminal_printf(
-            terminal, "  %s",
-            readable_estimate(iteration->combined_value, iteration->combined_error, terminal->ascii)
-                .text);
+        terminal_printf(terminal, "  %s",
+                        estimate_text(terminal, iteration_result(iteration)).text);
     terminal_style(terminal, STYLE_PLAIN);
     terminal_printf(terminal, "\n");
 }
@@ -60,11 +57,13 @@ static void show_bins(const struct terminal *terminal, const struct histogram_sh
                       const struct binning *binning, const struct estimate *bins)
 {
     double largest = 0;
+    double top = -HUGE_VAL;
     int width = 0;
     for (size_t i = 0; i < shape->bins; i++) {
         int columns = terminal_columns(terminal, estimate_text(terminal, bins[i]).text);
         width = columns > width ? columns : width;
         largest = fmax(largest, fabs(bins[i].value));
+        top = fmax(top, bins[i].log_value);
     }
     /* Enough digits to tell the edges of a narrow range far from 0 apart. */
     double low = binning_edge(binning, shape, 0), high = binning_edge(binning, shape, shape->bins);
@@ -73,7 +72,8 @@ static void show_bins(const struct terminal *terminal, const struct histogram_sh
     terminal_printf(terminal, "%*s %*s  integral over the bin\n", digits + 6, "from", digits + 6,
                     "to");
     for (size_t i = 0; i < shape->bins; i++) {
-        double share = fabs(bins[i].value) / largest;
+        double share =
+            bins[i].has_log ? exp(bins[i].log_value - top) : fabs(bins[i].value) / largest;
         long length = isfinite(share) ? lround(BAR_WIDTH * share) : 0;
         terminal_printf(terminal, "%*.*g %*.*g  ", digits + 6, digits,
                         binning_edge(binning, shape, i), digits + 6, digits,
@@ -197,6 +197,13 @@ static void show_components(const struct terminal *terminal, const struct result
         }
         terminal_printf(terminal, "\n");
     }
+    if (count == 1 && result->outputs->has_log) {
+        show_label(terminal, "logarithm");
+        terminal_printf(terminal, "%s\n",
+                        readable_estimate(result->outputs->log_value, result->outputs->log_error,
+                                          terminal->ascii)
+                            .text);
+    }
     if (count > SHOWN_COMPONENTS)
         terminal_printf(terminal, "and %zu more: see --quiet or --json\n",
                         count - SHOWN_COMPONENTS);
@@ -204,7 +211,7 @@ static void show_components(const struct terminal *terminal, const struct result
 
 void show_result(const struct terminal *terminal, const struct result *result)
 {
-    bool known = !isnan(result->outputs[0].value);
+    bool known = estimate_is_known(result->outputs[0]);
     if (known) {
         show_histograms(terminal, result);
         show_correlation(terminal, result);

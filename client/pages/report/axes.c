@@ -24,14 +24,15 @@ static double probe_unit(size_t probe, size_t axis)
 }
 
 /* Limits are formulas, so ask where a few points land. Fixed, finite limits put them on a line. */
-static bool locate_probes(const struct integrand *integrand, size_t dims, double x[][MAX_DIMS])
+static bool locate_probes(const struct subject *subject, size_t dims, double x[][MAX_DIMS])
 {
     for (size_t probe = 0; probe < PROBES; probe++) {
         double unit[MAX_DIMS];
         struct error ignored;
         for (size_t axis = 0; axis < dims; axis++)
             unit[axis] = probe_unit(probe, axis);
-        if (!integrand_locate(integrand, NULL, unit, x[probe], &ignored))
+        if (!integrand_locate(subject->integrand, subject->result->scaling, unit, x[probe],
+                              &ignored))
             return false;
     }
     return true;
@@ -57,7 +58,7 @@ struct axis *axes_new(const struct subject *subject)
     if (!axes)
         return NULL;
     double x[PROBES][MAX_DIMS];
-    bool located = subject->integrand && locate_probes(subject->integrand, map->dims, x);
+    bool located = subject->integrand && locate_probes(subject, map->dims, x);
     for (size_t i = 0; i < map->dims; i++) {
         struct axis axis = {.index = i, .edges = map_axis(map, i)};
         axis.unevenness = unevenness_of(axis.edges, map->bins);

@@ -7,6 +7,8 @@
 #include "core/base/number.h"
 
 #include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
 
 /* In the summary at the top. */
 #define MAX_SHOWN_FORMULA_BYTES 400
@@ -76,6 +78,51 @@ static void append_section(struct text *html, const char *heading, const struct 
     text_free(&figures);
 }
 
+static void to_units(double *value, double *error, double level, double log_unit)
+{
+    *value *= exp(level - log_unit);
+    *error *= exp(level - log_unit);
+}
+
+/* Under log_integrand, figures draw a copy of the result in plain numbers: in units of a power of
+ * ten, if doubles cannot hold it. */
+static void append_numbers(struct text *html, const char *heading, const struct subject *subject,
+                           void (*draw)(struct text *html, const struct subject *subject))
+{
+    const struct result *result = subject->result;
+    const struct estimate *first = &result->outputs[0];
+    if (!first->has_log) {
+        append_section(html, heading, subject, draw);
+        return;
+    }
+    double decades = isnan(first->value) ? floor(first->log_value / M_LN10) : 0;
+    struct result plain = *result;
+    size_t outputs = shape_outputs(&result->shape);
+    plain.outputs = calloc(outputs, sizeof *plain.outputs);
+    plain.iterations = calloc(result->iteration_count + 1, sizeof *plain.iterations);
+    struct text title = {0};
+    text_printf(&title, decades != 0 ? "%s, in units of 1e%.0f" : "%s", heading, decades);
+    html->failed |= !plain.outputs || !plain.iterations || title.failed;
+    for (size_t i = 0; !html->failed && i < outputs; i++) {
+        struct estimate *output = &plain.outputs[i];
+        *output = (struct estimate){1, result->outputs[i].log_error, .has_log = false};
+        to_units(&output->value, &output->error, result->outputs[i].log_value, decades * M_LN10);
+    }
+    for (size_t i = 0; !html->failed && i < result->iteration_count; i++) {
+        struct iteration *own = &plain.iterations[i];
+        *own = result->iterations[i];
+        to_units(&own->value, &own->error, own->level, decades * M_LN10);
+        to_units(&own->combined_value, &own->combined_error, own->level, decades * M_LN10);
+    }
+    struct subject copy = *subject;
+    copy.result = &plain;
+    if (!html->failed)
+        append_section(html, title.data, &copy, draw);
+    text_free(&title);
+    free(plain.outputs);
+    free(plain.iterations);
+}
+
 void report_fill_frame(struct text *html, const char *slot)
 {
     if (slot_is(slot, "style")) {
@@ -101,9 +148,9 @@ static void fill(struct text *html, const char *slot, const void *context)
         table_of_warnings(html, result);
         table_of_components(html, result);
     } else if (slot_is(slot, "figures")) {
-        append_section(html, "Convergence", subject, figures_of_iterations);
+        append_numbers(html, "Convergence", subject, figures_of_iterations);
         table_of_iterations(html, result);
-        append_section(html, "Histograms", subject, figures_of_histograms);
+        append_numbers(html, "Histograms", subject, figures_of_histograms);
         append_section(html, "Where the points go", subject, figures_of_grid);
     } else if (slot_is(slot, "job")) {
         text_append(html, "<h2>The job</h2>\n");

@@ -10,9 +10,10 @@
 
 #define OPEN_COMPONENTS 20 /* a longer table starts folded */
 
-static void append_estimate(struct text *html, double value, double error)
+static void append_estimate(struct text *html, struct estimate estimate)
 {
-    text_append(html, isnan(value) ? "not known yet" : readable_estimate(value, error, false).text);
+    text_append(html, estimate_is_known(estimate) ? estimate_readable(estimate, false).text
+                                                  : "not known yet");
 }
 
 static void append_fact(struct text *html, const char *name, const char *value)
@@ -34,11 +35,15 @@ void table_of_result(struct text *html, const struct result *result)
 {
     const struct estimate *first = &result->outputs[0];
     text_append(html, "<p class='result'>");
-    append_estimate(html, first->value, first->error);
+    append_estimate(html, *first);
     if (result->iteration_count > 0 && result->iterations[result->iteration_count - 1].warmup)
         text_append(html, " <small class='muted'>from the warm-up</small>");
     text_append(html, "</p><dl class='facts'>");
-    append_known_fact(html, "relative error", first->error / fabs(first->value));
+    if (first->has_log)
+        append_fact(html, "logarithm",
+                    readable_estimate(first->log_value, first->log_error, false).text);
+    append_known_fact(html, "relative error",
+                      first->has_log ? first->log_error : first->error / fabs(first->value));
     if (result->convergence != CONVERGENCE_UNKNOWN)
         append_fact(html, "tolerance", result->convergence == CONVERGENCE_MET ? "met" : "not met");
     append_known_fact(html, "χ² / dof", first->chi2_dof);
@@ -106,7 +111,7 @@ void table_of_components(struct text *html, const struct result *result)
             html_append_line(html, result->job.component_names.items[i]);
         }
         text_append(html, "<td>");
-        append_estimate(html, result->outputs[i].value, result->outputs[i].error);
+        append_estimate(html, result->outputs[i]);
         if (correlated)
             append_correlations(html, result, i);
     }
@@ -132,10 +137,10 @@ void table_of_iterations(struct text *html, const struct result *result)
                     iteration->warmup ? "warm-up" : method_name(iteration->method));
         text_append(html, readable_count(iteration->calls).text);
         text_append(html, "<td>");
-        append_estimate(html, iteration->value, iteration->error);
+        append_estimate(html, iteration_estimate(iteration));
         text_append(html, "<td>");
         if (!iteration->warmup)
-            append_estimate(html, iteration->combined_value, iteration->combined_error);
+            append_estimate(html, iteration_result(iteration));
     }
     text_append(html, "</table></details>");
 }
