@@ -153,8 +153,8 @@ const char help_report[] =
     "  vegasfarm report ID -o PAGE.html\n"
     "\n"
     "Draws a checkpoint, or a job of the farm, as one self-contained page: the result\n"
-    "and its warnings, the iterations, the grid, the histograms, and the job to run it\n"
-    "again. Several jobs are drawn against the parameter in which they differ.\n";
+    "and its warnings, the iterations, the grid, the histograms, and the job to run\n"
+    "it again. Several jobs are drawn against the parameter in which they differ.\n";
 
 const char help_sample[] =
     "Examples:\n"

@@ -2,9 +2,10 @@ vf_test(text SOURCES test_text.c LIBS core)
 vf_test(job SOURCES test_job.c LIBS core)
 vf_test(json SOURCES test_json.c LIBS json)
 
-foreach(topic awkward input output terminal checkpoint events farm histograms manual scan)
+foreach(topic awkward input output terminal checkpoint events farm histograms manual)
   vf_script_test(cli_${topic} test_${topic}.py)
 endforeach()
 vf_script_test(cli_integrals test_integrals.py unsanitized) # 100 million calls
 vf_script_test(cli_limits test_limits.py)
 vf_script_test(cli_reported test_reported.py slow unsanitized)
+vf_script_test(cli_scan test_scan.py slow)

@@ -206,9 +206,9 @@ class InstalledTest(FarmTest):
         self.check(estimates(self.shell("build/cuba")), [1])
 
     def test_only_public_names_are_exported(self):
-        declared = re.findall(
-            r"^VF_API .*?(vf_\w+)\(", (self.prefix / "include/vegasfarm.h").read_text(), re.M
-        )
+        headers = ("vegasfarm.h", "vegasfarm/events.h", "vegasfarm/scan.h")
+        text = "".join((self.prefix / "include" / name).read_text() for name in headers)
+        declared = re.findall(r"^VF_API .*?(vf_\w+)\(", text, re.M)
         exports = {"vegasfarm": declared, "vegasfarm-nr": ["vegas"], "vegasfarm-pvegas": ["vegas"]}
         exports["vegasfarm-nr-double"] = ["vegas"]
         gsl = "alloc init free integrate chisq runval params_get params_set"
@@ -223,7 +223,7 @@ class InstalledTest(FarmTest):
                 self.assertCountEqual(found, expected, f"lib{name}.{suffix}")
 
     def test_each_header_stands_alone_in_c99(self):
-        others = ("plugin", "pvegas", "nr", "nr_double", "cuba/cuba")
+        others = ("events", "scan", "plugin", "pvegas", "nr", "nr_double", "cuba/cuba")
         for header in ("vegasfarm.h", *(f"vegasfarm/{name}.h" for name in others)):
             include = self.prefix / "include"
             self.shell(f"cc -std=c99 {STRICT} -fsyntax-only -I{include} -xc {include / header}")

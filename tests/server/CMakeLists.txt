@@ -16,11 +16,11 @@ target_link_libraries(faulty_server PRIVATE daemon)
 set_target_properties(odd_peer faulty_server PROPERTIES
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
-foreach(name faults fixtures full_disk jobs many peers state)
+foreach(name faults fixtures jobs peers state)
   vf_script_test(server_${name} test_${name}.py)
 endforeach()
 vf_script_test(server_races test_races.py slow-sanitized)
-foreach(name sweep timeouts)
+foreach(name full_disk many sweep timeouts)
   vf_script_test(server_${name} test_${name}.py slow)
 endforeach()
 
