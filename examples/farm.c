@@ -31,7 +31,7 @@ int main(void)
             vf_result_free(results[i]);
         }
         if (vf_result_status(result) == VF_OK) {
-            printf("m = %d: %.10g +/- %.2g\n", i + 1, vf_result_value(result, 0),
+            printf("m = %d: %.17g +/- %.2g\n", i + 1, vf_result_value(result, 0),
                    vf_result_error(result, 0));
         } else {
             fprintf(stderr, "m = %d: %s\n", i + 1, vf_result_message(result));

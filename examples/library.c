@@ -24,7 +24,7 @@ int main(void)
     /* A mistake in any of the calls above shows here. */
     const vf_status status = vf_result_status(result);
     if (status == VF_OK)
-        printf("%.10g +/- %.2g\n", vf_result_value(result, 0), vf_result_error(result, 0));
+        printf("%.17g +/- %.2g\n", vf_result_value(result, 0), vf_result_error(result, 0));
     else
         fprintf(stderr, "%s\n", vf_result_message(result));
     for (size_t i = 0; i < vf_result_warnings(result); i++)

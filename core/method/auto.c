@@ -21,6 +21,7 @@
 #define FEWEST_SHARED_CALLS 3072
 /* No further trial is made after one with this share of the error of plus. */
 #define DECISIVE_SHARE 1e-5
+#define HIDDEN_JUMP 4.0
 #define CLEAR_WIN 8.0
 
 const struct method_info auto_policy = {
@@ -168,6 +169,9 @@ static struct standing standing_of(const struct run *run, const struct candidate
     if (!trial || !plus_trial(run))
         return (struct standing){.candidate = candidate};
     double error = candidate ? trial->combined_error : trial->error;
+    /* On one axis a jump can hide inside a hypercube, and then no variance shows it. */
+    if (!candidate && run->shape.dims == 1)
+        error = max_real(error, HIDDEN_JUMP * trial->magnitude / (double)trial->calls);
     double rate = 0.5;
     if (candidate && is_heavy(trial))
         error *= HEAVY_PENALTY;

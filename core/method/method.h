@@ -36,10 +36,10 @@ enum method {
 };
 
 /* For the table of options. */
-#define METHOD_ARGUMENT "NAME"
-#define METHOD_HELP                                                                             \
-    "classic (the VEGAS of 1978), plus (with adaptive stratification), sobol, lattice, cross, " \
-    "or auto, which measures all but the first and chooses (default)"
+#define METHOD_ARGUMENT "auto|classic|plus|sobol|lattice|cross"
+#define METHOD_HELP                                                                            \
+    "auto measures the others and chooses (default); classic is the VEGAS of 1978, plus adds " \
+    "adaptive strata, and the last three converge faster on smooth integrands"
 
 /* Which main iterations refine the grid. Those of warm-up all do. */
 enum adaptation {

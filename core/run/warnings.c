@@ -121,11 +121,11 @@ static double judge_agreement(const struct findings *findings, const struct run 
             result->chi2_dof, advice);
         return result->chi2_dof;
     }
-    /* Replicas have no chi-squared, but the end of the warm-up is a second opinion. Channels are
+    /* For a method that does not train, the end of the warm-up is a second opinion. Channels are
      * chosen where the grid fails, and then its opinion is worth nothing. */
     const struct iteration *other = run_training_before(run, &run->iterations[warmups]);
-    if (component > 0 || !method_has_replicas(run->choices.method) || warmups < 2 || !other ||
-        run_last(run)->channels > 0)
+    bool is_other_route = method_info(run->choices.method)->density.adaptation <= ADAPTS_SPREADS;
+    if (component > 0 || !is_other_route || warmups < 2 || !other || run_last(run)->channels > 0)
         return 0;
     /* A jump that one hypercube hid is not in that opinion's error, but is less than its points. */
     double hidden = other->magnitude / sqrt(other->effective_points * (double)other->calls);
@@ -168,9 +168,12 @@ static bool has_outlier(const struct findings *findings, const struct run *run, 
 static bool began_with_glimpse(const struct run *run)
 {
     const struct iteration *first = &run->iterations[0];
+    while (first->role == ROLE_GLIMPSE && first < run_last(run))
+        first++;
     uint64_t most_calls = 0;
     for (size_t i = 0; i < run->iteration_count; i++) {
-        if (i == 0 || run->iterations[i].effective_points < FEW_POINTS)
+        if (run->iterations[i].effective_points < FEW_POINTS &&
+            run->iterations[i].role != ROLE_PROBE)
             most_calls = max(most_calls, run->iterations[i].calls);
     }
     return run->grid.stream == run->iteration_count && most_calls < budget_thorough_calls(run) &&

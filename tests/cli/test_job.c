@@ -91,7 +91,7 @@ static void refusals_name_the_cause(void)
     check_refused("rtol", "0,001", "without commas");
     check_refused("atol", "nan", "0 or more");
     check_refused("max_seconds", "0", "above 0");
-    check_refused("method", "vegas", "must be auto, classic, plus, sobol");
+    check_refused("method", "vegas", "must be auto, classic, plus, sobol, lattice or cross");
     check_refused("params", "2m=1", "a name and a number");
     check_refused("params", "m=1/2", "parameter m");
     check_refused("formula", " \n", "empty");

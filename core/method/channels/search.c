@@ -45,7 +45,7 @@ static uint64_t step_calls(const struct run *run, uint64_t training_calls)
 {
     uint64_t least = max(4 * channel_parameters(run->shape.dims), FEWEST_STEP_CALLS);
     uint64_t calls = power_of_two_from(max(training_calls / 16, least));
-    return min(budget_is_open(&run->job) ? 4 * calls : 2 * calls, MAX_KEPT_POINTS);
+    return min(budget_gives_warmup_calls(&run->job) ? 2 * calls : 4 * calls, MAX_KEPT_POINTS);
 }
 
 static bool is_worth_a_search(const struct run *run)

@@ -25,7 +25,7 @@
 #define FRUGAL_PROBES_SHARE 8.0
 /* Tracing is begun only if so many times the calls of its first probe are left. */
 #define TRACING_COST 3
-#define FEWEST_CHECK_CALLS 256
+#define FEWEST_CHECK_CALLS 512
 #define CHECK_SHARE 8 /* a check has the calls of a step of warm-up over this */
 /* A check refutes an interpolant if its points miss by so many times the panels' own guess, */
 #define REFUTING_FACTOR 1e3

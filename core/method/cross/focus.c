@@ -14,7 +14,9 @@
 #define BINS_OF_A_SPOT_ON_EVERY_AXIS 128
 #define FEWEST_SPOT_BINS 4
 #define MOST_SPOT_BINS 32
-/* A smooth panel's integral is this much better than its values. */
+/* A rough panel may miss more than its last coefficients say, and a smooth one's integral is far
+ * better than its values. */
+#define ROUGH_LOSS 1.5
 #define SMOOTH_GAIN 0.03
 
 struct spots {
@@ -111,10 +113,11 @@ double focus_guess(const struct interpolant *interpolant, double calls)
             double share = is_spot ? (double)spot_bins(interpolant) / BINS : width_of(at);
             /* Points measure nothing where the panel could not be cut as finely as it needs. */
             double hits = panel_is_wide(at) ? calls * share : 0;
-            sum +=
-                min_real(at->error, 1) *
-                (is_spot || calls == 0 || width_of(at) < FEW_DOUBLES * at->high ? 1 : SMOOTH_GAIN) /
-                (1 + hits);
+            double error = min_real(at->error, 1);
+            if (is_spot || calls == 0 || width_of(at) < FEW_DOUBLES * at->high)
+                sum += ROUGH_LOSS * error / sqrt(1 + hits);
+            else
+                sum += SMOOTH_GAIN * error / (1 + hits);
         }
     }
     return sum;
