@@ -7,6 +7,7 @@
 #include "core/sample/drawing.h"
 
 #define FEWEST_SEQUENCES 8
+#define EVEN_SHARE 0.998
 
 struct scratch {
     bool is_scrambled;                     /* whether `axes` are those of the cursor's sequence */
@@ -48,7 +49,11 @@ static bool lay_out(struct plan *plan, const struct run *run, const struct step 
     size_t warmups = run_warmups(run);
     bool goes_on = !step->warmup && run->iteration_count > warmups;
     uint64_t first = goes_on ? run->iterations[warmups].calls : step->calls;
-    if (!step->has_channels)
+    /* A map that makes the values all but equal would learn nothing but the shifts. */
+    const struct iteration *last = run_last_training(run);
+    bool would_spoil =
+        step->trains && last && last->effective_points > EVEN_SHARE * (double)last->calls;
+    if (!step->has_channels && !would_spoil)
         plan->shift = min_real(0.5 * *bins * step->sequences / (double)first, MAX_SHIFT_BINS);
     return sequences_lay_out(plan, run, step, bins, error);
 }

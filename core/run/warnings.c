@@ -25,6 +25,8 @@
 /* A warm-up was cut short if so few points carried its last step, and few the main iterations. */
 #define UNSETTLED_POINTS 30.0
 #define UNSETTLED_SHARE 0.003
+#define FAIR_TRAININGS 3
+#define STILL_CLIMBING 10.0 /* the factor by which its last step saw more than the one before */
 /* Mass beyond a limit is only a part of the error, unless it is this share of the integral. */
 #define NOTABLE_BEYOND 1e-5
 #define NAME_BYTES 40
@@ -142,12 +144,41 @@ static double main_calls(const struct run *run)
     return (double)run_calls_from(run, run_warmups(run));
 }
 
+/* Whether few points carried the last training, and a small share of them the main iterations. */
+static bool is_unsettled(const struct run *run, size_t component)
+{
+    const struct iteration *last = run_training_before(run, &run->iterations[run_warmups(run)]);
+    const struct tail *tail = &run->tally.evidence[component].tail;
+    return last && last->effective_points < UNSETTLED_POINTS && run_last(run)->channels == 0 &&
+           needs_kind_of(run, component) == PART_ORDINARY && tail->squares > 0 &&
+           tail_points(tail) < UNSETTLED_SHARE * main_calls(run) &&
+           !tally_diverges_at_limit(run, component);
+}
+
+/* Points on the far slopes of a peak look like those beside a pole. So nothing is said of poles if
+ * the grid has had no chance to find this component. */
+static bool is_unexplored(const struct run *run, size_t component)
+{
+    if (component > 0 && !needs_are_wanted(run))
+        return tail_points(&run->tally.evidence[component].tail) < FEWEST_POINTS;
+    const struct iteration *last = run_training_before(run, &run->iterations[run_warmups(run)]);
+    const struct iteration *before = run_training_before(run, last);
+    return is_unsettled(run, component) && (run_trainings(run) < FAIR_TRAININGS || !before ||
+                                            last->magnitude > STILL_CLIMBING * before->magnitude);
+}
+
+static bool seems_divergent(const struct run *run, size_t component)
+{
+    return tally_diverges_at_limit(run, component) ||
+           (tally_diverges(run, component) && !is_unexplored(run, component));
+}
+
 /* NULL for a component of which nothing is known, or nothing more need be said. */
 static const struct evidence *evidence_of(const struct run *run, size_t component)
 {
     const struct evidence *evidence = &run->tally.evidence[component];
     bool matters =
-        needs_kind_of(run, component) == PART_ORDINARY && !tally_diverges(run, component);
+        needs_kind_of(run, component) == PART_ORDINARY && !seems_divergent(run, component);
     return matters && evidence->tail.squares > 0 ? evidence : NULL;
 }
 
@@ -219,7 +250,7 @@ static double judge_tail(const struct findings *findings, const struct run *run,
 {
     const struct evidence *evidence = evidence_of(run, component);
     if (!evidence || !has_outlier(findings, run, component) ||
-        !evidence_is_singular(evidence, run->shape.dims))
+        !evidence_is_singular(evidence, run->shape.dims) || is_unexplored(run, component))
         return 0;
     SAY(message, "The integrand seems to have no bound, and single points dominate the error. So "
                  "the variance may be infinite, and the error too small. Remove the singularity by "
@@ -231,19 +262,13 @@ static double judge_settling(const struct findings *findings, const struct run *
                              size_t component, struct text *message)
 {
     (void)findings;
-    const struct evidence *evidence = evidence_of(run, component);
-    size_t warmups = run_warmups(run);
-    const struct iteration *last = run_training_before(run, &run->iterations[warmups]);
-    if (!evidence)
-        return 0;
+    const struct evidence *evidence = &run->tally.evidence[component];
     bool is_off_level = run->job.log_integrand && level_excess(evidence->peaks[0]) > LEVEL_CEILING;
-    double share = tail_points(&evidence->tail) / main_calls(run);
-    if (!is_off_level && (!last || last->effective_points > UNSETTLED_POINTS ||
-                          share > UNSETTLED_SHARE || run_last(run)->channels > 0))
+    if (!is_off_level && !is_unsettled(run, component))
         return 0;
     SAY(message, "The warm-up ended before the grid had settled, so a part of the integral may be "
                  "missed. Use more warm-up iterations, or more calls in each.");
-    return 1 / share;
+    return 1 + 1 / tail_points(&evidence->tail);
 }
 
 /* As in "the upper limit of z[3]". */
@@ -269,12 +294,14 @@ static double judge_divergence(const struct findings *findings, const struct run
                                size_t component, struct text *message)
 {
     (void)findings;
-    if (!tally_diverges(run, component))
+    if (!seems_divergent(run, component))
         return 0;
     if (!tally_diverges_at_limit(run, component)) {
-        SAY(message, "The integral seems to diverge, or nearly so: the integrand has no bound, and "
-                     "single points near a pole go on adding to it. The value means nothing. Check "
-                     "the integrand, or cut the pole out.");
+        SAY(message,
+            "The integral seems to diverge between the limits, or nearly so: single points "
+            "go on adding to it, as beside a pole. The value means nothing. Check the "
+            "integrand. If it is bounded, a narrow peak was barely found: use more warm-up "
+            "calls.");
         return 1;
     }
     if (message) {
@@ -356,7 +383,8 @@ static double judge_tolerance(const struct findings *findings, const struct run 
     double shortfall = tally_shortfall(run, component);
     if (shortfall <= 1)
         return 0;
-    if (tally_diverges(run, component) || !tally_can_improve(run, component))
+    if (seems_divergent(run, component) ||
+        (!tally_diverges(run, component) && !tally_can_improve(run, component)))
         SAY(message, "The tolerance was not met, and more calls would not meet it.");
     else
         SAY(message, "The budget ran out before the error met the tolerance. Go on with a larger "

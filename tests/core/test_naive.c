@@ -73,8 +73,36 @@ static double *draw_sobol_numbers(const struct plan *plan)
     return numbers;
 }
 
+/* By how many bins a sequence moves an axis's edges. */
+static double shift_of(const struct plan *plan, uint64_t sequence, size_t axis)
+{
+    struct generator generator;
+    generator_kernel_portable.seed(&generator,
+                                   (struct generator_key){plan->seed, plan->stream, sequence});
+    for (size_t i = 0; i < plan->shape.dims; i++)
+        generator_kernel_portable.take(&generator, 56);
+    const uint64_t *words = generator_kernel_portable.take(&generator, padded(plan->shape.dims));
+    return plan->shift * ((double)(words[axis] >> 11) * 0x1p-52 - 1);
+}
+
+static double shifted_edge(const struct plan *plan, size_t axis, size_t i, double shift)
+{
+    const double *edges = map_axis(&plan->map, axis);
+    size_t bins = plan->map.bins;
+    if (i == 0 || i == bins)
+        return edges[i];
+    double fading = 2 * i == bins ? 1 : fmin(1, fmin((double)i, (double)(bins - i)) / 4);
+    return edges[i] + fading * shift * fmin(edges[i] - edges[i - 1], edges[i + 1] - edges[i]);
+}
+
+/* What a component counts for in the guide, whose unit is the first component's without needs. */
+static double need_of(const struct plan *plan, size_t component, double factor)
+{
+    return plan->needs ? plan->needs[component] * factor : component == 0;
+}
+
 static void evaluate_point(const struct plan *plan, uint64_t hypercube, const double *numbers,
-                           struct point *point)
+                           const double *shifts, struct point *point)
 {
     const struct shape *shape = &plan->shape;
     double unit[40];
@@ -85,7 +113,9 @@ static void evaluate_point(const struct plan *plan, uint64_t hypercube, const do
         double position =
             ((double)(hypercube % plan->strata[axis]) + numbers[axis]) / strata * plan->map.bins;
         hypercube /= plan->strata[axis];
-        const double *edge = map_axis(&plan->map, axis) + (point->bins[axis] = (size_t)position);
+        size_t bin = point->bins[axis] = (size_t)position;
+        const double edge[] = {shifted_edge(plan, axis, bin, shifts[axis]),
+                               shifted_edge(plan, axis, bin + 1, shifts[axis])};
         unit[axis] = edge[0] + (position - floor(position)) * (edge[1] - edge[0]);
         jacobian *= (edge[1] - edge[0]) * plan->map.bins;
     }
@@ -112,7 +142,7 @@ static double covariance(const struct point *points, size_t count, const double 
 }
 
 static double add_hypercube(const struct plan *plan, uint64_t hypercube, const struct point *points,
-                            size_t count, struct sums *sums)
+                            size_t count, double factor, struct sums *sums)
 {
     size_t outputs = shape_outputs(&plan->shape);
     double volume = 1 / (double)plan->hypercubes;
@@ -128,7 +158,10 @@ static double add_hypercube(const struct plan *plan, uint64_t hypercube, const s
             sums->variance[pair_index(outputs, a, b)] +=
                 volume * volume * covariance(points, count, means, a, b);
     }
-    double variance = volume * volume * covariance(points, count, means, 0, 0);
+    double variance = 0;
+    for (size_t a = 0; a < plan->shape.components; a++)
+        variance +=
+            pow(need_of(plan, a, factor) * volume, 2) * covariance(points, count, means, a, a);
     for (size_t i = 0; sums->training_count > 0 && i < count * plan->shape.dims; i++) {
         const struct point *point = &points[i / plan->shape.dims];
         size_t axis = i % plan->shape.dims;
@@ -137,7 +170,10 @@ static double add_hypercube(const struct plan *plan, uint64_t hypercube, const s
         if (plan->training == TRAINING_STRATIFIED) {
             entry[0] += variance / (double)count;
         } else {
-            entry[0] += share * pow(fabs(point->outputs[0]), 2.0 / (1 << plan->tempering));
+            double guide = 0;
+            for (size_t a = 0; a < plan->shape.components; a++)
+                guide = hypot(guide, need_of(plan, a, factor) * point->outputs[a]);
+            entry[0] += share * pow(guide, 2.0 / (1 << plan->tempering));
             entry[1] += share;
         }
     }
@@ -183,7 +219,7 @@ static bool sums_agree(const struct plan *plan, const struct sums *got, const st
                               naive->variance[pair], naive->variance[a] + naive->variance[b]);
         }
     }
-    double unit = pow(unit_of(got, 0, factor), 2.0 / (1 << plan->tempering));
+    double unit = pow(plan->needs ? 1 : unit_of(got, 0, factor), 2.0 / (1 << plan->tempering));
     for (size_t i = 0; i < got->training_count; i++)
         agree &= is_close(got->training[i] * (i % 2 ? 1 : unit), naive->training[i],
                           1e3 * naive->training[i]);
@@ -199,13 +235,19 @@ static bool agrees_with_naive(const struct plan *plan, const struct sums *got, d
     for (uint64_t hypercube = 0; hypercube < plan->hypercubes; hypercube++) {
         uint64_t start = plan_hypercube_start(plan, &plan->whole, hypercube);
         size_t count = plan_hypercube_start(plan, &plan->whole, hypercube + 1) - start;
+        double shifts[40] = {0};
+        for (size_t axis = 0; plan->shift > 0 && axis < plan->shape.dims; axis++)
+            shifts[axis] = shift_of(plan, hypercube, axis);
         for (size_t i = 0; i < count; i++)
-            evaluate_point(plan, hypercube, numbers + (start + i) * plan->shape.dims, &points[i]);
-        double variance = add_hypercube(plan, hypercube, points, count, naive) * (double)count;
+            evaluate_point(plan, hypercube, numbers + (start + i) * plan->shape.dims, shifts,
+                           &points[i]);
+        double variance =
+            add_hypercube(plan, hypercube, points, count, factor, naive) * (double)count;
         if (plan->uneven && variance > 0) {
             double steps = got->spreads[hypercube] - spread_of(1, 0);
-            agree &= variance_agrees(plan,
-                                     steps - SPREAD_STEPS * (log2(variance) + 2 * log2(factor)), 2);
+            agree &= variance_agrees(
+                plan,
+                steps - SPREAD_STEPS * (log2(variance) + (plan->needs ? 0 : 2 * log2(factor))), 2);
         }
     }
     agree &= sums_agree(plan, got, naive, factor);
