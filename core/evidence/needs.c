@@ -41,8 +41,8 @@ enum part_kind needs_kind_of(const struct run *run, size_t component)
 /* The sum of the squared relative errors is then what the grid makes least. */
 static double need_of(const struct run *run, size_t component)
 {
-    double size = max_real(fabs(tally_estimate(run, component).value),
-                           LEAST_VALUE * tally_magnitude(run, component));
+    double size =
+        max_real(tally_modulus(run, component), LEAST_VALUE * tally_magnitude(run, component));
     return isnormal(size) && needs_kind_of(run, component) == PART_ORDINARY ? 1 / size : 0;
 }
 

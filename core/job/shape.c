@@ -1,12 +1,13 @@
 #include "core/job/shape.h"
 
 #include <math.h>
+#include <string.h>
 
 bool shape_is_valid(const struct shape *shape)
 {
     if (shape->dims < 1 || shape->dims > MAX_DIMS || shape->components < 1 ||
         shape->components > MAX_COMPONENTS || shape->histogram_count > MAX_HISTOGRAMS ||
-        shape->event_columns > MAX_DIMS + MAX_OBSERVABLES + 1)
+        shape->event_columns > MAX_DIMS + MAX_OBSERVABLES + 1 || shape_is_imaginary(shape, 0))
         return false;
     for (size_t i = 0; i < shape->histogram_count; i++) {
         const struct histogram_shape *histogram = &shape->histograms[i];
@@ -22,7 +23,8 @@ bool shape_is_valid(const struct shape *shape)
 bool shape_equal(const struct shape *a, const struct shape *b)
 {
     if (a->dims != b->dims || a->components != b->components ||
-        a->histogram_count != b->histogram_count || a->event_columns != b->event_columns)
+        a->histogram_count != b->histogram_count || a->event_columns != b->event_columns ||
+        memcmp(a->imaginary_parts, b->imaginary_parts, sizeof a->imaginary_parts) != 0)
         return false;
     for (size_t i = 0; i < a->histogram_count; i++) {
         const struct histogram_shape *x = &a->histograms[i];

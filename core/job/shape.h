@@ -36,7 +36,23 @@ struct shape {
     uint32_t dims, components, histogram_count;
     struct histogram_shape histograms[MAX_HISTOGRAMS];
     uint32_t event_columns; /* which describe the point, while events are drawn; never summed */
+    /* A bit for each component that is the imaginary part of the one before it. */
+    uint8_t imaginary_parts[(MAX_COMPONENTS + 7) / 8];
 };
+
+static inline bool shape_is_imaginary(const struct shape *shape, size_t component)
+{
+    return component < shape->components &&
+           (shape->imaginary_parts[component / 8] >> component % 8 & 1);
+}
+
+/* The other part of a complex value; for a real one, the component itself. */
+static inline size_t shape_partner(const struct shape *shape, size_t component)
+{
+    return shape_is_imaginary(shape, component)
+               ? component - 1
+               : component + shape_is_imaginary(shape, component + 1);
+}
 
 /* Whether all is within core/base/limits.h. The functions below need that. */
 bool shape_is_valid(const struct shape *shape);

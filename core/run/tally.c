@@ -222,13 +222,21 @@ double tally_correlation(const struct run *run, size_t a, size_t b)
     return max_real(-1, min_real(1, covariance(run, a, b) / spread));
 }
 
+double tally_modulus(const struct run *run, size_t component)
+{
+    size_t partner = shape_partner(&run->shape, component);
+    double value = tally_estimate(run, component).value;
+    return partner == component ? fabs(value)
+                                : reproducible_hypot(value, tally_estimate(run, partner).value);
+}
+
 static double allowed_error(const struct run *run, size_t component)
 {
     const struct job *job = &run->job;
     double atol = job->atol;
     if (job->log_integrand && atol > 0 && run->grid.scaling)
         atol = reproducible_exp(reproducible_log(atol) - run->grid.scaling->parts[component].level);
-    return max_real(atol, job->rtol * fabs(tally_estimate(run, component).value));
+    return max_real(atol, job->rtol * tally_modulus(run, component));
 }
 
 double tally_shortfall(const struct run *run, size_t component)

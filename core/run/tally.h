@@ -31,6 +31,8 @@ bool tally_recover_evidence(struct run *run, struct error *error);
 
 /* These need one iteration or more. During warm-up they tell of the last iteration alone. */
 struct estimate tally_estimate(const struct run *run, size_t output);
+/* The size of a component's value. The two parts of a complex value share its modulus. */
+double tally_modulus(const struct run *run, size_t component);
 double tally_correlation(const struct run *run, size_t a, size_t b);
 double tally_magnitude(const struct run *run, size_t component); /* the integral of |f| */
 /* The part of a component's error that is mass beyond the points' reach. */

@@ -12,8 +12,13 @@ static bool read_components(struct context *context, const char *text)
         return false;
     for (size_t i = 0; i < reader->value_count; i++) {
         definition->components[shape->components++] = reader->values[i].re;
-        if (reader->values[i].is_complex)
-            definition->components[shape->components++] = reader->values[i].im;
+        if (!reader->values[i].is_complex)
+            continue;
+        if (definition->is_logarithm)
+            return error_set(source.error, ERROR_BAD_JOB,
+                             "log_integrand needs a real formula, but this one is complex");
+        shape->imaginary_parts[shape->components / 8] |= (uint8_t)(1U << shape->components % 8);
+        definition->components[shape->components++] = reader->values[i].im;
     }
     return true;
 }

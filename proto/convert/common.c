@@ -135,18 +135,27 @@ Vegasfarm__Shape *shape_to_wire(struct codec *codec, const struct shape *shape)
                         .bins = histogram->bins, .component = histogram->component,
                         .weights = histogram->weights, .numbered = histogram->is_numbered);
     }
+    ProtobufCBinaryData parts = {sizeof shape->imaginary_parts, (uint8_t *)shape->imaginary_parts};
+    while (parts.len > 0 && parts.data[parts.len - 1] == 0)
+        parts.len--;
     return WIRE(codec, Shape, shape, .dims = shape->dims, .components = shape->components,
                 .n_histograms = shape->histogram_count, .histograms = items,
-                .event_columns = shape->event_columns);
+                .event_columns = shape->event_columns, .imaginary_parts = parts);
 }
 
 void shape_from_wire(struct codec *codec, const Vegasfarm__Shape *wire, struct shape *shape)
 {
-    if (!codec_require(codec, wire && wire->n_histograms <= MAX_HISTOGRAMS, "shape"))
+    if (!codec_require(codec,
+                       wire && wire->n_histograms <= MAX_HISTOGRAMS &&
+                           wire->imaginary_parts.len <= sizeof shape->imaginary_parts,
+                       "shape"))
         return;
     shape->dims = wire->dims;
     shape->components = wire->components;
     shape->event_columns = wire->event_columns;
+    for (size_t i = 0; i < sizeof shape->imaginary_parts; i++)
+        shape->imaginary_parts[i] =
+            i < wire->imaginary_parts.len ? wire->imaginary_parts.data[i] : 0;
     shape->histogram_count = (uint32_t)wire->n_histograms;
     for (size_t i = 0; i < wire->n_histograms; i++) {
         const Vegasfarm__Shape__Histogram *item = wire->histograms[i];

@@ -2,7 +2,7 @@ vf_test(text SOURCES test_text.c LIBS core)
 vf_test(job SOURCES test_job.c LIBS core)
 vf_test(json SOURCES test_json.c LIBS json)
 
-foreach(topic awkward input output terminal checkpoint events farm histograms manual)
+foreach(topic complex awkward input output terminal checkpoint events farm histograms manual)
   vf_script_test(cli_${topic} test_${topic}.py)
 endforeach()
 vf_script_test(cli_integrals test_integrals.py unsanitized) # 100 million calls

@@ -191,6 +191,9 @@ static void show_components(const struct terminal *terminal, const struct result
         terminal_style(terminal, STYLE_BOLD);
         terminal_printf(terminal, "%s", estimate_text(terminal, result->outputs[i]).text);
         terminal_style(terminal, STYLE_PLAIN);
+        if (shape_partner(&result->shape, i) != i)
+            terminal_printf(terminal, "  %s part",
+                            shape_is_imaginary(&result->shape, i) ? "imaginary" : "real");
         if (i < result->job.component_names.count) {
             terminal_printf(terminal, "  ");
             terminal_text(terminal, result->job.component_names.items[i], 0);
