@@ -7,7 +7,7 @@
 #include "core/sample/drawing.h"
 
 #define FEWEST_SEQUENCES 8
-#define EVEN_SHARE 0.998
+#define EVEN_SCATTER 1e-8
 
 struct scratch {
     bool is_scrambled;                     /* whether `axes` are those of the cursor's sequence */
@@ -51,8 +51,8 @@ static bool lay_out(struct plan *plan, const struct run *run, const struct step 
     uint64_t first = goes_on ? run->iterations[warmups].calls : step->calls;
     /* A map that makes the values all but equal would learn nothing but the shifts. */
     const struct iteration *last = run_last_training(run);
-    bool would_spoil =
-        step->trains && last && last->effective_points > EVEN_SHARE * (double)last->calls;
+    bool would_spoil = step->trains && last &&
+                       last->error * sqrt((double)last->calls) < EVEN_SCATTER * last->magnitude;
     if (!step->has_channels && !would_spoil)
         plan->shift = min_real(0.5 * *bins * step->sequences / (double)first, MAX_SHIFT_BINS);
     return sequences_lay_out(plan, run, step, bins, error);
