@@ -49,13 +49,17 @@ class Messages(SuiteTest):
     def test_a_singularity_inside_is_not_called_bounded(self):
         job = job_of("abs(x-y)^-0.75", "x=0:1", "y=0:1", method="plus", **SMALL)
         found = [warnings_of(self.run_job(job | {"seed": seed})) for seed in range(1, 7)]
-        self.assertGreaterEqual(sum("heavy_tail" in each or "divergent" in each for each in found), 4)
+        self.assertGreaterEqual(
+            sum("heavy_tail" in each or "divergent" in each for each in found), 4
+        )
         self.assertFalse(any("seems bounded" in text for each in found for text in each.values()))
 
 
 class Budget(SuiteTest):
     def test_the_look_is_a_part_of_the_first_iteration(self):
-        result = self.run_job(job_of("exp(-x/1e9-y^2)", "x=0:inf", "y=-inf:inf", method="plus", **SMALL))
+        result = self.run_job(
+            job_of("exp(-x/1e9-y^2)", "x=0:inf", "y=-inf:inf", method="plus", **SMALL)
+        )
         self.assertEqual([each["calls"] for each in result["iterations"]], [16384] * 7)
         self.assertEqual(result["calls"], 7 * 16384)
 
@@ -77,7 +81,9 @@ class Logarithms(SuiteTest):
         self.assertEqual((result["value"], tiny["value"], tiny["error"]), (None, None, None))
         self.assertLess(abs(result["log_value"] - (exact - 800)), 5 * result["log_error"])
         self.assertLess(abs(plain["value"] - math.exp(exact)), 5 * plain["error"])
-        self.assertAlmostEqual(result["histograms"][0]["log_values"][0], exact - 800 - math.log(2), 3)
+        self.assertAlmostEqual(
+            result["histograms"][0]["log_values"][0], exact - 800 - math.log(2), 3
+        )
         self.assertIs(result["job"]["log_integrand"], True)
 
     def test_the_terminal_and_the_report_write_the_number_out(self):
