@@ -124,7 +124,8 @@ static void take(struct farmer *farmer, struct farmer_worker *worker, struct ans
         return;
     }
     note_time(farmer, lease, answer);
-    if (lease->piece)
+    /* That a host cannot run the job still holds when another has done the work. */
+    if (lease->piece || (lease->assignment && answer->kind == ANSWER_UNABLE))
         act_on(farmer, lease, answer);
     lease_close(farmer, lease);
 }

@@ -139,6 +139,7 @@ struct job_report {
     enum job_state state; /* queued until its first lease */
     const struct run *run;
     const struct error *failure; /* ERROR_NONE unless it failed */
+    const struct set_aside *set_aside;
     struct progress progress;
     /* Each rises when that part of a snapshot changes, run->seconds apart. */
     uint64_t run_version, partials_version;

@@ -94,6 +94,7 @@ bool farmer_report_job(struct farmer *farmer, double now, uint64_t id, struct jo
     *report = (struct job_report){.state = job->state,
                                   .run = job->run,
                                   .failure = &job->failure,
+                                  .set_aside = &job->set_aside,
                                   .progress = progress_of(job),
                                   .run_version = job->run_version,
                                   .partials_version = job->partials_version};

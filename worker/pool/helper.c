@@ -144,7 +144,9 @@ static struct answer explain(struct helper *helper, const struct lease *lease,
         return lease_error(lease->id, error);
     if (fault.kind == ANSWER_CRASHED && !atomic_load(revoked))
         (void)poll(NULL, 0, BLAME_DELAY_MS);
-    if (atomic_load(revoked))
+    /* Others may finish each lease before this host has found out that it cannot load the job. */
+    bool cannot_load = fault.kind == ANSWER_UNABLE && fault.error.code == ERROR_INTEGRAND;
+    if (atomic_load(revoked) && !cannot_load)
         return lease_returned(lease->id);
     return lease_fault(lease->id, fault.kind, &fault.error);
 }

@@ -146,6 +146,7 @@ struct result *open_job_result(struct server *server, const struct open_job *job
     if (!result)
         return NULL;
     result->id = job->id;
+    result->set_aside = *report.set_aside;
     result->progress = report.progress;
     show_save_failure(job, &result->progress);
     return result;
