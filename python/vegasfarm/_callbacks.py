@@ -89,8 +89,8 @@ class Callbacks:
             self._outer_hook(lost)
 
     def note(self, key: str, value: Any) -> None:
-        """Keeps the first value for the key, from this process or a forked one."""
-        if key in self._notes:
+        """Keeps a value from this process or a forked one: the last, but the first exception."""
+        if key == "exception" and key in self._notes:
             return
         self._notes[key] = value
         if self._is_forked and self._mailbox:

@@ -48,8 +48,9 @@ class Function:
         self.loop = None if batch else _numba.loop_over_points(function, self.keywords)
         self.batch = not self.loop if batch is None else batch
         self.form: Form = Leaf()
-        # An OverflowError counts as NaN, which the engine forgives far out in a tail.
-        self.on_overflow: Callable[[OverflowError], None] = lambda error: None
+        # Where NumPy gives NaN or infinity, `math` raises. That counts as NaN, which the engine
+        # forgives far out in a tail or next to a limit. This hears of each batch's last.
+        self.on_math_error: Callable[[Exception], None] = lambda error: None
         # NumPy would warn of what happens out there. The engine reports any NaN that matters.
         self._quiet: dict[str, Any] = {
             kind: "ignore" for kind, action in np.geterr().items() if action == "warn"
@@ -82,9 +83,10 @@ class Function:
     def _at_point(self, point: Floats) -> Any:
         try:
             return self.function(point, **self.keywords)
-        except OverflowError as error:
-            self.on_overflow(error)
-            return _OVERFLOW
+        except (ArithmeticError, ValueError) as error:
+            if isinstance(error, ValueError) and not str(error).startswith(_DOMAIN_ERRORS):
+                raise
+            return _Undefined(error)
 
     def _fill_by_points(self, x: Floats, rows: Floats) -> None:
         points = x.T.copy()
@@ -96,11 +98,14 @@ class Function:
         else:
             # Each is written at once, since the function may reuse an array.
             values = map(self._at_point, points)  # type: ignore[assignment]
+        error = None
         for i, value in enumerate(values):
-            if value is _OVERFLOW:
-                rows[:, i] = np.nan
+            if isinstance(value, _Undefined):
+                rows[:, i], error = np.nan, value.error
             else:
                 self._write(value, rows[:, i])
+        if error:
+            self.on_math_error(error)
 
     def fill(self, x: Floats, rows: Floats) -> None:
         """x[axis, point] in, rows[component or observable, point] out. Neither is kept."""
@@ -132,7 +137,7 @@ class Function:
         """A plain 0, as from outside a cut, does not tell whether other values are complex."""
         for point in x.T.copy():
             value = self._at_point(point)
-            if value is not _OVERFLOW:
+            if not isinstance(value, _Undefined):
                 self.form = form_of(self._split(value)[0], ())
                 if not (np.isscalar(value) and value == 0):
                     return
@@ -169,7 +174,14 @@ class Function:
                 )
 
 
-_OVERFLOW = float("nan")
+_DOMAIN_ERRORS = ("math domain error", "expected a ")  # the second from Python 3.14 on
+
+
+class _Undefined:
+    """In the place of a value."""
+
+    def __init__(self, error: Exception) -> None:
+        self.error = error
 
 
 def _may_be_about_arrays(error: Exception) -> bool:

@@ -101,8 +101,8 @@ class Local(Source):
             handle = result_handle(lib.vf_integrate(job))
         result = Result(handle, problem.form, self)
         failure = result._failure()
-        if failure and failure.code == "non_finite" and callbacks.noted("overflow"):
-            raise callbacks.noted("overflow")
+        if failure and failure.code == "non_finite" and callbacks.noted("math error"):
+            raise callbacks.noted("math error")
         result.warnings += problem.warnings
         return result
 

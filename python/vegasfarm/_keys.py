@@ -29,7 +29,9 @@ def _variable(name: str, pair: Any) -> str:
         raise BadJobError(f"the limits of {name} must be a pair such as (0, 1), not {pair!r}")
     if any(not isinstance(end, str) and math.isnan(end) for end in ends):
         raise BadJobError(f"a limit of {name} is NaN")
-    low, high = (end if isinstance(end, str) else repr(float(end)) for end in ends)
+    low, high = (
+        end if isinstance(end, str) else repr(float(end)).removesuffix(".0") for end in ends
+    )
     return f"{name}={low}:{high}"
 
 
@@ -49,7 +51,7 @@ def variables(limits: Any) -> list[str]:
 def _plain(value: Any) -> Any:
     """As JSON can hold it. The library takes a number as text too, and judges it."""
     if isinstance(value, (bool, np.bool_)):
-        return bool(value)
+        return "true" if value else "false"
     if isinstance(value, numbers.Integral):
         return str(int(value))
     if isinstance(value, numbers.Real):

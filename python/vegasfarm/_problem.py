@@ -149,7 +149,7 @@ class Problem:
         if self.c_function:
             check_job(job, lib.vf_python_set_compiled(job, ctypes.byref(self._compiled)))
         elif self.function:
-            self.function.on_overflow = lambda error: callbacks.note("overflow", error)
+            self.function.on_math_error = lambda error: callbacks.note("math error", error)
             loop, outputs = self.function.loop, self.function.outputs
             self._shortcut = loop and loop.compiled(self.dims, outputs)
             addresses = []

@@ -76,7 +76,7 @@ def _words(result: Result) -> str:
     if progress.get("waiting"):
         return str(progress["waiting"]).partition("\n")[0]
     calls = progress.get("calls", result.calls)
-    words = f"{result.first_estimate()}  {calls:.3g} calls"
+    words = f"{result.first_estimate()}  " * bool(result.iterations) + f"{calls:,} calls"
     if rate := progress.get("calls_per_second"):
         words += f"  {max(progress['expected_calls'] - calls, 0) / rate:.0f} s left"
     return words

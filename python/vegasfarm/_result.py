@@ -33,6 +33,8 @@ class Histogram:
     values: Floats
     errors: Floats
     y_edges: Floats | None = None
+    log_values: Floats | None = None  # these two under log_integrand
+    log_errors: Floats | None = None
 
 
 def _floats(numbers: Any) -> Floats:
@@ -47,7 +49,10 @@ def _histogram(data: dict[str, Any]) -> Histogram:
     y_edges = _floats(data["y_edges"]) if data.get("y_edges") else None
     shape = (-1,) if y_edges is None else (-1, len(y_edges) - 1)
     values, errors = (_floats(data[key]).reshape(shape) for key in ("values", "errors"))
-    return Histogram(data["name"], _floats(data["edges"]), values, errors, y_edges)
+    logs = [
+        _floats(data[key]).reshape(shape) for key in ("log_values", "log_errors") if key in data
+    ]
+    return Histogram(data["name"], _floats(data["edges"]), values, errors, y_edges, *logs)
 
 
 def format_estimate(value: float, error: float) -> str:

@@ -8,6 +8,7 @@ import socket
 import sys
 import traceback
 
+import cloudpickle
 import numpy as np
 
 from ._errors import BadJobError
@@ -24,7 +25,7 @@ def _explain(error: BaseException) -> bytes:
     summary = traceback.format_exception_only(type(error), error)[-1].strip()
     if isinstance(error, ModuleNotFoundError):
         summary += f" in {sys.executable}: install it there, or send its file with files="
-    package = os.path.dirname(__file__) + os.sep
+    package = tuple(os.path.dirname(path) + os.sep for path in (__file__, cloudpickle.__file__))
     frames = traceback.extract_tb(error.__traceback__)
     lines = traceback.format_list(
         [each for each in frames if not each.filename.startswith(package)]

@@ -11,9 +11,10 @@ function(vf_pytest name)
                        SKIP_REGULAR_EXPRESSION "\n([0-9]+ passed, )?[0-9]+ skipped")
 endfunction()
 
-foreach(name integrate processes on_farm)
+foreach(name integrate processes)
   vf_pytest(${name})
 endforeach()
+vf_pytest(on_farm slow)
 # These need the packages of `scripts/setup ci`.
 foreach(name compiled vegas manual)
   vf_pytest(${name} slow)

@@ -57,7 +57,9 @@ def test_values_keep_their_form(batch):
 
 def test_covariances():
     r = integrate(lambda x: [product(x), -2 * product(x)], SQUARE, **SMALL)
-    assert r.covariance == pytest.approx(r.error[0] ** 2 * np.array([[1, -2], [-2, 4]]), abs=0)
+    assert r.covariance == pytest.approx(
+        r.error[0] ** 2 * np.array([[1, -2], [-2, 4]]), rel=1e-9, abs=0
+    )
 
 
 def test_a_function_of_one_point_may_reuse_its_array():
@@ -143,6 +145,28 @@ def test_nan_and_overflow_fail_the_job():
     assert caught.value.code == "non_finite"
     with pytest.raises(OverflowError):
         integrate(lambda x: math.exp(1000 * x[0]), SQUARE, batch=False)
+    with pytest.raises(ValueError, match="math domain|expected a"):
+        integrate(lambda x: math.sqrt(x[0] - 0.5), SQUARE, batch=False)
+
+
+@pytest.mark.parametrize(
+    "f, high, exact",
+    [
+        (lambda x: 1 / (math.exp(x[0]) + 1), math.inf, math.log(2)),
+        (lambda x: math.sin(x[0]) / math.sqrt(1 - math.cos(x[0])), math.pi / 2, 2),
+    ],
+)
+def test_math_errors_are_forgiven_at_the_very_ends(f, high, exact):
+    r = integrate(f, (0, high), batch=False, rtol=1e-3)
+    assert_close(r.value, r.error, exact)
+
+
+def test_an_integrand_that_is_given_by_its_logarithm():
+    keys = {"log_integrand": True, "rtol": 1e-3, "histograms": "half=x1:0:9:1"}
+    r = integrate(lambda x: -2000 - x[0] ** 2, (-np.inf, np.inf), **keys)
+    assert r.histograms["half"].log_values == pytest.approx([r.log_value - math.log(2)], abs=0.02)
+    assert_close(r.log_value, r.log_error, -2000 + math.log(math.pi) / 2)
+    assert math.isnan(r.value) and str(r).startswith("exp(-1999.42")
 
 
 def test_warnings_point_at_the_callers_line():

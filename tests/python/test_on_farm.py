@@ -12,7 +12,7 @@ import pytest
 from checks import SMALL, SQUARE, assert_close, bits
 
 import vegasfarm
-from farm import BUILD, PATIENCE_SECONDS, FarmTest
+from farm import BUILD, PATIENCE_SECONDS, FarmTest, wait_until
 from vegasfarm import _shipping, integrate
 
 
@@ -74,7 +74,6 @@ class OnFarm(FarmTest):
         with pytest.raises(vegasfarm.BadJobError, match="cannot be pickled"):
             self.finish(lambda x: lock and x[0])
 
-    @pytest.mark.filterwarnings("ignore:set_aside")
     def test_a_worker_that_lacks_something_is_set_aside(self):
         self.start_python_worker("bare")
         self.wait_for_workers(1)
@@ -89,12 +88,22 @@ class OnFarm(FarmTest):
             ):
                 self.finish(lambda x: x[0])
 
-            (self.folder / "only_here.py").write_text("SCALE = 2")
-            path = f"{self.folder}:{os.environ['PYTHONPATH']}"
+            (self.folder / "modules").mkdir()
+            (self.folder / "modules/only_here.py").write_text("SCALE = 2")
+            path = f"{self.folder}/modules:{os.environ['PYTHONPATH']}"
             self.start_python_worker("full", PYTHONPATH=path)
             self.wait_for_workers(2)
-            r = self.farm.submit(lambda x: module.SCALE * x[0], SQUARE, **SMALL).result()
-        assert_close(r.value, r.error, 1)
+            job = self.farm.submit(
+                lambda x: module.SCALE * x[0], SQUARE, calls=1e5, iterations=30_000
+            )
+            aside = wait_until(
+                lambda: job.status().data.get("set_aside"), "a worker to be set aside"
+            )
+            assert "bare" in aside["message"] and "only_here" in aside["message"]
+            wait_until(lambda: job.status().calls, "the other worker's work")
+            job.cancel()
+            with pytest.warns(vegasfarm.IntegrationWarning, match="set_aside.*bare.*only_here"):
+                job.status()._announce()
 
     def test_a_module_may_travel_and_events_are_drawn_here(self):
         self.start_python_worker()

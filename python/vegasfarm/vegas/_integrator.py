@@ -148,6 +148,7 @@ class Integrator:
     def _problem(self, f: Callable[..., Any], adapts: bool) -> Problem:
         keys = {
             "method": "plus",
+            "train": "first",
             "calls": self.neval,
             "iterations": self.nitn,
             "warmup_iterations": 0,
