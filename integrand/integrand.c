@@ -1,8 +1,10 @@
+#include "core/base/text.h"
 #include "core/run/run.h"
 #include "core/scaling/transform.h"
 #include "integrand/compiled.h"
 #include "integrand/float_mode.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -106,11 +108,32 @@ bool integrand_reads_param(const struct integrand *integrand, size_t index)
     return integrand->names.param_is_read[index];
 }
 
+/* Native code may read any of them. */
+static bool list_unused_params(const struct integrand *integrand, struct run *run,
+                               struct error *error)
+{
+    const struct params *params = &run->job.params;
+    struct text names = {0};
+    for (size_t i = 0; run->job.formula && i < params->count; i++) {
+        if (!integrand_reads_param(integrand, i))
+            text_printf(&names, "%s%s", names.length > 0 ? ", " : "", params->names[i]);
+    }
+    if (names.data) {
+        int length = (int)text_prefix(names.data, UNUSED_PARAMS_BYTES - sizeof "...");
+        (void)snprintf(run->unused_params, UNUSED_PARAMS_BYTES, "%.*s%s", length, names.data,
+                       names.data[length] ? "..." : "");
+    }
+    bool ok = !names.failed || error_no_memory(error);
+    text_free(&names);
+    return ok;
+}
+
 struct run *integrand_new_run(const struct integrand *integrand, const struct job *job,
                               const struct grid *grid, struct error *error)
 {
     struct run *run = run_new(job, &integrand->shape, grid, error);
-    if (!run || run_set_ranges(run, integrand->ranges, error))
+    if (!run || (run_set_ranges(run, integrand->ranges, error) &&
+                 list_unused_params(integrand, run, error)))
         return run;
     run_free(run);
     return NULL;

@@ -54,6 +54,26 @@ static void describe_job(struct summary *summary, const struct job *job)
         memcpy(summary->integrand + length, ELLIPSIS, sizeof ELLIPSIS);
 }
 
+/* NULL for none yet. */
+static void set_estimate(struct summary *summary, const struct estimate *estimate)
+{
+    summary->value = estimate ? estimate->value : (double)NAN;
+    summary->error = estimate ? estimate->error : (double)NAN;
+    summary->has_log = estimate && estimate->has_log;
+    summary->log_value = summary->has_log ? estimate->log_value : 0;
+    summary->log_error = summary->has_log ? estimate->log_error : 0;
+}
+
+struct estimate summary_estimate(const struct summary *summary)
+{
+    return (struct estimate){.value = summary->value,
+                             .error = summary->error,
+                             .chi2_dof = NAN,
+                             .has_log = summary->has_log,
+                             .log_value = summary->log_value,
+                             .log_error = summary->log_error};
+}
+
 void summary_of_result(struct summary *summary, const struct result *result)
 {
     *summary = (struct summary){
@@ -64,11 +84,10 @@ void summary_of_result(struct summary *summary, const struct result *result)
         .failure = result->failure.code,
         .calls = result->calls,
         .iteration_count = result->iteration_count,
-        .value = result->outputs ? result->outputs[0].value : (double)NAN,
-        .error = result->outputs ? result->outputs[0].error : (double)NAN,
         .seconds = result->seconds,
         .progress = result->progress,
     };
+    set_estimate(summary, result->outputs);
     describe_job(summary, &result->job);
 }
 
@@ -80,10 +99,10 @@ void summary_of_run(struct summary *summary, const struct run *run)
         .method = run->choices.method,
         .calls = run_calls(run),
         .iteration_count = run->iteration_count,
-        .value = last ? iteration_result(last).value : (double)NAN,
-        .error = last ? iteration_result(last).error : (double)NAN,
         .seconds = run->seconds,
     };
+    const struct estimate so_far = last ? iteration_result(last) : (struct estimate){0};
+    set_estimate(summary, last ? &so_far : NULL);
     describe_job(summary, &run->job);
 }
 
@@ -146,8 +165,9 @@ bool update_apply(const struct update *update, struct result *result, struct err
     result->seconds = summary->seconds;
     result->progress = summary->progress;
     if (result->outputs) {
-        result->outputs[0].value = summary->value;
-        result->outputs[0].error = summary->error;
+        double chi2_dof = result->outputs[0].chi2_dof;
+        result->outputs[0] = summary_estimate(summary);
+        result->outputs[0].chi2_dof = chi2_dof;
     }
     return true;
 }

@@ -32,7 +32,9 @@ struct summary {
     uint64_t calls, iteration_count; /* of finished iterations, warm-up too */
     double value, error, seconds;
     struct progress progress;
-    double max_seconds; /* 0 for none */
+    bool has_log;
+    double log_value, log_error; /* as in struct estimate */
+    double max_seconds;          /* 0 for none */
     int64_t priority;
     struct listing listing;
 };
@@ -44,6 +46,7 @@ void summary_of_run(struct summary *summary, const struct run *run);
 
 /* What lists call the job: its name, or without one its integrand. */
 const char *summary_label(const struct summary *summary);
+struct estimate summary_estimate(const struct summary *summary);
 /* With those of the open iteration. */
 uint64_t summary_calls(const struct summary *summary);
 /* Guesses, from the calls and from max_seconds: the share of the work that is done, and the time

@@ -131,6 +131,10 @@ void jobs_json_add(struct text *json, const struct summary *job)
     append_string(json, ", \"integrand\": ", job->integrand);
     append_number(json, ", \"value\": ", job->value);
     append_number(json, ", \"error\": ", job->error);
+    if (job->has_log) {
+        append_number(json, ", \"log_value\": ", job->log_value);
+        append_number(json, ", \"log_error\": ", job->log_error);
+    }
     append_count(json, ", \"calls\": ", job->calls);
     append_word(json, ", \"converged\": ", convergences[job->convergence]);
     append_optional(

@@ -7,13 +7,17 @@
 
 /* No field needs quotes: of users' text there are only the names of parameters. */
 
-static void append_header(struct text *csv, const vf_scan *scan, size_t components)
+static void append_header(struct text *csv, const vf_scan *scan, size_t components, bool has_logs)
 {
     for (size_t axis = 0; axis < scan->axis_count; axis++)
         text_printf(csv, "%s,", scan->axes[axis].name);
-    text_append(csv, "value,error,");
-    for (size_t i = 2; i <= components; i++)
-        text_printf(csv, "value_%zu,error_%zu,", i, i);
+    for (size_t i = 0; i < components; i++) {
+        const char *mark = i > 0 ? "_" : "";
+        size_t number = i > 0 ? i + 1 : 0; /* which prints as nothing */
+        text_printf(csv, "value%s%.0zu,error%s%.0zu,", mark, number, mark, number);
+        if (has_logs)
+            text_printf(csv, "log_value%s%.0zu,log_error%s%.0zu,", mark, number, mark, number);
+    }
     text_append(csv, "chi2_dof,calls,converged,state,warnings,failure,id\n");
 }
 
@@ -23,7 +27,8 @@ static void append_number(struct text *csv, double number)
     text_printf(csv, "%s,", isfinite(number) ? number_format(number, digits) : "");
 }
 
-static void append_row(struct text *csv, const vf_scan *scan, size_t point, size_t components)
+static void append_row(struct text *csv, const vf_scan *scan, size_t point, size_t components,
+                       bool has_logs)
 {
     static const char *const convergences[CONVERGENCE_COUNT] = {"", "true", "false"};
     const struct result *result = scan_result(scan, point);
@@ -33,6 +38,10 @@ static void append_row(struct text *csv, const vf_scan *scan, size_t point, size
     for (size_t i = 0; i < components; i++) {
         append_number(csv, vf_result_value(&view, i));
         append_number(csv, vf_result_error(&view, i));
+        if (has_logs) {
+            append_number(csv, vf_result_log_value(&view, i));
+            append_number(csv, vf_result_log_error(&view, i));
+        }
     }
     append_number(csv, vf_result_chi2_dof(&view, 0));
     text_printf(csv, "%" PRIu64 ",%s,%s,", result->calls, convergences[result->convergence],
@@ -50,8 +59,9 @@ char *scan_csv(const vf_scan *scan)
 {
     struct text csv = {0};
     size_t components = scan_components(scan);
-    append_header(&csv, scan, components);
+    bool has_logs = scan_has_logs(scan);
+    append_header(&csv, scan, components, has_logs);
     for (size_t point = 0; point < scan->count; point++)
-        append_row(&csv, scan, point, components);
+        append_row(&csv, scan, point, components, has_logs);
     return text_take(&csv);
 }

@@ -192,10 +192,13 @@ void scan_keep_result(vf_scan *scan, size_t point, vf_result *result)
     scan->points[point].result = result;
 }
 
-struct readable scan_estimate(const struct result *result, size_t component, bool ascii)
+bool scan_has_logs(const vf_scan *scan)
 {
-    const struct estimate *estimate = &result->outputs[component];
-    return readable_estimate(estimate->value, estimate->error, ascii);
+    for (size_t i = 0; i < scan->count; i++) {
+        if (scan_result(scan, i)->job.log_integrand)
+            return true;
+    }
+    return false;
 }
 
 const struct result *scan_example(const vf_scan *scan)

@@ -5,7 +5,6 @@
 
 #include "client/library/objects.h"
 #include "client/scan/axis.h"
-#include "core/base/readable.h"
 #include "core/base/text.h"
 
 #include <vegasfarm/scan.h>
@@ -36,7 +35,8 @@ void scan_find_axes(vf_scan *scan);
 const struct result *scan_result(const vf_scan *scan, size_t point);
 /* Takes over the result, and frees its grid, as there may be thousands. */
 void scan_keep_result(vf_scan *scan, size_t point, vf_result *result);
-struct readable scan_estimate(const struct result *result, size_t component, bool ascii);
+/* Whether any point is under log_integrand. */
+bool scan_has_logs(const vf_scan *scan);
 /* The first result that has a job, or NULL. */
 const struct result *scan_example(const vf_scan *scan);
 /* The most components of any result. */

@@ -105,6 +105,18 @@ static enum convergence convergence_of(const struct run *run, enum job_state sta
     return tally_is_converged(run) ? CONVERGENCE_MET : CONVERGENCE_MISSED;
 }
 
+static void warn_of_unused_params(struct result *result, const struct run *run)
+{
+    if (!run->unused_params[0])
+        return;
+    struct warning *warning = &result->warnings[result->warning_count++];
+    warning->code = WARNING_UNUSED_PARAM;
+    (void)snprintf(warning->message, sizeof warning->message,
+                   "The job never reads %s, so the result does not depend on it. Check the "
+                   "spelling in the formula and among the parameters.",
+                   run->unused_params);
+}
+
 static bool fill(struct result *result, const struct run *run, struct error *error)
 {
     result->shape = run->shape;
@@ -120,6 +132,7 @@ static bool fill(struct result *result, const struct run *run, struct error *err
     explain_choice(result, run);
     result->warning_count =
         warnings_find(result->warnings, run, result->outputs, result->state == JOB_DONE);
+    warn_of_unused_params(result, run);
     if (run->job.log_integrand && run->iteration_count > 0)
         leave_levels(result, run);
     return job_copy(&result->job, &run->job, error) &&

@@ -76,6 +76,7 @@ struct run *run_copy(const struct run *run, struct error *error)
                          .iteration_count = run->iteration_count,
                          .iterations = malloc(bytes + 1),
                          .seconds = run->seconds};
+    memcpy(copy->unused_params, run->unused_params, sizeof run->unused_params);
     memcpy(copy->grid_hash, run->grid_hash, sizeof copy->grid_hash);
     if (copy->iterations && bytes > 0)
         memcpy(copy->iterations, run->iterations, bytes);

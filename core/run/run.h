@@ -60,12 +60,15 @@ struct choices {
     uint64_t sequence_stream;
 };
 
+#define UNUSED_PARAMS_BYTES 200
+
 /* Plain data, and owner of it all. One thread at a time. */
 struct run {
     uint32_t engine; /* that made the last iteration */
     struct job job;
     struct shape shape;
     char grid_hash[HASH_TEXT_BYTES]; /* of the grid that it began from; empty after a cold start */
+    char unused_params[UNUSED_PARAMS_BYTES]; /* that its formula never reads, as in "m, n" */
     struct grid grid;
     struct look look;
     struct choices choices;

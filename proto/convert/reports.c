@@ -188,6 +188,7 @@ struct result *result_from_wire(struct codec *codec, const Vegasfarm__Result *wi
 static Vegasfarm__Summary *summary_to_wire(struct codec *codec, const struct summary *summary)
 {
     const struct listing *listing = &summary->listing;
+    const struct estimate estimate = summary_estimate(summary);
     return WIRE(codec, Summary, summary, .id = summary->id,
                 .state = (Vegasfarm__JobState)summary->state,
                 .name = text_to_wire(codec, summary->name),
@@ -200,6 +201,8 @@ static Vegasfarm__Summary *summary_to_wire(struct codec *codec, const struct sum
                 .error_bits = bits_of(summary->error), .seconds = summary->seconds,
                 .progress = progress_to_wire(codec, &summary->progress),
                 .max_seconds = summary->max_seconds, .priority = summary->priority,
+                .n_logs = summary->has_log ? 2 : 0,
+                .logs = logs_to_wire(codec, &estimate, summary->has_log),
                 .submitter = text_to_wire(codec, listing->submitter),
                 .submitted_ms = listing->submitted_ms, .ended_ms = listing->ended_ms,
                 .params = text_to_wire(codec, listing->params ? listing->params : ""),
@@ -243,6 +246,11 @@ static void summary_from_wire(struct codec *codec, const Vegasfarm__Summary *wir
     progress_from_wire(codec, wire->progress, &summary->progress);
     summary->max_seconds = wire->max_seconds;
     summary->priority = wire->priority;
+    summary->has_log = wire->n_logs == 2;
+    if (summary->has_log) {
+        summary->log_value = wire->logs[0];
+        summary->log_error = wire->logs[1];
+    }
     listing_from_wire(codec, wire, &summary->listing);
 }
 

@@ -80,8 +80,9 @@ static Vegasfarm__Run *run_to_wire(struct codec *codec, const struct run *run)
     return WIRE(
         codec, Run, run, .engine = run->engine, .job = job_to_wire(codec, &run->job),
         .shape = shape_to_wire(codec, &run->shape),
-        .grid_hash = text_to_wire(codec, run->grid_hash), .grid = grid_to_wire(codec, &run->grid),
-        .choices = choices_to_wire(codec, &run->choices),
+        .grid_hash = text_to_wire(codec, run->grid_hash),
+        .unused_params = text_to_wire(codec, run->unused_params),
+        .grid = grid_to_wire(codec, &run->grid), .choices = choices_to_wire(codec, &run->choices),
         .look = look_to_wire(codec, &run->look, run->shape.dims),
         .tally = tally_to_wire(codec, run, &run->tally),
         .waiting = run->waiting.total_count > 0 ? tally_to_wire(codec, run, &run->waiting) : NULL,
@@ -99,6 +100,7 @@ static struct run *run_from_wire(struct codec *codec, const Vegasfarm__Run *wire
     job_from_wire(codec, wire->job, &run->job);
     shape_from_wire(codec, wire->shape, &run->shape);
     hash_from_wire(codec, wire->grid_hash, run->grid_hash);
+    text_from_wire(codec, wire->unused_params, run->unused_params, sizeof run->unused_params);
     grid_from_wire(codec, wire->grid, &run->grid);
     choices_from_wire(codec, wire->choices, &run->choices);
     look_from_wire(codec, wire->look, run->shape.dims, &run->look);

@@ -42,7 +42,7 @@ class Scan(FarmTest):
         slow = """echo >>starts; while read -r x; do
                   [ "$VEGASFARM_PARAM_m" = 2 ] && [ "$(wc -l <starts)" -lt 3 ] && sleep 0.05
                   echo "$x"; done"""
-        job = ["--command", slow, "x=0:1", "--calls=2000", "--iterations=1", "--method=plus"]
+        job = ["--command", slow, "x=0:1", "--calls=200", "--iterations=1", "--method=plus"]
         job += ["--warmup-iterations=0"]
         result = self.scan(*job, "--scan", "m=1,2", "--threads", 2)[1]
         self.assertGreater(len((self.folder / "starts").read_text()), 2)
@@ -74,6 +74,22 @@ class Scan(FarmTest):
         said = self.client("run", "m*(x", "x=0:1", "--scan", "m=1:9:9", status=2)
         self.assertEqual(said.stderr.count("^"), 1)
         self.client("run", *JOB, "--scan", "m=1,2", "--csv", "no/folder.csv", status=2)
+
+    def test_a_parameter_that_is_never_read_is_named(self):
+        results = self.scan(*JOB, "--param", "m=1", "--scan", "mm=1,2", "--checkpoint", "saved")
+        self.assertEqual(list(map(codes, results)), [["unused_param"]] * 2)
+        self.assertIn("reads mm,", results[0]["warnings"][0]["message"])
+        self.assertEqual(
+            codes(self.client_json("run", "--checkpoint", "saved/mm=2.vf")), ["unused_param"]
+        )
+        elsewhere = ["x", "x=0:a", *SMALL[3:], "--histogram", "h=b*x:0:1:2"]
+        for job, expected in [
+            (elsewhere, []),
+            (["b = 2; b*x*a # b", "x=0:1", *SMALL[3:]], ["unused_param"]),
+            (["--command", "cat", "x=0:1", *SMALL[3:]], []),
+        ]:
+            result = self.client_json("run", *job, "--param", "a=1", "--param", "b=1")
+            self.assertEqual(codes(result), expected, job)
 
     def test_a_failed_point_loses_no_other(self):
         job = ["run", "[log(m+x), x]", *SMALL[1:], "--scan", "m=1,-1,2"]

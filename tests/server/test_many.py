@@ -1,5 +1,6 @@
 """Scans on the farm, lists and their filters, and commands that take many jobs."""
 
+import csv
 import json
 import signal
 import time
@@ -101,6 +102,18 @@ class ManyTest(ServerTest):
         for mistake in (("--only", "new"), ("--by", ""), ("--older-than", 30), ("9-3",)):
             self.assert_fails(2, "bad_job", "remove", *mistake)
         self.assert_fails(2, "bad_job", "remove")
+
+    def test_results_beyond_doubles_are_listed_tabled_and_drawn(self):
+        self.start_worker()
+        scan = ("-m", "x=0:1", *TINY, "--log-integrand=true", "--scan", "m=1000,2000")
+        table = self.client("submit", "--wait", *scan, "--csv", "t.csv", "--report", "t.html")
+        self.assertIn("e-435", table.stdout)
+        self.assertIn("e-869", self.client("status").stdout)
+        listed = self.client_json("status")["jobs"][0]
+        self.assertAlmostEqual(listed["log_value"], -1000, delta=5 * listed["log_error"])
+        with (self.folder / "t.csv").open() as file:
+            self.assertEqual(float(next(csv.DictReader(file))["log_value"]), listed["log_value"])
+        self.assertEqual((self.folder / "t.html").read_text().count("class='point'"), 2)
 
     def test_a_long_table_keeps_to_the_newest_and_the_open(self):
         self.client("submit", *JOB, "--scan", "m=1:2:1100")

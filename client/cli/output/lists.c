@@ -91,7 +91,7 @@ static void show_label(const struct terminal *terminal, const struct summary *jo
 
 static struct readable result_text(const struct terminal *terminal, const struct summary *job)
 {
-    return readable_estimate(job->value, job->error, terminal->ascii);
+    return estimate_readable(summary_estimate(job), terminal->ascii);
 }
 
 static void list_job(const struct terminal *terminal, const struct job_page *jobs, size_t index,

@@ -74,7 +74,7 @@ static void add_row(struct table *table, size_t point)
     for (size_t i = 0; i < table->components; i++)
         add_cell(table,
                  i < result->shape.components
-                     ? scan_estimate(result, i, table->terminal->ascii).text
+                     ? estimate_readable(result->outputs[i], table->terminal->ascii).text
                      : "-",
                  table->bare && i + 1 == table->components);
     if (table->bare)

@@ -95,7 +95,7 @@ static json_t *job_row(const struct summary *job)
     texts = put(texts, "state", missed ? "not converged" : warned ? "warned" : state);
     texts = put(texts, "submitter", job->listing.submitter);
     texts = put_text(texts, "left", &left);
-    texts = put(texts, "result", readable_estimate(job->value, job->error, false).text);
+    texts = put(texts, "result", estimate_readable(summary_estimate(job), false).text);
     texts = put(texts, "calls", readable_amount((double)summary_calls(job)).text);
     texts =
         put(texts, "speed", running ? readable_amount(job->progress.calls_per_second).text : "");

@@ -24,7 +24,8 @@ struct mark {
 
 struct chart {
     const vf_scan *scan;
-    size_t axis; /* axis_count stands for the job's number */
+    size_t axis;  /* axis_count stands for the job's number */
+    bool of_logs; /* it draws the logarithms of the results */
     size_t count, curves;
     struct mark *marks; /* by curve, and then by x */
 };
@@ -65,11 +66,16 @@ static void place_marks(struct chart *chart, size_t axis, size_t component)
         const struct result *result = scan_result(scan, point);
         if (component >= result->shape.components || result->state == JOB_FAILED)
             continue;
+        struct estimate estimate = result->outputs[component];
+        if (chart->of_logs) {
+            estimate.value = estimate.has_log ? estimate.log_value : NAN;
+            estimate.error = estimate.log_error;
+        }
         struct mark mark = {.point = point,
                             .x = axis < scan->axis_count ? vf_scan_value(scan, point, axis)
                                                          : (double)scan->points[point].id,
-                            .value = result->outputs[component].value,
-                            .error = fmax(result->outputs[component].error, 0)};
+                            .value = estimate.value,
+                            .error = fmax(estimate.error, 0)};
         bool is_known = isfinite(mark.x) && isfinite(mark.value);
         for (size_t other = 0; other < scan->axis_count; other++) {
             mark.others[other] = other == axis ? 0 : vf_scan_value(scan, point, other);
@@ -216,15 +222,20 @@ static void draw_chart(struct text *html, const struct chart *chart, const char 
 
 void figures_of_scan(struct text *html, const vf_scan *scan, size_t components)
 {
-    struct chart chart = {.scan = scan, .marks = calloc(scan->count, sizeof *chart.marks)};
+    struct chart chart = {.scan = scan,
+                          .of_logs = scan_has_logs(scan),
+                          .marks = calloc(scan->count, sizeof *chart.marks)};
     html->failed |= !chart.marks;
     for (size_t i = 0; chart.marks && i < components; i++) {
         struct text title = {0};
+        text_append(&title, chart.of_logs ? "logarithm of the " : "");
         if (components > 1)
             text_printf(&title, "component %zu", i + 1);
+        else
+            text_append(&title, "result");
         place_on_best_axis(&chart, i);
         if (chart.count > 0)
-            draw_chart(html, &chart, title.length > 0 ? title.data : "result");
+            draw_chart(html, &chart, title.failed ? "result" : title.data);
         text_free(&title);
     }
     free(chart.marks);

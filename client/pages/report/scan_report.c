@@ -100,7 +100,7 @@ static void append_row(struct text *html, const vf_scan *scan, size_t point, siz
     for (size_t i = 0; i < components; i++) {
         text_append(html, "<td>");
         if (i < result->shape.components)
-            text_append(html, scan_estimate(result, i, false).text);
+            text_append(html, estimate_readable(result->outputs[i], false).text);
     }
     text_printf(html, "<td class='number'>%s<td>", readable_count(result->calls).text);
     if (result->state == JOB_FAILED)
