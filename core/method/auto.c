@@ -22,6 +22,10 @@
 /* No further trial is made after one with this share of the error of plus. */
 #define DECISIVE_SHARE 1e-5
 #define HIDDEN_JUMP 4.0
+/* One point with this share of the squares is a spike, if the bulk of the points do well. */
+#define SPIKE_SHARE 0.06
+#define FOUND_SHARE 0.1
+#define FEWEST_SPIKE_CALLS 1000
 #define CLEAR_WIN 8.0
 
 const struct method_info auto_policy = {
@@ -75,9 +79,21 @@ static double distance(const struct run *run)
     return plus ? plus->error / max_real(run->job.atol, run->job.rtol * fabs(plus->value)) : 0;
 }
 
+bool auto_sees_spikes(const struct run *run)
+{
+    for (const struct iteration *step = plus_trial(run); step;
+         step = run_training_before(run, step)) {
+        if (step->largest_share > SPIKE_SHARE &&
+            step->effective_points > FOUND_SHARE * (double)step->calls &&
+            step->calls >= FEWEST_SPIKE_CALLS)
+            return true;
+    }
+    return false;
+}
+
 bool auto_tries_rules(const struct run *run)
 {
-    return auto_makes_trials(run) || distance(run) > FAR_TOLERANCE;
+    return auto_makes_trials(run) || distance(run) > FAR_TOLERANCE || auto_sees_spikes(run);
 }
 
 static bool try_sobol(const struct run *run, uint64_t left, struct step *step)
@@ -177,6 +193,9 @@ static struct standing standing_of(const struct run *run, const struct candidate
         error *= HEAVY_PENALTY;
     else if (candidate && candidate->rate)
         rate = candidate->rate(trial);
+    /* Only lattices tame a singularity. The others' errors are mostly too small beside one. */
+    if (candidate != &lattice_candidate && auto_sees_spikes(run))
+        error *= HEAVY_PENALTY;
     error *= reproducible_pow((double)trial->calls / horizon(run), rate);
     return (struct standing){candidate, trial, error, has_missed_something(run, trial)};
 }

@@ -30,7 +30,10 @@ static inline bool auto_is_choosing(const struct job *job)
 
 /* Whether the warm-up should keep calls for trials. */
 bool auto_makes_trials(const struct run *run);
-/* Whether rules that cost one step each are tried, as they also are if a tolerance is far. */
+/* Whether a training step has met what looks like a singularity. */
+bool auto_sees_spikes(const struct run *run);
+/* Whether rules that cost one step each are tried, as they also are if a tolerance is far or
+ * there are spikes. */
 bool auto_tries_rules(const struct run *run);
 /* After a step of warm-up has been recorded. A trial may become the first main iteration. */
 void auto_note_trial(struct run *run, const struct plan *plan);

@@ -4,6 +4,7 @@
 #include "core/base/arithmetic.h"
 #include "core/method/auto.h"
 #include "core/method/table.h"
+#include "core/run/budget.h"
 #include "core/sample/drawing.h"
 
 /* Made by scripts/lattice_vector.py. Higher bits and further axes are random. */
@@ -30,6 +31,7 @@ static const uint32_t generating_vector[] = {1,      201445,  1186799, 436655,
 /* A trial needs these calls in one dimension, and four times more for each further one. */
 #define FEWEST_TRIAL_CALLS 128
 #define AMPLE_TRIAL_CALLS 32768
+#define SPIKE_STEPS 8 /* the most steps' calls that a trial may take, to tame a singularity */
 #define FASTEST_RATE 2.5
 
 struct scratch {
@@ -145,10 +147,15 @@ bool lattice_suits(const struct run *run)
 
 static bool try_lattice(const struct run *run, uint64_t left, struct step *step)
 {
-    uint64_t calls = power_of_two_in(min(2 * step->calls, left));
-    if (!auto_tries_rules(run) || !lattice_suits(run) ||
-        calls < min(FEWEST_TRIAL_CALLS << 2 * (run->shape.dims - 1), AMPLE_TRIAL_CALLS) ||
-        auto_trial_of(run, &lattice_candidate))
+    if (!auto_tries_rules(run) || !lattice_suits(run) || auto_trial_of(run, &lattice_candidate))
+        return false;
+    uint64_t fewest =
+        min((uint64_t)FEWEST_TRIAL_CALLS << 2 * (run->shape.dims - 1), AMPLE_TRIAL_CALLS);
+    uint64_t calls = 2 * step->calls;
+    if (budget_is_frugal(&run->job) && auto_sees_spikes(run) && fewest <= SPIKE_STEPS * step->calls)
+        calls = max(calls, fewest);
+    calls = power_of_two_in(min(calls, left));
+    if (calls < fewest)
         return false;
     *step = (struct step){.warmup = true,
                           .role = ROLE_TRIAL,

@@ -67,7 +67,8 @@ static struct outcome check_seeds(struct known known, const char *settings, enum
         struct result *result = integrate(&problem, words);
         double miss = fabs(result->outputs[0].value - known.exact);
         double error = result->outputs[0].error;
-        CHECK(error < bound * fabs(known.exact) && miss < 5 * error && result->warning_count == 0,
+        CHECK(error <= bound * fabs(result->outputs[0].value) && miss < 5 * error &&
+                  result->warning_count == 0,
               "%s, %s: off by %g with an error of %g; %s", known.name, words, miss, error,
               result->warning_count ? result->warnings[0].message : result->choice);
         outcome.covered += miss <= 2 * error;

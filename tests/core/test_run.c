@@ -114,7 +114,7 @@ static void an_extended_run_has_the_bits_of_a_long_one(void)
         check_extension(methods[i], "calls=3000 iterations=5", "calls=3000 iterations=10");
         check_extension(methods[i], "calls=3000 rtol=1e-2", "calls=3000 rtol=1e-9 max_calls=2e5");
     }
-    check_extension("auto", "search=thorough", "search=thorough rtol=1e-12 max_calls=2e6");
+    check_extension("auto", "search=thorough", "search=thorough rtol=1e-17 max_calls=2e6");
 }
 
 static void budgets_are_never_exceeded(void)
