@@ -30,6 +30,24 @@ static bool define(struct context *context, const char *key, const char *name, s
         (struct symbol){.name = name, .length = length, .kind = SYMBOL_BINDING, .value = value});
 }
 
+/* As z_re and z_im. */
+static bool are_parts(const char *real, const char *imaginary)
+{
+    size_t length = strlen(real), suffix = strlen("_re");
+    return length > suffix && strcmp(real + length - suffix, "_re") == 0 &&
+           strncmp(real, imaginary, length - suffix) == 0 &&
+           strcmp(imaginary + length - suffix, "_im") == 0;
+}
+
+/* Native code returns real numbers, so their names say which two make a complex value. */
+static void pair_parts(struct shape *shape, const struct strings *names)
+{
+    for (size_t i = 1; i < names->count; i++) {
+        if (are_parts(names->items[i - 1], names->items[i]))
+            shape->imaginary_parts[i / 8] |= (uint8_t)(1U << i % 8);
+    }
+}
+
 static bool define_components(struct context *context, const struct job *job, size_t first_own)
 {
     struct definition *definition = context->definition;
@@ -39,6 +57,8 @@ static bool define_components(struct context *context, const struct job *job, si
         return error_set(context->source.error, ERROR_BAD_JOB,
                          "component_names has %zu names, but the job has %u component%s",
                          names->count, count, count == 1 ? "" : "s");
+    if (!job->formula && !job->log_integrand)
+        pair_parts(&definition->shape, names);
     for (size_t i = 0; !job->formula && i < count; i++)
         definition->components[i] = graph_axis(&definition->graph, definition->shape.dims + i);
     for (size_t i = 0; i < names->count; i++) {

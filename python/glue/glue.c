@@ -110,6 +110,11 @@ const double *vf_python_grid(const vf_result *result, size_t *bins)
     return map->edges;
 }
 
+int vf_python_is_imaginary(const vf_result *result, size_t component)
+{
+    return shape_is_imaginary(&result_unwrap(result)->shape, component);
+}
+
 double vf_python_last_share(const vf_result *result)
 {
     const struct result *data = result_unwrap(result);

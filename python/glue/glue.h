@@ -62,6 +62,7 @@ VF_API void *vf_python_checkpoint(const vf_result *result, size_t *size);
 
 /* The grid, as edges[axis * (*bins + 1) + i] from 0 to 1. It lives as long as the result. */
 VF_API const double *vf_python_grid(const vf_result *result, size_t *bins);
+VF_API int vf_python_is_imaginary(const vf_result *result, size_t component);
 /* The share that the last iteration has in the result. */
 VF_API double vf_python_last_share(const vf_result *result);
 

@@ -91,6 +91,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "python_report": (c_void_p, c_void_p),
     "python_checkpoint": (c_void_p, c_void_p, c_void_p),
     "python_grid": (c_void_p, c_void_p, c_void_p),
+    "python_is_imaginary": (c_int, c_void_p, c_size_t),
     "python_last_share": (c_double, c_void_p),
 }
 for _name, (_result, *_arguments) in _SIGNATURES.items():

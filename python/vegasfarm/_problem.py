@@ -116,20 +116,33 @@ class Problem:
             raise BadJobError(
                 f"components is {self.keys['components']}, but the function gives {self.form.size}"
             )
-        if isinstance(self.form, Branch) and self.form.kind == "dict":
+        if any(complex_flags(self.form)) and self.keys.get("log_integrand") == "true":
+            raise BadJobError("log_integrand needs real values, but the function's are complex")
+        if "component_names" not in self.keys:
             self._name_components(self.form)
 
     def _name_components(self, form: Form) -> None:
-        """After a dict's keys, where they are fit for formulas and clash with no other name."""
-        names = [
-            re.sub(r"\W+", "_", label).rstrip("_") + part
-            for label, is_complex in zip(form.labels(), complex_flags(form))
-            for part in (("_re", "_im") if is_complex else ("",))
-        ]
-        named = {"components": form.size, "component_names": names}
-        with suppress(BadJobError):
-            _dims(self._domain | named | {"observables": self.keys.get("observables")})
-            self.keys.setdefault("component_names", names)
+        """After a dict's keys, where they are fit for formulas and clash with no other name.
+
+        Complex values are always named, which is how the engine knows their parts.
+        """
+        flags = complex_flags(form)
+        choices = []
+        if isinstance(form, Branch) and form.kind == "dict":
+            choices.append([re.sub(r"\W+", "_", label).rstrip("_") for label in form.labels()])
+        if any(flags):
+            choices.append([f"value{i + 1}" for i in range(len(flags))])
+        for stems in choices:
+            names = [
+                stem + part
+                for stem, is_complex in zip(stems, flags)
+                for part in (("_re", "_im") if is_complex else ("",))
+            ]
+            named = {"components": form.size, "component_names": names}
+            with suppress(BadJobError):
+                _dims(self._domain | named | {"observables": self.keys.get("observables")})
+                self.keys["component_names"] = names
+                return
 
     def _find_unused_params(self) -> None:
         formulas = " ".join(list_key(self.keys, "variables") + list_key(self.keys, "histograms"))

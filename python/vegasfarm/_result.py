@@ -120,7 +120,7 @@ class Result:
         self.values = _floats([each["value"] for each in components])
         self.errors = _floats([each["error"] for each in components])
         fits = form and form.size == len(components)
-        self._form = form if form and fits else _form_of_components(data)
+        self._form = form if form and fits else _form_of_components(native, len(components))
         self.value: Any = self._form.build(self.values) if components else math.nan
         self.error: Any = self._form.build(self.errors) if components else math.nan
         self.correlation = _floats(data["correlation"]) if data.get("correlation") else None
@@ -252,5 +252,6 @@ class Result:
         )
 
 
-def _form_of_components(data: dict[str, Any]) -> Form:
-    return form_of_numbers([False] * len(data.get("components", [])))
+def _form_of_components(native: Handle | int, count: int) -> Form:
+    imaginary = [bool(lib.vf_python_is_imaginary(native, i)) for i in range(count + 1)]
+    return form_of_numbers([imaginary[i + 1] for i in range(count) if not imaginary[i]])

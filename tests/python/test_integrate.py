@@ -55,6 +55,13 @@ def test_values_keep_their_form(batch):
     assert "grid[1][0]" in str(r)
 
 
+@pytest.mark.parametrize("f", ["exp(I*x1 - x1^2)", lambda x: np.exp(1j * x[0] - x[0] ** 2)])
+def test_a_complex_value_has_one_tolerance_though_a_part_is_zero(f):
+    r = integrate(f, (-np.inf, np.inf), rtol=1e-3, max_calls=1e6)
+    assert r.converged and type(r.value) is complex
+    assert_close(r.value, r.error, math.sqrt(math.pi) * math.exp(-0.25))
+
+
 def test_covariances():
     r = integrate(lambda x: [product(x), -2 * product(x)], SQUARE, **SMALL)
     assert r.covariance == pytest.approx(
