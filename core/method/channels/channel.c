@@ -2,6 +2,8 @@
 
 #include "core/base/arithmetic.h"
 
+/* A wide copy is wider by this over the root of the dimensions, which costs alike in all. */
+#define WIDENING 2.5
 #define LARGEST_NUMBER 1e60
 #define LARGEST_DENSITY 1e220
 
@@ -18,6 +20,17 @@ void channel_widen(struct channel *channel, size_t dims, double factor)
 {
     for (size_t i = 0; i < TRIANGLE(dims); i++)
         channel->factor[i] /= factor;
+}
+
+void channel_wide_copy(struct channel *wide, const struct channel *channel, size_t dims)
+{
+    double narrowing = 1 / (1 + WIDENING / sqrt((double)dims));
+    for (size_t i = 0; i < TRIANGLE(dims); i++)
+        wide->factor[i] = channel->factor[i] * narrowing;
+    for (size_t axis = 0; axis < dims; axis++) {
+        wide->centre[axis] = channel->centre[axis];
+        wide->profiles[axis] = (uint8_t)max(channel->profiles[axis], PROFILE_STUDENT_5);
+    }
 }
 
 bool channel_is_valid(const struct channel *channel, size_t dims)

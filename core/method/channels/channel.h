@@ -40,6 +40,15 @@ static inline size_t channel_parameters(size_t dims)
 /* A Gaussian along the axes. */
 void channel_init(struct channel *channel, size_t dims, const double *centre, const double *widths);
 void channel_widen(struct channel *channel, size_t dims, double factor);
+/* A channel that is not exact draws this part of its points from a wide copy of itself, for the
+ * tails that the fit did not see. */
+static inline double channel_wide_part(const struct channel *channel)
+{
+    return channel->exact ? 0 : 0.125;
+}
+
+/* Sets only the first `dims` axes of `wide`. */
+void channel_wide_copy(struct channel *wide, const struct channel *channel, size_t dims);
 /* Whether its numbers are in a range in which its density neither overflows nor is NaN. */
 bool channel_is_valid(const struct channel *channel, size_t dims);
 

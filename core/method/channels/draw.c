@@ -10,23 +10,28 @@ struct batch_of_mixture {
     const struct mixture *mixture;
     const struct channel_kernel *kernel;
     struct workspace *workspace;
-    /* Each channel's points, as linked lists. The map's come last. */
-    int16_t firsts[MAX_DRAWN_CHANNELS + 1], nexts[MAX_BATCH];
+    /* The points of each channel and of its wide copy, as linked lists. The map's come last. */
+    int16_t firsts[2 * MAX_DRAWN_CHANNELS + 1], nexts[MAX_BATCH];
 };
 
 /* Stretches each channel's part of the first axis to the whole. */
 static void pick_channels(struct batch_of_mixture *batch)
 {
     const struct mixture *mixture = batch->mixture;
-    double starts[MAX_DRAWN_CHANNELS + 2] = {0};
-    for (size_t i = 0; i < mixture->count; i++)
-        starts[i + 1] = starts[i] + mixture->channels[i].share;
-    starts[mixture->count + 1] = 1;
-    memset(batch->firsts, -1, (mixture->count + 1) * sizeof *batch->firsts);
+    size_t lists = 2 * mixture->count + 1;
+    double starts[2 * MAX_DRAWN_CHANNELS + 2];
+    starts[0] = 0;
+    for (size_t i = 0; i < mixture->count; i++) {
+        const struct channel *channel = &mixture->channels[i];
+        starts[2 * i + 1] = starts[2 * i] + channel->share * (1 - channel_wide_part(channel));
+        starts[2 * i + 2] = starts[2 * i] + channel->share;
+    }
+    starts[lists] = 1;
+    memset(batch->firsts, -1, lists * sizeof *batch->firsts);
     double *units = batch->workspace->unit;
     for (size_t i = padded(batch->workspace->count); i-- > 0;) {
         size_t channel = 0;
-        for (size_t left = mixture->count + 1; left > 1; left -= left / 2)
+        for (size_t left = lists; left > 1; left -= left / 2)
             channel += starts[channel + left / 2] <= units[i] ? left / 2 : 0;
         units[i] = (units[i] - starts[channel]) / (starts[channel + 1] - starts[channel]);
         batch->nexts[i] = batch->firsts[channel];
@@ -34,12 +39,12 @@ static void pick_channels(struct batch_of_mixture *batch)
     }
 }
 
-static void draw_channel(const struct batch_of_mixture *batch, size_t channel)
+static void draw_channel(const struct batch_of_mixture *batch, const struct channel *channel, int16_t next)
 {
     const struct mixture *mixture = batch->mixture;
     struct workspace *workspace = batch->workspace;
     _Alignas(64) double group[MAX_CHANNEL_DIMS * GROUP];
-    for (int16_t next = batch->firsts[channel]; next >= 0;) {
+    while (next >= 0) {
         int16_t points[GROUP];
         size_t count = 0;
         for (; next >= 0 && count < GROUP; next = batch->nexts[next])
@@ -52,7 +57,7 @@ static void draw_channel(const struct batch_of_mixture *batch, size_t channel)
                 group[axis * GROUP + i] =
                     workspace->unit[axis * workspace->stride + (size_t)points[i]];
         }
-        batch->kernel->draw(mixture, &mixture->channels[channel], rows);
+        batch->kernel->draw(mixture, channel, rows);
         for (size_t axis = 0; axis < mixture->space.dims; axis++) {
             enum extent extent = mixture->space.extents[axis];
             double *row = workspace->unit + axis * workspace->stride;
@@ -66,7 +71,7 @@ static void draw_map(const struct batch_of_mixture *batch)
 {
     const struct map *map = &batch->mixture->map;
     struct workspace *workspace = batch->workspace;
-    for (int16_t i = batch->firsts[batch->mixture->count]; i >= 0; i = batch->nexts[i]) {
+    for (int16_t i = batch->firsts[2 * batch->mixture->count]; i >= 0; i = batch->nexts[i]) {
         for (size_t axis = 0; axis < map->dims; axis++) {
             double *unit = workspace->unit + axis * workspace->stride + i;
             double position = *unit * map->bins;
@@ -113,10 +118,17 @@ static void divide_by_density(const struct batch_of_mixture *batch, size_t first
             slopes[i] *= slope;
         }
     }
-    for (size_t i = 0; i < mixture->count; i++)
-        batch->kernel->add_density(mixture, &mixture->channels[i],
-                                   (struct rows){group, GROUP, count}, mixture->channels[i].share,
-                                   densities);
+    struct rows rows = {group, GROUP, count};
+    for (size_t i = 0; i < mixture->count; i++) {
+        const struct channel *channel = &mixture->channels[i];
+        double wide_share = channel->share * channel_wide_part(channel);
+        batch->kernel->add_density(mixture, channel, rows, channel->share - wide_share, densities);
+        if (wide_share == 0)
+            continue;
+        struct channel wide;
+        channel_wide_copy(&wide, channel, mixture->space.dims);
+        batch->kernel->add_density(mixture, &wide, rows, wide_share, densities);
+    }
     double broad = 1 - mixture_channel_shares(mixture);
     for (size_t i = 0; broad > 0 && i < count; i += LANES)
         multiply_by_map(&mixture->map, workspace->unit + first + i, workspace->stride, of_map + i);
@@ -128,11 +140,19 @@ static void divide_by_density(const struct batch_of_mixture *batch, size_t first
 
 void mixture_draw(const struct mixture *mixture, enum simd simd, struct workspace *workspace)
 {
-    struct batch_of_mixture batch = {mixture, SIMD_PICK(simd, channel_kernel),
-                                     .workspace = workspace};
+    struct batch_of_mixture batch;
+    batch.mixture = mixture;
+    batch.kernel = SIMD_PICK(simd, channel_kernel);
+    batch.workspace = workspace;
     pick_channels(&batch);
-    for (size_t channel = 0; channel < mixture->count; channel++)
-        draw_channel(&batch, channel);
+    for (size_t i = 0; i < mixture->count; i++) {
+        draw_channel(&batch, &mixture->channels[i], batch.firsts[2 * i]);
+        if (batch.firsts[2 * i + 1] < 0)
+            continue;
+        struct channel wide;
+        channel_wide_copy(&wide, &mixture->channels[i], mixture->space.dims);
+        draw_channel(&batch, &wide, batch.firsts[2 * i + 1]);
+    }
     draw_map(&batch);
     size_t count = padded(workspace->count);
     for (size_t first = 0; first < count; first += GROUP)

@@ -49,6 +49,9 @@ void mixture_free(struct mixture *mixture); /* takes NULL */
 bool mixture_is_valid(const struct mixture *mixture, size_t dims);
 
 double mixture_channel_shares(const struct mixture *mixture);
+/* The point of the unit cube to which a channel moves uniform[dims], or its middle for NULL. */
+void mixture_locate(const struct mixture *mixture, size_t channel, const double *uniform,
+                    double *unit);
 /* Makes the shares whole steps, at least one each, that leave about `broad_share` to the map. */
 void mixture_round_shares(struct mixture *mixture, double broad_share);
 /* Gives weak channels and the map more than their part, so that they too are seen well. */

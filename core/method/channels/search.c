@@ -3,6 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/method/channels/fit/fit.h"
 #include "core/run/budget.h"
+#include "core/run/warmup.h"
 
 /* The points of a training step in which the first channels are looked for. */
 #define FIRST_POINTS 2048
@@ -13,11 +14,14 @@
 #define GRID_ENOUGH 0.5
 /* or this share, where each call is dear. */
 #define FRUGAL_GRID_ENOUGH 0.05
-#define TRAININGS_FIRST 2
+#define MOST_TRAININGS_FIRST 4
+/* The grid has left a place if its points are so many times sparser there than even ones. */
+#define LEFT_BEHIND 3.0
 #define FEWEST_STEP_CALLS 256
 #define USUAL_STEPS 10
 #define MOST_STEPS 14 /* where the grid is hopeless */
 #define HOPELESS_GRID 0.05
+#define LAG 1.5
 #define TRIAL_STEPS 2 /* the size of the trial */
 
 static bool is_possible(const struct run *run)
@@ -48,15 +52,52 @@ static uint64_t step_calls(const struct run *run, uint64_t training_calls)
     return min(budget_gives_warmup_calls(&run->job) ? 2 * calls : 4 * calls, MAX_KEPT_POINTS);
 }
 
+static double map_jacobian(const struct map *map, const double *unit)
+{
+    double jacobian = 1;
+    for (size_t axis = 0; axis < map->dims; axis++) {
+        const double *edges = map_axis(map, axis);
+        while (edges[1] <= unit[axis])
+            edges++;
+        jacobian *= (edges[1] - edges[0]) * map->bins;
+    }
+    return jacobian;
+}
+
+/* Whether the grid has all but left one of the places where the first points found a peak. */
+static bool has_left_a_peak(const struct grid *grid)
+{
+    for (size_t i = 0; i < grid->mixture->count; i++) {
+        double unit[MAX_CHANNEL_DIMS];
+        mixture_locate(grid->mixture, i, NULL, unit);
+        if (map_jacobian(&grid->map, unit) > LEFT_BEHIND)
+            return true;
+    }
+    return false;
+}
+
 static bool is_worth_a_search(const struct run *run)
 {
     const struct mixture *mixture = run->grid.mixture;
     const struct iteration *training = run_last_training(run);
-    if (mixture->count != 1 || mixture->stage == SEARCH_CHOSEN || !training)
+    if (mixture->guesses > 0 || mixture->stage == SEARCH_CHOSEN || !training ||
+        has_left_a_peak(&run->grid))
         return true;
     if (!auto_makes_trials(run))
         return effective_share(training) < FRUGAL_GRID_ENOUGH;
     return mixture->channels[0].exact || effective_share(training) < GRID_ENOUGH;
+}
+
+/* The grid comes first, since it is the mixture's broad part and shows whether a search can pay. */
+static bool is_time_to_begin(const struct run *run, uint64_t left, uint64_t training_calls)
+{
+    size_t trainings = run_trainings(run);
+    if (trainings == 0)
+        return false;
+    if (trainings == 1)
+        return left < 2 * training_calls;
+    return trainings >= MOST_TRAININGS_FIRST || left < 3 * training_calls ||
+           warmup_has_settled(run, run_last_training(run));
 }
 
 /* Whether the search may take so many steps in all, with `left` calls for the next and the rest. */
@@ -68,7 +109,8 @@ static bool has_room(const struct run *run, size_t steps, uint64_t calls, uint64
            left >= (steps - count_steps(run) + TRIAL_STEPS) * calls;
 }
 
-static bool search(const struct run *run, uint64_t left, struct step *step)
+/* Begins the search, or goes on with it, or ends it with its trial. */
+static bool take_step(const struct run *run, uint64_t left, struct step *step)
 {
     const struct mixture *mixture = run->grid.mixture;
     if (!is_possible(run) || !mixture || mixture->count == 0 ||
@@ -77,11 +119,7 @@ static bool search(const struct run *run, uint64_t left, struct step *step)
     size_t steps = count_steps(run);
     uint64_t calls = steps > 0 ? run_last(run)->calls : step_calls(run, step->calls);
     if (steps == 0) {
-        /* The grid comes first, since it is the mixture's broad part and what it is compared with.
-         */
-        size_t trainings = run_trainings(run);
-        if (trainings == 0 || (trainings < TRAININGS_FIRST && left >= 2 * step->calls) ||
-            !is_worth_a_search(run) || !has_room(run, 2, calls, left))
+        if (!is_worth_a_search(run) || !has_room(run, 2, calls, left))
             return false;
     } else if (run_last(run)->role != ROLE_SEARCH || left < calls) {
         return false;
@@ -96,6 +134,12 @@ static bool search(const struct run *run, uint64_t left, struct step *step)
     return true;
 }
 
+static bool search(const struct run *run, uint64_t left, struct step *step)
+{
+    return (count_steps(run) > 0 || is_time_to_begin(run, left, step->calls)) &&
+           take_step(run, left, step);
+}
+
 static bool owns(const struct iteration *iteration)
 {
     return iteration->role == ROLE_TRIAL && iteration->channels > 0;
@@ -108,7 +152,7 @@ static double rate(const struct iteration *trial)
 }
 
 const struct candidate channels_candidate = {
-    .name = "channels", .search = search, .owns = owns, .rate = rate};
+    .name = "channels", .search = search, .trial = take_step, .owns = owns, .rate = rate};
 
 bool search_inherits_channels(const struct run *run)
 {
@@ -164,7 +208,7 @@ static bool find_first_channels(struct run *run, const struct plan *plan, const 
     if (!mixture)
         return error_no_memory(error);
     find_space(run, &mixture->space);
-    size_t most = step_calls(run, plan->calls) / (3 * channel_parameters(dims));
+    size_t most = step_calls(run, plan->calls) / (6 * channel_parameters(dims));
     if (!fit_first_channels(mixture, &sums->kept, points == plan->kept_points,
                             min(max(most, 2), MOST_FIRST_CHANNELS), error)) {
         mixture_free(mixture);
@@ -187,8 +231,13 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
         return find_first_channels(run, plan, sums, error);
     size_t steps = count_steps(run);
     uint64_t left = budget_warmup_left(run);
+    /* Channels that have had their time and are far behind the grid will not catch up. */
+    const struct iteration *training = run_last_training(run);
+    bool lags = steps >= 2 && training && !has_left_a_peak(&run->grid) &&
+                run_last(run)->error * sqrt((double)run_last(run)->calls) >
+                    LAG * training->error * sqrt((double)training->calls) && effective_share(training) > HOPELESS_GRID;
     struct search_step found = {&sums->kept, plan->calls, steps,
-                                .is_last = !has_room(run, steps + 2, plan->calls, left)};
+                                .is_last = lags || !has_room(run, steps + 2, plan->calls, left)};
     struct mixture *mixture;
     if (!mixture_copy(&mixture, plan->mixture, false, error))
         return false;

@@ -15,9 +15,13 @@
 /* The best part of a channel's points that it climbs toward in one step. */
 #define CLIMBING_PART 0.15
 #define ROUNDS 3
+#define LEAST_OVERLAP 0.2
+#define JOINING_LOSS 0.004
+#define LEAST_MAP_SHARE (1.0 / 32)
+#define MOST_EXCESS 400.0
 /* The weight with which the map claims points that no channel explains. */
 #define STRAY_SHARE 0.01
-#define MOST_SPLIT_CHANNELS 32
+#define MOST_SPLIT_CHANNELS 24
 /* A parabola that leaves less than this of the logarithms is the integrand. */
 #define EXACT_MISS 0.1
 #define SETTLED_MISS 0.01
@@ -42,7 +46,7 @@ struct fit {
     bool climbs[MAX_CHANNELS + 1];
     double own_points[MAX_CHANNELS + 1];
     double parabola_budget, worst_miss;
-    bool has_changed;
+    bool is_climbing, has_changed, has_joined;
 };
 
 static void fill(double *row, size_t count, double value)
@@ -105,6 +109,15 @@ static bool begin(struct fit *fit, struct mixture *mixture, struct search_step s
     return true;
 }
 
+static bool are_all_exact(const struct mixture *mixture)
+{
+    for (size_t k = 0; k < mixture->count; k++) {
+        if (!mixture->channels[k].exact && mixture->channels[k].share > 0)
+            return false;
+    }
+    return true;
+}
+
 static void find_density(struct fit *fit, const struct channel *channel, double *row)
 {
     struct rows rows = fit->fitter.all.rows;
@@ -147,17 +160,19 @@ static bool try_parabola(struct fit *fit, size_t index, struct error *error)
     size_t dims = fitter->dims;
     double terms = (double)channel_parameters(dims);
     double points = cloud_effective_points(fitter, &fitter->local);
-    for (size_t i = 0; i <= index && points > (double)dims + 8; i++) {
+    for (size_t i = 0; i < mixture->count && points > (double)dims + 8; i++) {
         struct channel *other = &mixture->channels[i];
         if (!other->exact || !(other->share > 0) ||
-            !(parabola_miss(fitter, other, false) < SETTLED_MISS / 10))
+            !(parabola_miss(fitter, other, false) < (i == index ? SETTLED_MISS / 10 : 3 * SETTLED_MISS)))
             continue;
-        if (i < index) {
-            other->share += channel->share;
+        if (i != index) {
+            other->share = min_real(other->share + channel->share, 1);
             channel->share = 0;
+            fit->has_joined = true;
         }
         return true;
     }
+    double own_part = dot_product(fitter->local.weights, fitter->local.parts, fitter->local.count) / cloud_mass(fitter, &fitter->local);
     bool was_exact = channel->exact;
     channel->exact = false;
     if (fit->parabola_budget < 0)
@@ -171,7 +186,7 @@ static bool try_parabola(struct fit *fit, size_t index, struct error *error)
             return true;
         channel_widen(&parabola.channel, dims, sqrt(max_real(parabola.miss / (3 * EXACT_MISS), 1)));
     } else if (!(parabola.miss < EXACT_MISS) ||
-               (!was_exact && likelihood_of(fitter, &fitter->local, &parabola.channel, 1) +
+               (!was_exact && own_part > 0.9 && likelihood_of(fitter, &fitter->local, &parabola.channel, 1) +
                                       2 * terms / points + 0.02 <
                                   likelihood_of(fitter, &fitter->local, channel, 1))) {
         return true;
@@ -323,7 +338,9 @@ static void divide_points(struct fit *fit)
     double *rest = fit->of_channel[channels];
     memcpy(rest, fit->densities, count * sizeof *rest);
     for (size_t k = 0; k < channels; k++) {
-        find_density(fit, &fit->mixture->channels[k], fit->of_channel[k]);
+        struct channel *channel = &fit->mixture->channels[k];
+        channel->share *= 1 - channel_wide_part(channel);
+        find_density(fit, channel, fit->of_channel[k]);
         for (size_t i = 0; i < count; i++)
             rest[i] -= fit->of_channel[k][i];
     }
@@ -339,6 +356,40 @@ static void keep_picks(const struct fit *fit, double *row)
     const struct cloud *all = &fit->fitter.all;
     for (size_t i = 0; i < all->rows.count; i++)
         row[i] = i < all->count ? row[fit->fitter.picks[i]] : row[0];
+}
+
+static void sum_rows(struct fit *fit, double stray_share)
+{
+    size_t count = fit->fitter.all.rows.count;
+    for (size_t i = 0; i < count; i++)
+        fit->totals[i] = stray_share * fit->strays[i] + DBL_MIN;
+    for (size_t k = 0; k < fit->mixture->count; k++) {
+        for (size_t i = 0; i < count; i++)
+            fit->totals[i] += fit->of_channel[k][i];
+    }
+}
+
+/* Changes a channel's share, and its row with it. */
+static void set_share(struct fit *fit, size_t index, double share)
+{
+    struct channel *channel = &fit->mixture->channels[index];
+    double factor = min_real(share, 1) / channel->share;
+    channel->share = min_real(share, 1);
+    for (size_t i = 0; i < fit->fitter.all.rows.count; i++)
+        fit->of_channel[index][i] *= factor;
+}
+
+/* Points that the channels draw too rarely count for more than their mass. Too few points in a tail
+ * cost far more than too many, and make the error itself uncertain. */
+static void favour_tails(struct fit *fit, double *weights)
+{
+    size_t count = fit->fitter.all.count;
+    double mean = dot_product(fit->values, fit->fitter.ones, count) / (double)fit->step.calls;
+    sum_rows(fit, 0);
+    for (size_t i = 0; i < count; i++) {
+        double excess = fit->values[i] / mean * fit->densities[i] / fit->totals[i];
+        weights[i] *= sqrt(min_real(max_real(excess, 1), MOST_EXCESS));
+    }
 }
 
 /* Weighs the points for fitting. Each channel's are capped apart from the others', and have a mass
@@ -358,8 +409,9 @@ static void weigh_points(struct fit *fit)
             fitter->local.count == 0 || weigh_locally(fit, CLIMBING_PART, &caps[k]) < 0.7;
         sums[k] = cloud_mass(fitter, &fitter->local);
         total += sums[k] * caps[k];
+        fit->is_climbing = fit->is_climbing || (k < channels && fit->climbs[k]);
     }
-    double *weights = fit->totals;
+    double *weights = fit->parts;
     fill(weights, count, 0);
     for (size_t k = 0; k <= channels; k++) {
         if (!(sums[k] > 0))
@@ -374,34 +426,32 @@ static void weigh_points(struct fit *fit)
                 counts ? mass / sums[k] * part * min_real(fit->values[i] * inverse, 1) : 0;
         }
         if (k < channels)
-            fit->mixture->channels[k].share = min_real(mass, 1);
+            set_share(fit, k, mass);
     }
+    if (!fit->is_climbing && !are_all_exact(fit->mixture))
+        favour_tails(fit, weights);
     cloud_gather(fitter, &fitter->all, &fitter->all, weights, 1e-4 / (double)count);
     keep_picks(fit, fit->values);
     keep_picks(fit, fit->strays);
+    for (size_t k = 0; k < channels; k++)
+        keep_picks(fit, fit->of_channel[k]);
     double mass = cloud_mass(fitter, &fitter->all);
     for (size_t i = 0; i < fitter->all.count; i++)
         fitter->all.weights[i] /= mass;
 }
 
-/* Fills the channels' rows and the totals with the fitted densities. */
-static void explain(struct fit *fit, double stray_share)
+/* Fills the channels' rows with the fitted densities. */
+static void explain(struct fit *fit)
 {
-    size_t count = fit->fitter.all.rows.count;
-    for (size_t i = 0; i < count; i++)
-        fit->totals[i] = stray_share * fit->strays[i] + DBL_MIN;
-    for (size_t k = 0; k < fit->mixture->count; k++) {
+    for (size_t k = 0; k < fit->mixture->count; k++)
         find_density(fit, &fit->mixture->channels[k], fit->of_channel[k]);
-        for (size_t i = 0; i < count; i++)
-            fit->totals[i] += fit->of_channel[k][i];
-    }
 }
 
 /* A round of expectation and maximisation. */
 static void improve(struct fit *fit, bool with_profiles)
 {
     struct fitter *fitter = &fit->fitter;
-    explain(fit, STRAY_SHARE);
+    sum_rows(fit, STRAY_SHARE);
     for (size_t k = 0; k < fit->mixture->count; k++) {
         struct channel *channel = &fit->mixture->channels[k];
         if (fit->own_points[k] < 3 || channel->share == 0)
@@ -412,11 +462,10 @@ static void improve(struct fit *fit, bool with_profiles)
             channel->share = 0;
         if (channel->share == 0 || (channel->exact && !fit->climbs[k]))
             continue;
-        if (with_profiles) {
-            cloud_thin(fitter, &fitter->thinned, &fitter->local, 1024);
+        cloud_thin(fitter, &fitter->thinned, &fitter->local, max(MAX_KEPT_POINTS / fit->mixture->count, 512));
+        if (with_profiles)
             likelihood_choose_profiles(fitter, &fitter->thinned, channel);
-        }
-        likelihood_step(fitter, &fitter->local, channel);
+        likelihood_step(fitter, &fitter->thinned, channel);
     }
 }
 
@@ -469,13 +518,62 @@ static void try_split(struct fit *fit, size_t index)
     fit->has_changed = true;
 }
 
+/* The channel that shares most of the points of fitter.local, which was just gathered. */
+static size_t find_partner(const struct fit *fit, size_t index, double *overlap)
+{
+    const struct fitter *fitter = &fit->fitter;
+    size_t partner = index;
+    *overlap = 0;
+    for (size_t k = 0; k < fit->mixture->count; k++) {
+        double sum = 0;
+        for (size_t i = 0; k != index && i < fitter->local.count; i += 4) {
+            size_t point = fitter->picks[i];
+            sum += fitter->local.weights[i] * fit->of_channel[k][point] / fit->totals[point];
+        }
+        if (sum > *overlap) {
+            *overlap = sum;
+            partner = k;
+        }
+    }
+    *overlap *= 4 / cloud_mass(fitter, &fitter->local);
+    return partner;
+}
+
+/* Joins channels that overlap, where one does as well as both. */
+static void join_channels(struct fit *fit)
+{
+    struct channel *channels = fit->mixture->channels;
+    for (size_t k = 0; k < fit->mixture->count; k++) {
+        if (channels[k].share == 0 || fit->climbs[k] || fit->own_points[k] < 3)
+            continue;
+        gather(fit, fit->of_channel[k], fit->totals);
+        double overlap;
+        size_t partner = find_partner(fit, k, &overlap);
+        if (!(overlap > LEAST_OVERLAP) || channels[partner].share < channels[k].share || fit->climbs[partner])
+            continue;
+        double *both = fit->of_channel[MAX_CHANNELS];
+        for (size_t i = 0; i < fit->fitter.all.rows.count; i++)
+            both[i] = fit->of_channel[k][i] + fit->of_channel[partner][i];
+        gather(fit, both, fit->totals);
+        struct channel whole;
+        double gain = split_undo(&fit->fitter, (struct channel[]){channels[k], channels[partner]}, &whole);
+        if (!(gain < JOINING_LOSS))
+            continue;
+        channels[partner] = whole;
+        channels[k].share = 0;
+        memcpy(fit->of_channel[partner], both, fit->fitter.all.rows.count * sizeof *both);
+        fill(fit->of_channel[k], fit->fitter.all.rows.count, 0);
+        fit->has_joined = true;
+    }
+}
+
 /* Tries each channel as a Gaussian, and else as two channels, from the weightiest down. */
 static bool reshape(struct fit *fit, bool may_split, struct error *error)
 {
     struct mixture *mixture = fit->mixture;
     size_t channels = mixture->count;
     bool is_done[MAX_CHANNELS] = {false};
-    explain(fit, 0);
+    sum_rows(fit, 0);
     fit->worst_miss = 0;
     for (size_t turn = 0; turn < channels; turn++) {
         size_t k = channels;
@@ -494,15 +592,6 @@ static bool reshape(struct fit *fit, bool may_split, struct error *error)
             return false;
         if (may_split && channel_sharpness(&before, 0) == channel_sharpness(channel, 0))
             try_split(fit, k);
-    }
-    return true;
-}
-
-static bool are_all_exact(const struct mixture *mixture)
-{
-    for (size_t k = 0; k < mixture->count; k++) {
-        if (!mixture->channels[k].exact && mixture->channels[k].share > 0)
-            return false;
     }
     return true;
 }
@@ -527,13 +616,8 @@ static void finish(struct fit *fit, struct mixture *drawn)
     divide_points(fit);
     fit->mixture = mixture;
     size_t count = fit->fitter.all.count;
-    uint8_t least = (uint8_t)PROFILE_STUDENT_15;
-    for (size_t k = 0; k < mixture->count; k++) {
-        struct channel *channel = &mixture->channels[k];
-        for (size_t axis = 0; !channel->exact && axis < mixture->space.dims; axis++)
-            channel->profiles[axis] = (uint8_t)max(channel->profiles[axis], least);
-    }
-    explain(fit, 0);
+    explain(fit);
+    sum_rows(fit, 0);
     double mass = dot_product(fit->values, fit->fitter.ones, count);
     for (size_t round = 0; round < ROUNDS; round++) {
         for (size_t i = 0; i < count; i++)
@@ -549,7 +633,7 @@ static void finish(struct fit *fit, struct mixture *drawn)
                 fit->totals[i] += row[i] *= factor;
         }
     }
-    double best = are_all_exact(mixture) ? 0 : 1.0 / 32;
+    double best = are_all_exact(mixture) ? 0 : LEAST_MAP_SHARE;
     for (int halvings = 10; halvings > 0; halvings--) {
         double share = ldexp(1, -halvings);
         if (share > best && mean_square(fit, share) < 0.99 * mean_square(fit, best))
@@ -589,9 +673,8 @@ static bool refit(struct fit *fit, struct error *error)
     double misfit = max_real((double)fit->step.calls * squares / square(sum) - 1, 0);
     divide_points(fit);
     weigh_points(fit);
-    bool climbs = false;
+    bool climbs = fit->is_climbing;
     for (size_t k = 0; k < mixture->count; k++) {
-        climbs = climbs || fit->climbs[k];
         /* It was made for a point that counted, so it is too wide for what is there. */
         if (fit->own_points[k] < 3 && mixture->channels[k].share > 0) {
             channel_widen(&mixture->channels[k], mixture->space.dims, 0.6);
@@ -599,15 +682,20 @@ static bool refit(struct fit *fit, struct error *error)
                 channel_is_valid(&mixture->channels[k], mixture->space.dims);
         }
     }
-    for (size_t round = 0; round < ROUNDS; round++)
-        improve(fit, round > 0);
+    for (size_t round = 0; round < ROUNDS; round++) {
+        if (round > 0)
+            explain(fit);
+        improve(fit, round == 1 || (round > 1 && fit->step.number < 3));
+    }
     struct channel stray;
     bool has_stray = !fit->step.is_last && find_stray_channel(fit, &stray);
+    join_channels(fit);
     bool ok = reshape(fit, !fit->step.is_last, error);
     /* Gaussians that overlap see each other more sharply each time. */
     for (size_t round = 0; ok && round < 2 * ROUNDS && !climbs && are_all_exact(mixture) &&
                            fit->worst_miss > SETTLED_MISS / 2;
          round++) {
+        explain(fit);
         improve(fit, false);
         ok = reshape(fit, false, error);
     }
@@ -616,7 +704,7 @@ static bool refit(struct fit *fit, struct error *error)
         fit->has_changed = true;
     }
     merge_twins(fit);
-    bool is_steady = !climbs && !fit->has_changed;
+    bool is_steady = !climbs && !fit->has_changed && !fit->has_joined;
     bool is_over = are_all_exact(mixture)
                        ? fit->worst_miss < SETTLED_MISS || mixture->stage == SEARCH_REFINING
                        : mixture->stage == SEARCH_REFINING && misfit > 0.8 * mixture->misfit;

@@ -136,7 +136,9 @@ bool parabola_fit(struct fitter *fitter, const struct channel *channel, struct p
     size_t terms = channel_parameters(fitter->dims);
     *parabola = (struct parabola){.miss = HUGE_VAL};
     cloud_thin(fitter, &fitter->thinned, &fitter->local, 2 * terms + MORE_POINTS);
-    double points = dot_product(fitter->thinned.parts, fitter->ones, fitter->thinned.count);
+    struct cloud by_parts = fitter->thinned;
+    by_parts.weights = by_parts.parts;
+    double points = cloud_effective_points(fitter, &by_parts);
     if (points < 1.25 * (double)terms + 4)
         return true;
     double *triangle = calloc(TRIANGLE(terms + 2) + (terms + 2) * CHUNK, sizeof *triangle);

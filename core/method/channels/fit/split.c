@@ -124,3 +124,15 @@ double split_channel(struct fitter *fitter, const struct channel *channel, size_
     return best - likelihood_of(fitter, &fitter->thinned, &whole, 1) -
            (double)parameters / cloud_effective_points(fitter, &fitter->thinned);
 }
+
+double split_undo(struct fitter *fitter, const struct channel pair[2], struct channel *whole)
+{
+    size_t parameters = channel_parameters(fitter->dims);
+    *whole = pair[pair[1].exact || (!pair[0].exact && pair[1].share > pair[0].share)];
+    whole->share = min_real(pair[0].share + pair[1].share, 1);
+    for (size_t step = 0; step < 2 && !whole->exact; step++)
+        likelihood_step(fitter, &fitter->local, whole);
+    return likelihood_of(fitter, &fitter->local, pair, 2) -
+           likelihood_of(fitter, &fitter->local, whole, 1) -
+           (double)parameters / (2 * cloud_effective_points(fitter, &fitter->local));
+}

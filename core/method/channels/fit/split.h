@@ -9,4 +9,7 @@
 double split_channel(struct fitter *fitter, const struct channel *channel, size_t turn,
                      struct channel halves[2]);
 
+/* The reverse: fits `whole` to fitter->local, and returns what the pair gains over it likewise. */
+double split_undo(struct fitter *fitter, const struct channel pair[2], struct channel *whole);
+
 #endif
