@@ -31,7 +31,13 @@ vf_room(core
     method/channels/channel.c
     method/channels/fit/cloud.c
     method/channels/draw.c
+    method/channels/fit/finish.c
+    method/channels/fit/first.c
     method/channels/fit/fit.c
+    method/channels/fit/points.c
+    method/channels/fit/rescue.c
+    method/channels/fit/reshape.c
+    method/channels/fit/weigh.c
     method/channels/fit/likelihood.c
     method/channels/linear.c
     method/channels/lost.c

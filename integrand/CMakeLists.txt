@@ -5,6 +5,7 @@ vf_room(integrand
     fingerprint.c
     integrand.c
     observer.c
+    peaks.c
     definition/binning.c
     definition/components.c
     definition/definition.c

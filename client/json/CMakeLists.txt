@@ -3,6 +3,7 @@ vf_room(json
     document.c
     farm_json.c
     job_file.c
+    places.c
     result_json.c
     syntax.c
     text_file.c

@@ -1,6 +1,7 @@
 #include "client/json/result_json.h"
 
 #include "client/json/document.h"
+#include "client/json/places.h"
 #include "core/job/options.h"
 #include "integrand/integrand.h"
 
@@ -217,6 +218,31 @@ static json_t *note_value(const char *code, const char *message)
     return json_pack("{ss so}", "code", code, "message", document_text(message));
 }
 
+static json_t *channel_value(const struct result *result, const struct integrand *integrand,
+                             size_t channel)
+{
+    double x[MAX_CHANNEL_DIMS];
+    bool is_known = place_of_channel(result, integrand, channel, x);
+    json_t *centre = json_array();
+    for (size_t axis = 0; axis < result->shape.dims; axis++)
+        centre = document_append(centre, document_number(is_known ? x[axis] : NAN));
+    return json_pack("{sf so}", "share", result->mixture->channels[channel].share, "centre",
+                     centre);
+}
+
+static json_t *channels_value(const struct result *result)
+{
+    size_t order[MAX_DRAWN_CHANNELS];
+    size_t count = channels_by_share(result, order);
+    struct integrand *integrand =
+        count > 0 ? integrand_of_shape(&result->job, &result->shape) : NULL;
+    json_t *channels = json_array();
+    for (size_t i = 0; i < count; i++)
+        channels = document_append(channels, channel_value(result, integrand, order[i]));
+    integrand_free(integrand);
+    return channels;
+}
+
 static json_t *warnings_value(const struct result *result)
 {
     json_t *warnings = json_array();
@@ -238,6 +264,7 @@ static json_t *put_findings(json_t *object, const struct result *result)
     object = document_put(object, "converged", convergence_value(result->convergence));
     object = document_put(object, "method", method_value(result->method));
     object = document_put(object, "choice", document_optional_text(result->choice));
+    object = document_put(object, "channels", channels_value(result));
     object = document_put(object, "components", components_value(result));
     object = document_put(object, "correlation", correlation_value(result));
     object = document_put(object, "histograms", histograms_value(result));

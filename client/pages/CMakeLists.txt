@@ -12,6 +12,7 @@ vf_room(pages
     ${CMAKE_CURRENT_BINARY_DIR}/assets.c
     report/axes.c
     dashboard/dashboard.c
+    report/figures_channels.c
     report/figures_grid.c
     report/figures_histograms.c
     report/figures_iterations.c

@@ -195,12 +195,24 @@ static double least_error(const struct run *run)
     return method->least_error ? method->least_error(run) : 0;
 }
 
+/* Close channels give nearly every point the same value, and the sequences may all lack the rare
+ * other one. So no error is below what one point contributes. */
+static double unseen_point(const struct run *run, size_t output)
+{
+    const struct iteration *last = run_last(run);
+    if (last->channels == 0)
+        return 0;
+    uint64_t calls = last->warmup ? last->calls : run_calls_from(run, run_warmups(run));
+    return tally_magnitude(run, output_component(&run->shape, output)) / (double)calls;
+}
+
 struct estimate tally_estimate(const struct run *run, size_t output)
 {
     const struct tally *tally = &run->tally;
     struct estimate estimate = sampled(run, output);
     if (output == 0)
         estimate.error = max_real(estimate.error, least_error(run));
+    estimate.error = max_real(estimate.error, unseen_point(run, output));
     if (output < run->shape.components && tally_beyond(run, output) > 0)
         estimate.error = reproducible_hypot(estimate.error, tally_beyond(run, output));
     if (output < run->shape.components && needs_kind_of(run, output) == PART_ROUNDING)

@@ -30,6 +30,12 @@ bool kept_append(struct kept *kept, const double *numbers, size_t length, struct
     return true;
 }
 
+void kept_free(struct kept *kept)
+{
+    free(kept->numbers);
+    *kept = (struct kept){0};
+}
+
 /* The number that `above` others precede in falling order. It overwrites both arrays. */
 static double find_rank(double *numbers, double *spare, size_t count, size_t above)
 {

@@ -40,6 +40,8 @@ double kept_priority(const double *point);
 
 /* Appends numbers. It may then hold more points than its plan keeps, until kept_trim. */
 bool kept_append(struct kept *kept, const double *numbers, size_t length, struct error *error);
+/* Leaves it empty. */
+void kept_free(struct kept *kept);
 /* Leaves the `most` points of the highest priority. */
 bool kept_trim(struct kept *kept, size_t dims, size_t most, struct error *error);
 /* Whether points from outside are few enough, in range, and in order from `begin` to `end`. */

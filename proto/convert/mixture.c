@@ -18,12 +18,14 @@ Vegasfarm__Mixture *mixture_to_wire(struct codec *codec, struct mixture *mixture
     Vegasfarm__Channel **channels = codec_scratch(codec, mixture->count, sizeof *channels);
     for (size_t i = 0; channels && i < mixture->count; i++)
         channels[i] = channel_to_wire(codec, &mixture->channels[i], dims);
-    return WIRE(codec, Mixture, mixture, .extents = {dims, mixture->space.extents},
-                .n_channels = mixture->count, .channels = channels,
-                .guesses = (uint32_t)mixture->guesses,
-                .map = mixture->map.edges ? map_to_wire(codec, &mixture->map) : NULL,
-                .stage = mixture->stage, .misfit = mixture->misfit,
-                .n_sketch = mixture->sketch_length, .sketch = mixture->sketch);
+    return WIRE(
+        codec, Mixture, mixture, .extents = {dims, mixture->space.extents},
+        .n_channels = mixture->count, .channels = channels, .guesses = (uint32_t)mixture->guesses,
+        .map = mixture->map.edges ? map_to_wire(codec, &mixture->map) : NULL,
+        .stage = mixture->stage, .misfit = mixture->misfit, .n_sketch = mixture->sketch.length,
+        .sketch = mixture->sketch.numbers, .n_peaks = mixture->peaks.length,
+        .peaks = mixture->peaks.numbers, .n_scouts = mixture->scouts.length,
+        .scouts = mixture->scouts.numbers, .rescues = mixture->rescues);
 }
 
 static void channel_from_wire(struct codec *codec, const Vegasfarm__Channel *wire, size_t dims,
@@ -63,8 +65,11 @@ struct mixture *mixture_from_wire(struct codec *codec, const Vegasfarm__Mixture 
         map_from_wire(codec, wire->map, &mixture->map);
     mixture->stage = enum_from_wire(codec, wire->stage, SEARCH_STAGE_COUNT, "mixture");
     mixture->misfit = wire->misfit;
-    mixture->sketch = array_from_wire(codec, wire->sketch, wire->n_sketch, sizeof(double));
-    mixture->sketch_length = mixture->sketch ? wire->n_sketch : 0;
+    mixture->rescues = wire->rescues;
+    codec_adopt(codec,
+                kept_append(&mixture->sketch, wire->sketch, wire->n_sketch, codec->error) &&
+                    kept_append(&mixture->peaks, wire->peaks, wire->n_peaks, codec->error) &&
+                    kept_append(&mixture->scouts, wire->scouts, wire->n_scouts, codec->error));
     codec_require(codec, !codec->failed && mixture_is_valid(mixture, dims), "mixture");
     return mixture;
 }

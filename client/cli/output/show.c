@@ -1,5 +1,6 @@
 #include "client/cli/output/show.h"
 
+#include "client/json/places.h"
 #include "core/base/readable.h"
 #include "integrand/integrand.h"
 
@@ -8,6 +9,8 @@
 #include <stdlib.h>
 
 /* Past these, the terminal gets a pointer to --json instead. */
+#define SHOWN_CHANNELS 5
+#define SHOWN_COORDINATES 4
 #define SHOWN_COMPONENTS 100
 #define SHOWN_CORRELATED_COMPONENTS 8
 #define SHOWN_BINS 100
@@ -150,6 +153,28 @@ static void show_progress(const struct terminal *terminal, const struct progress
     show_fact(terminal, "waiting", progress->waiting);
 }
 
+static void show_channels(const struct terminal *terminal, const struct result *result)
+{
+    size_t order[MAX_DRAWN_CHANNELS];
+    size_t count = channels_by_share(result, order);
+    struct integrand *integrand =
+        count > 0 ? integrand_of_shape(&result->job, &result->shape) : NULL;
+    double x[MAX_CHANNEL_DIMS];
+    for (size_t i = 0;
+         i < count && i < SHOWN_CHANNELS && place_of_channel(result, integrand, order[i], x); i++) {
+        show_label(terminal, i == 0 ? "channels" : "");
+        terminal_printf(terminal, "%.3g%% at", 100 * result->mixture->channels[order[i]].share);
+        for (size_t axis = 0; axis < result->shape.dims && axis < SHOWN_COORDINATES; axis++)
+            terminal_printf(terminal, "%s %s = %.4g", axis > 0 ? "," : "",
+                            integrand_axis_name(integrand, axis), x[axis]);
+        terminal_printf(terminal, "%s\n", result->shape.dims > SHOWN_COORDINATES ? ", ..." : "");
+    }
+    if (count > SHOWN_CHANNELS)
+        terminal_printf(terminal, "%*sand %zu more: see --json or --report\n", LABEL_WIDTH, "",
+                        count - SHOWN_CHANNELS);
+    integrand_free(integrand);
+}
+
 static void show_facts(const struct terminal *terminal, const struct result *result)
 {
     if (result->id) {
@@ -164,6 +189,7 @@ static void show_facts(const struct terminal *terminal, const struct result *res
     if (method_can_sample(result->method))
         show_fact(terminal, "method",
                   *result->choice ? result->choice : method_name(result->method));
+    show_channels(terminal, result);
     if (result->calls > 0) {
         show_label(terminal, "calls");
         terminal_printf(terminal, "%s in %s\n", readable_count(result->calls).text,

@@ -19,6 +19,8 @@ struct subject {
 void figures_of_iterations(struct text *html, const struct subject *subject);
 /* The grid's density on each axis, and the grid in a plane. */
 void figures_of_grid(struct text *html, const struct subject *subject);
+/* The channels in a plane, over where the mass lies. */
+void figures_of_channels(struct text *html, const struct subject *subject);
 void figures_of_histograms(struct text *html, const struct subject *subject);
 
 #endif

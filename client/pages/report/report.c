@@ -151,7 +151,9 @@ static void fill(struct text *html, const char *slot, const void *context)
         append_numbers(html, "Convergence", subject, figures_of_iterations);
         table_of_iterations(html, result);
         append_numbers(html, "Histograms", subject, figures_of_histograms);
-        append_section(html, "Where the points go", subject, figures_of_grid);
+        append_section(html, "Channels", subject, figures_of_channels);
+        append_section(html, result->mixture ? "The grid beside them" : "Where the points go",
+                       subject, figures_of_grid);
     } else if (slot_is(slot, "job")) {
         text_append(html, "<h2>The job</h2>\n");
         table_of_job(html, result);

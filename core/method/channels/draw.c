@@ -39,7 +39,8 @@ static void pick_channels(struct batch_of_mixture *batch)
     }
 }
 
-static void draw_channel(const struct batch_of_mixture *batch, const struct channel *channel, int16_t next)
+static void draw_channel(const struct batch_of_mixture *batch, const struct channel *channel,
+                         int16_t next)
 {
     const struct mixture *mixture = batch->mixture;
     struct workspace *workspace = batch->workspace;

@@ -21,26 +21,35 @@ struct mixture *mixture_new(size_t count)
     return mixture;
 }
 
-bool mixture_copy(struct mixture **copy, const struct mixture *mixture, bool with_sketch,
+static bool copy_list(struct kept *to, const struct kept *from, struct error *error)
+{
+    return kept_append(to, from->numbers, from->length, error);
+}
+
+bool mixture_copy(struct mixture **copy, const struct mixture *mixture, bool with_points,
                   struct error *error)
 {
     *copy = NULL;
     if (!mixture)
         return true;
     struct channel *channels = malloc((mixture->count + MAX_CHANNELS) * sizeof *channels);
-    size_t length = with_sketch ? mixture->sketch_length : 0;
-    double *sketch = length > 0 ? malloc(length * sizeof *sketch) : NULL;
-    *copy = channels && (sketch || length == 0) ? malloc(sizeof **copy) : NULL;
-    if (!*copy) {
-        free(sketch);
+    struct mixture *made = channels ? malloc(sizeof *made) : NULL;
+    if (!made) {
         free(channels);
-        return error_no_memory(error);
+        error_no_memory(error);
+        return false;
     }
-    **copy = *mixture;
-    (*copy)->map = (struct map){0};
-    (*copy)->sketch = sketch ? memcpy(sketch, mixture->sketch, length * sizeof *sketch) : NULL;
-    (*copy)->sketch_length = length;
-    (*copy)->channels = memcpy(channels, mixture->channels, mixture->count * sizeof *channels);
+    *made = *mixture;
+    made->map = (struct map){0};
+    made->peaks = made->scouts = made->sketch = (struct kept){0};
+    made->channels = memcpy(channels, mixture->channels, mixture->count * sizeof *channels);
+    if (with_points && !(copy_list(&made->peaks, &mixture->peaks, error) &&
+                         copy_list(&made->scouts, &mixture->scouts, error) &&
+                         copy_list(&made->sketch, &mixture->sketch, error))) {
+        mixture_free(made);
+        return false;
+    }
+    *copy = made;
     return true;
 }
 
@@ -49,9 +58,23 @@ void mixture_free(struct mixture *mixture)
     if (!mixture)
         return;
     map_free(&mixture->map);
+    kept_free(&mixture->peaks);
+    kept_free(&mixture->scouts);
+    kept_free(&mixture->sketch);
     free(mixture->channels);
-    free(mixture->sketch);
     free(mixture);
+}
+
+static bool lists_are_valid(const struct mixture *mixture, size_t dims)
+{
+    const struct kept *peaks = &mixture->peaks;
+    const struct kept *sketch = &mixture->sketch;
+    bool valid = kept_is_valid(&mixture->scouts, dims, MAX_KEPT_POINTS, 0, MAX_CALLS) &&
+                 peaks->length <= MAX_PEAKS * dims && peaks->length % dims == 0 &&
+                 sketch->length <= SKETCH_POINTS * dims && sketch->length % dims == 0;
+    for (size_t i = 0; valid && i < sketch->length; i++)
+        valid = sketch->numbers[i] > 0 && sketch->numbers[i] < 1;
+    return valid;
 }
 
 bool mixture_is_valid(const struct mixture *mixture, size_t dims)
@@ -59,14 +82,11 @@ bool mixture_is_valid(const struct mixture *mixture, size_t dims)
     if (!mixture)
         return true;
     const struct space *space = &mixture->space;
-    bool valid =
-        space->dims == dims && dims <= MAX_CHANNEL_DIMS && mixture->count <= MAX_DRAWN_CHANNELS &&
-        mixture->guesses <= mixture->count && mixture->guesses % WIDTHS_OF_A_PEAK == 0 &&
-        mixture->count - mixture->guesses <= MAX_CHANNELS &&
-        (unsigned)mixture->stage < SEARCH_STAGE_COUNT && mixture->misfit >= 0 &&
-        mixture->sketch_length <= SKETCH_POINTS * dims && mixture->sketch_length % dims == 0;
-    for (size_t i = 0; valid && i < mixture->sketch_length; i++)
-        valid = mixture->sketch[i] > 0 && mixture->sketch[i] < 1;
+    bool valid = space->dims == dims && dims <= MAX_CHANNEL_DIMS &&
+                 mixture->count <= MAX_DRAWN_CHANNELS && mixture->guesses <= mixture->count &&
+                 mixture->guesses % WIDTHS_OF_A_PEAK == 0 &&
+                 mixture->count - mixture->guesses <= MAX_CHANNELS &&
+                 (unsigned)mixture->stage < SEARCH_STAGE_COUNT && mixture->misfit >= 0;
     for (size_t axis = 0; valid && axis < dims; axis++)
         valid = space->extents[axis] < EXTENT_COUNT;
     for (size_t i = 0; valid && i < mixture->count; i++) {
@@ -74,7 +94,16 @@ bool mixture_is_valid(const struct mixture *mixture, size_t dims)
         valid =
             channel_is_valid(&mixture->channels[i], dims) && steps >= 1 && steps == floor(steps);
     }
-    return valid && mixture_channel_shares(mixture) <= 1;
+    return valid && lists_are_valid(mixture, dims) && mixture_channel_shares(mixture) <= 1;
+}
+
+bool mixture_is_exact(const struct mixture *mixture)
+{
+    for (size_t k = 0; k < mixture->count; k++) {
+        if (!mixture->channels[k].exact && mixture->channels[k].share > 0)
+            return false;
+    }
+    return true;
 }
 
 double mixture_channel_shares(const struct mixture *mixture)
@@ -85,13 +114,13 @@ double mixture_channel_shares(const struct mixture *mixture)
     return sum;
 }
 
-void mixture_locate(const struct mixture *mixture, size_t channel, const double *uniform,
-                    double *unit)
+void mixture_locate(const struct mixture *mixture, size_t channel, double *unit)
 {
     double rows[MAX_CHANNEL_DIMS * LANES];
     for (size_t i = 0; i < mixture->space.dims * LANES; i++)
-        rows[i] = uniform ? uniform[i / LANES] : 0.5;
-    SIMD_PICK(SIMD_PORTABLE, channel_kernel)->draw(mixture, &mixture->channels[channel], (struct rows){rows, LANES, LANES});
+        rows[i] = 0.5;
+    SIMD_PICK(SIMD_PORTABLE, channel_kernel)
+        ->draw(mixture, &mixture->channels[channel], (struct rows){rows, LANES, LANES});
     for (size_t axis = 0; axis < mixture->space.dims; axis++)
         unit[axis] = space_unit(mixture->space.extents[axis], rows[axis * LANES]);
 }
@@ -113,9 +142,14 @@ void mixture_round_shares(struct mixture *mixture, double broad_share)
 
 void mixture_share_for_search(struct mixture *mixture)
 {
-    double sum = mixture_channel_shares(mixture);
-    for (size_t i = 0; i < mixture->count; i++)
-        mixture->channels[i].share = mixture->channels[i].share / sum + 1 / (double)mixture->count;
+    size_t channels = mixture->count - mixture->guesses;
+    double sum = 0;
+    for (size_t i = 0; i < channels; i++)
+        sum += mixture->channels[i].share;
+    for (size_t i = 0; i < mixture->count; i++) {
+        double *share = &mixture->channels[i].share;
+        *share = i < channels ? *share / sum + 1 / (double)channels : 2 / (double)mixture->guesses;
+    }
     mixture_round_shares(mixture, SEARCHING_MAP_SHARE);
 }
 

@@ -6,6 +6,7 @@
 #include "core/grid/map.h"
 #include "core/method/channels/channel.h"
 #include "core/method/channels/space.h"
+#include "core/sample/kept.h"
 
 /* Shares are multiples of its inverse, so that each channel has a fixed part of each sequence. */
 #define SHARE_STEPS 4096
@@ -13,7 +14,8 @@
 #define SKETCH_POINTS 400
 /* The widths that are tried around each of the job's peaks. */
 #define WIDTHS_OF_A_PEAK 12
-#define MAX_DRAWN_CHANNELS (MAX_CHANNELS + MAX_PEAKS * WIDTHS_OF_A_PEAK)
+#define MAX_GUESSES ((size_t)(MAX_PEAKS + 4) * WIDTHS_OF_A_PEAK)
+#define MAX_DRAWN_CHANNELS (MAX_CHANNELS + MAX_GUESSES)
 
 /* The numbers are stored, so they never change. */
 enum search_stage {
@@ -32,26 +34,30 @@ struct mixture {
     size_t guesses;           /* the last so many try the widths of the job's peaks */
     struct map map;           /* a plan's only: the grid's */
     enum search_stage stage;
-    double misfit;  /* the relative variance of the last step's points */
-    double *sketch; /* owned: points of the unit cube, each for as much of the mass; or NULL */
-    size_t sketch_length; /* in numbers */
+    double misfit; /* the relative variance of the last step's points */
+    /* These three are lists of points, and no plan has them. */
+    struct kept peaks;  /* the job's, in the scaling's coordinates, until they have been tried */
+    struct kept scouts; /* those of the first basins, until the warm-up ends */
+    struct kept sketch; /* points of the unit cube, each for as much of the mass */
+    uint32_t rescues;   /* times that they, or others, have shown a further peak */
     struct profiles profiles;
 };
 
 /* With no channels and no map, and room for `count` and MAX_CHANNELS more, as a copy has too. NULL
  * if memory ran out. */
 struct mixture *mixture_new(size_t count);
-/* Copies all but the map, and the sketch only `with_sketch`. A NULL mixture gives a NULL copy. */
-bool mixture_copy(struct mixture **copy, const struct mixture *mixture, bool with_sketch,
+/* Copies all but the map, and the lists only `with_points`. A NULL mixture gives a NULL copy. */
+bool mixture_copy(struct mixture **copy, const struct mixture *mixture, bool with_points,
                   struct error *error);
 void mixture_free(struct mixture *mixture); /* takes NULL */
 /* For one from outside: whether all but its map is safe to sample and to fit. Takes NULL. */
 bool mixture_is_valid(const struct mixture *mixture, size_t dims);
 
+/* Whether every channel that has a share is exact. */
+bool mixture_is_exact(const struct mixture *mixture);
 double mixture_channel_shares(const struct mixture *mixture);
-/* The point of the unit cube to which a channel moves uniform[dims], or its middle for NULL. */
-void mixture_locate(const struct mixture *mixture, size_t channel, const double *uniform,
-                    double *unit);
+/* A channel's middle in the unit cube: on each axis in turn, its median. */
+void mixture_locate(const struct mixture *mixture, size_t channel, double *unit);
 /* Makes the shares whole steps, at least one each, that leave about `broad_share` to the map. */
 void mixture_round_shares(struct mixture *mixture, double broad_share);
 /* Gives weak channels and the map more than their part, so that they too are seen well. */

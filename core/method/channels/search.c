@@ -1,6 +1,7 @@
 #include "core/method/channels/search.h"
 
 #include "core/base/arithmetic.h"
+#include "core/evidence/needs.h"
 #include "core/method/channels/fit/fit.h"
 #include "core/run/budget.h"
 #include "core/run/warmup.h"
@@ -69,7 +70,7 @@ static bool has_left_a_peak(const struct grid *grid)
 {
     for (size_t i = 0; i < grid->mixture->count; i++) {
         double unit[MAX_CHANNEL_DIMS];
-        mixture_locate(grid->mixture, i, NULL, unit);
+        mixture_locate(grid->mixture, i, unit);
         if (map_jacobian(&grid->map, unit) > LEFT_BEHIND)
             return true;
     }
@@ -80,8 +81,8 @@ static bool is_worth_a_search(const struct run *run)
 {
     const struct mixture *mixture = run->grid.mixture;
     const struct iteration *training = run_last_training(run);
-    if (mixture->guesses > 0 || mixture->stage == SEARCH_CHOSEN || !training ||
-        has_left_a_peak(&run->grid))
+    if (mixture->guesses + mixture->peaks.length > 0 || mixture->stage == SEARCH_CHOSEN ||
+        !training || has_left_a_peak(&run->grid))
         return true;
     if (!auto_makes_trials(run))
         return effective_share(training) < FRUGAL_GRID_ENOUGH;
@@ -113,7 +114,7 @@ static bool has_room(const struct run *run, size_t steps, uint64_t calls, uint64
 static bool take_step(const struct run *run, uint64_t left, struct step *step)
 {
     const struct mixture *mixture = run->grid.mixture;
-    if (!is_possible(run) || !mixture || mixture->count == 0 ||
+    if (!is_possible(run) || !mixture || mixture->count + mixture->peaks.length == 0 ||
         auto_trial_of(run, &channels_candidate))
         return false;
     size_t steps = count_steps(run);
@@ -165,11 +166,74 @@ static bool looks_for_basins(const struct run *run, const struct step *step)
 {
     const struct mixture *mixture = run->grid.mixture;
     if (!is_possible(run) || !step->warmup || step->role != ROLE_TRAIN ||
-        (mixture && mixture->count > mixture->guesses))
+        (mixture && mixture->count > 0))
         return false;
     const struct iteration *last = run_last_training(run);
-    return run_trainings(run) == 0 || !last || !last->warmup || last->non_zero == 0 ||
-           effective_share(last) < HOPELESS_GRID;
+    /* What each component needs is known only after a step. */
+    size_t blind = run_round_start(run) == 0 && needs_are_wanted(run) ? 1 : 0;
+    if (run_trainings(run) <= blind)
+        return run_trainings(run) == blind;
+    return !last || !last->warmup || last->non_zero == 0 || effective_share(last) < HOPELESS_GRID;
+}
+
+static void find_space(const struct run *run, struct space *space)
+{
+    static const enum extent extents[2][2] = {{EXTENT_INTERVAL, EXTENT_TO_INFINITY},
+                                              {EXTENT_FROM_INFINITY, EXTENT_LINE}};
+    const struct scaling *scaling = run->grid.scaling;
+    space->dims = run->shape.dims;
+    for (size_t axis = 0; axis < space->dims; axis++)
+        space->extents[axis] =
+            (uint8_t)extents[scaling_is_open(scaling, axis, 0)][scaling_is_open(scaling, axis, 1)];
+}
+
+/* Makes sure that the run has a mixture, which may be empty. */
+static bool provide_mixture(struct run *run, struct error *error)
+{
+    if (!run->grid.mixture)
+        run->grid.mixture = mixture_new(0);
+    if (!run->grid.mixture) {
+        error_no_memory(error);
+        return false;
+    }
+    if (run->grid.mixture->count == 0)
+        find_space(run, &run->grid.mixture->space);
+    return true;
+}
+
+bool search_set_peaks(struct run *run, const double *places, size_t count, struct error *error)
+{
+    if (!is_possible(run))
+        return true;
+    if (!provide_mixture(run, error))
+        return false;
+    kept_free(&run->grid.mixture->peaks);
+    return kept_append(&run->grid.mixture->peaks, places, count * run->shape.dims, error);
+}
+
+bool search_has_ignored_peaks(const struct run *run)
+{
+    return job_has(&run->job, OPTION_PEAKS) && !search_inherits_channels(run) &&
+           (!is_possible(run) || !run->grid.mixture || run->grid.mixture->peaks.length > 0);
+}
+
+static bool guess_peaks(struct mixture *mixture, const struct run *run, struct error *error)
+{
+    const struct kept *peaks = &run->grid.mixture->peaks;
+    size_t dims = run->shape.dims;
+    if (mixture->count == 0)
+        find_space(run, &mixture->space);
+    for (size_t at = 0; run->grid.scaling && at < peaks->length; at += dims) {
+        double place[MAX_CHANNEL_DIMS];
+        for (size_t axis = 0; axis < dims; axis++) {
+            double unit = scaling_unit(run->grid.scaling, axis, peaks->numbers[at + axis]);
+            double slope;
+            place[axis] = space_coordinate(mixture->space.extents[axis], unit, &slope);
+        }
+        if (!fit_guess_peak(mixture, place, error))
+            return false;
+    }
+    return true;
 }
 
 bool search_lay_out(struct plan *plan, const struct run *run, const struct step *step,
@@ -183,17 +247,18 @@ bool search_lay_out(struct plan *plan, const struct run *run, const struct step 
         return false;
     if (step->role == ROLE_SEARCH) {
         plan->kept_points = MAX_KEPT_POINTS;
+        if (!guess_peaks(plan->mixture, run, error))
+            return false;
         mixture_share_for_search(plan->mixture);
+    }
+    /* Exact channels need no help from the grid, and even points may show what they lack. */
+    if (step->role == ROLE_SEARCH && mixture_is_exact(plan->mixture)) {
+        map_free(&plan->map);
+        if (!map_init(&plan->map, plan->shape.dims, 1, error))
+            return false;
     }
     plan->mixture->map = plan->map;
     return map_init(&plan->map, plan->shape.dims, 1, error);
-}
-
-static void find_space(const struct run *run, struct space *space)
-{
-    space->dims = run->shape.dims;
-    for (size_t axis = 0; axis < space->dims; axis++)
-        space->extents[axis] = EXTENT_INTERVAL;
 }
 
 static bool find_first_channels(struct run *run, const struct plan *plan, const struct sums *sums,
@@ -204,19 +269,10 @@ static bool find_first_channels(struct run *run, const struct plan *plan, const 
     size_t points = kept_count(&sums->kept, dims);
     if (points == 0 || square(tail->absolute) > EVEN_ENOUGH * tail->squares * (double)plan->calls)
         return true;
-    struct mixture *mixture = mixture_new(0);
-    if (!mixture)
-        return error_no_memory(error);
-    find_space(run, &mixture->space);
     size_t most = step_calls(run, plan->calls) / (6 * channel_parameters(dims));
-    if (!fit_first_channels(mixture, &sums->kept, points == plan->kept_points,
-                            min(max(most, 2), MOST_FIRST_CHANNELS), error)) {
-        mixture_free(mixture);
-        return false;
-    }
-    mixture_free(run->grid.mixture);
-    run->grid.mixture = mixture;
-    return true;
+    return provide_mixture(run, error) &&
+           fit_first_channels(run->grid.mixture, &sums->kept, points == plan->kept_points,
+                              min(max(most, 2), MOST_FIRST_CHANNELS), error);
 }
 
 bool search_learn(struct run *run, const struct step *step, const struct plan *plan,
@@ -225,6 +281,8 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
     if (!step->warmup && run->grid.mixture &&
         (plan->mixture || run->grid.mixture->stage == SEARCH_CHOSEN))
         run->grid.mixture->stage = plan->mixture ? SEARCH_CHOSEN : SEARCH_OVER;
+    if (!step->warmup && run->grid.mixture)
+        kept_free(&run->grid.mixture->scouts);
     if (plan->kept_points == 0)
         return true;
     if (!plan->mixture)
@@ -235,13 +293,16 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
     const struct iteration *training = run_last_training(run);
     bool lags = steps >= 2 && training && !has_left_a_peak(&run->grid) &&
                 run_last(run)->error * sqrt((double)run_last(run)->calls) >
-                    LAG * training->error * sqrt((double)training->calls) && effective_share(training) > HOPELESS_GRID;
+                    LAG * training->error * sqrt((double)training->calls) &&
+                effective_share(training) > HOPELESS_GRID;
     struct search_step found = {&sums->kept, plan->calls, steps,
                                 .is_last = lags || !has_room(run, steps + 2, plan->calls, left)};
     struct mixture *mixture;
     if (!mixture_copy(&mixture, plan->mixture, false, error))
         return false;
-    if (!fit_mixture(mixture, found, error)) {
+    const struct kept *scouts = &run->grid.mixture->scouts;
+    if (!kept_append(&mixture->scouts, scouts->numbers, scouts->length, error) ||
+        !fit_mixture(mixture, found, error)) {
         mixture_free(mixture);
         return false;
     }

@@ -6,6 +6,11 @@
 
 extern const struct candidate channels_candidate;
 
+/* Gives a new run places[count][dims] to try, in the coordinates that its scaling leads to. */
+bool search_set_peaks(struct run *run, const double *places, size_t count, struct error *error);
+/* Whether the job has peaks, and its warm-up ended without trying them. */
+bool search_has_ignored_peaks(const struct run *run);
+
 /* Whether main iterations with no trial behind them go through the channels of a reused grid. */
 bool search_inherits_channels(const struct run *run);
 

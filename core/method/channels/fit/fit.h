@@ -11,8 +11,8 @@
 bool fit_first_channels(struct mixture *mixture, const struct kept *kept, bool was_trimmed,
                         size_t most, struct error *error);
 
-/* Adds the guesses for a peak at those coordinates. The mixture has room for them. */
-void fit_guess_peak(struct mixture *mixture, const double *place);
+/* Adds the guesses for a peak at those coordinates. The shares then need rounding. */
+bool fit_guess_peak(struct mixture *mixture, const double *place, struct error *error);
 
 /* What a step of the search drew through the mixture. It kept every point that was not 0. */
 struct search_step {

@@ -8,8 +8,8 @@
 
 #define CHUNK 128      /* points whose terms are held at once */
 #define MORE_POINTS 96 /* than twice the terms */
-/* The curvature that a direction gets on which the integrand does not depend. */
-#define LEAST_CURVATURE 1e-6
+/* The width that a finite axis gets if the integrand does not depend on it. */
+#define LEVEL_WIDTH (2 * FLAT_WIDTH)
 
 /* The logarithms, whole or by the points' parts. */
 static void find_targets(struct fitter *fitter, const struct cloud *cloud, bool in_parts,
@@ -84,6 +84,25 @@ static void sum_equations(struct fitter *fitter, const struct channel *channel, 
     }
 }
 
+/* Adds the terms of a very wide Gaussian on each finite axis, so that a level ridge has a top. */
+static void round_off(const struct space *space, const struct channel *old, double *terms)
+{
+    size_t dims = space->dims;
+    double steps[MAX_CHANNEL_DIMS][MAX_CHANNEL_DIMS] = {{0}};
+    for (size_t a = 0; a < dims; a++) {
+        steps[a][a] = 1 / LEVEL_WIDTH;
+        triangle_solve(old->factor, dims, steps[a]);
+    }
+    for (size_t axis = 0; axis < dims; axis++) {
+        for (size_t a = 0; space->extents[axis] == EXTENT_INTERVAL && a < dims; a++) {
+            terms[TRIANGLE(a + 1)] -= steps[a][axis] * (old->centre[axis] - 0.5) / LEVEL_WIDTH;
+            for (size_t b = 0; b <= a; b++)
+                terms[TRIANGLE(a + 1) + b + 1] -=
+                    steps[a][axis] * steps[b][axis] / (a == b ? 2 : 1);
+        }
+    }
+}
+
 /* The Gaussian whose logarithm has those terms in the old channel's offsets. */
 static bool complete_square(const struct fitter *fitter, const struct channel *old,
                             const double *terms, struct channel *channel)
@@ -97,7 +116,7 @@ static bool complete_square(const struct fitter *fitter, const struct channel *o
         top[last - a] = terms[TRIANGLE(a + 1)];
         for (size_t b = 0; b <= a; b++) {
             double term = terms[TRIANGLE(a + 1) + b + 1];
-            curvature[TRIANGLE(last - b) + last - a] = a == b ? LEAST_CURVATURE - 2 * term : -term;
+            curvature[TRIANGLE(last - b) + last - a] = a == b ? -2 * term : -term;
         }
     }
     if (!triangle_factor(curvature, dims))
@@ -124,10 +143,21 @@ static bool is_within_reach(const struct space *space, const struct channel *cha
         double reach = (FARTHEST_WIDTHS - 1) / channel_sharpness(channel, axis);
         double centre = channel->centre[axis];
         if ((space->extents[axis] != EXTENT_LINE && centre < -reach) ||
-            (space->extents[axis] == EXTENT_INTERVAL && centre > 1 + reach))
+            (space->extents[axis] == EXTENT_INTERVAL &&
+             (centre > 1 + reach || reach > 2 * FARTHEST_WIDTHS * LEVEL_WIDTH)))
             return false;
     }
     return true;
+}
+
+static bool find_gaussian(const struct fitter *fitter, const struct channel *old, double *terms,
+                          struct channel *channel)
+{
+    const struct space *space = &fitter->mixture->space;
+    if (complete_square(fitter, old, terms, channel) && is_within_reach(space, channel))
+        return true;
+    round_off(space, old, terms);
+    return complete_square(fitter, old, terms, channel) && is_within_reach(space, channel);
 }
 
 bool parabola_fit(struct fitter *fitter, const struct channel *channel, struct parabola *parabola,
@@ -150,8 +180,7 @@ bool parabola_fit(struct fitter *fitter, const struct channel *channel, struct p
         struct channel tried;
         double *solution = triangle + TRIANGLE(terms + side);
         triangle_solve_twice(triangle, terms, solution);
-        if (!complete_square(fitter, channel, solution, &tried) ||
-            !is_within_reach(&fitter->mixture->space, &tried))
+        if (!find_gaussian(fitter, channel, solution, &tried))
             continue;
         double miss = parabola_miss(fitter, &tried, side == 1) / sqrt(1 - (double)terms / points);
         if (miss < parabola->miss)

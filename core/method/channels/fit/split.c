@@ -96,7 +96,7 @@ double split_channel(struct fitter *fitter, const struct channel *channel, size_
 {
     size_t parameters = channel_parameters(fitter->dims);
     double points = cloud_effective_points(fitter, &fitter->local);
-    if (points < 3 * (double)parameters)
+    if (!(points >= 3 * (double)parameters))
         return 0;
     cloud_thin(fitter, &fitter->thinned, &fitter->local,
                max(FEWEST_POINTS, POINTS_A_PARAMETER * parameters));
