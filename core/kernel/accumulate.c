@@ -258,17 +258,33 @@ static void add_hypercubes(const struct pass *pass, size_t component, const doub
     }
 }
 
-static struct filling filling_of(const struct pass *pass, double *values)
+static bool is_shared(const struct pass *pass, size_t segment)
 {
-    return (struct filling){.shape = &pass->plan->shape,
-                            .workspace = pass->workspace,
-                            .values = values,
-                            .total = pass->total,
-                            .variance = pass->has_replicas ? NULL : pass->sums->variance,
-                            .first = pass->first,
-                            .end = pass->end,
-                            .parts = pass->accumulator->parts,
-                            .scratch = pass->accumulator->bins};
+    uint64_t hypercube = pass->workspace->first_hypercube + segment;
+    return hypercube == pass->accumulator->shared[0] || hypercube == pass->accumulator->shared[1];
+}
+
+static struct filling begin_filling(const struct pass *pass, double *values)
+{
+    struct accumulator *accumulator = pass->accumulator;
+    const struct workspace *workspace = pass->workspace;
+    size_t last = workspace->segment_count - 1;
+    bool goes_on =
+        pass->sums->calls > 0 && workspace->first_hypercube == accumulator->last_hypercube;
+    uint64_t stamp = accumulator->last_stamp + !goes_on;
+    accumulator->last_hypercube = workspace->first_hypercube + last;
+    accumulator->last_stamp = stamp + last;
+    return (struct filling){
+        .shape = &pass->plan->shape,
+        .kernel = accumulator->kernel,
+        .workspace = workspace,
+        .values = values,
+        .total = pass->total,
+        .variance = pass->has_replicas ? NULL : pass->sums->variance,
+        .shared = {is_shared(pass, 0) ? part_of(pass, 0) : NULL,
+                   last > 0 && is_shared(pass, last) ? part_of(pass, last) : NULL},
+        .first_stamp = stamp,
+        .scratch = accumulator->bins};
 }
 
 /* Histograms with weights of their own are in the first component's scale. */
@@ -329,6 +345,7 @@ static void add_parts(const struct pass *pass)
         part->index = workspace->first_hypercube + parts[i];
         part->size = (uint64_t)workspace->sizes[parts[i]];
         part->count = segment_points(workspace, parts[i]);
+        part->lacks_bins = !is_shared(pass, parts[i]);
         sums_add_open(pass->plan, pass->sums, part);
     }
 }
@@ -350,7 +367,7 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
     if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
         pass.end--;
 
-    const struct filling filling = filling_of(&pass, values);
+    const struct filling filling = begin_filling(&pass, values);
     if (stage.first == 0) {
         memset(accumulator->non_finite, 0, sizeof accumulator->non_finite);
         fit_scale_to_weights(&pass, &filling);

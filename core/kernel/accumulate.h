@@ -8,9 +8,13 @@
 struct accumulator {
     const struct summing_kernel *kernel;
     const struct segments_kernel *segments;
-    double *differences;                 /* [correlated components][ROW] */
-    struct open_hypercube parts[2];      /* for the first and the last segment */
-    double *bins;                        /* the histograms' scratch */
+    double *differences;            /* [correlated components][ROW] */
+    struct open_hypercube parts[2]; /* for the first and the last segment */
+    double *bins;                   /* the histograms' scratch */
+    /* The fraction's first and last hypercube if other fractions have some of their points, or else
+     * UINT64_MAX. The sampler sets them. */
+    uint64_t shared[2];
+    uint64_t last_hypercube, last_stamp; /* of the batch before: see struct filling */
     uint64_t non_finite[MAX_BATCH / 64]; /* a bit for each point of the batch */
     /* Under a plan with needs: the guide's square at each point, and its variance in each segment.
      */

@@ -8,13 +8,17 @@
 /* A batch, and where its sums go. The arrays are indexed by output. */
 struct filling {
     const struct shape *shape;
+    const struct summing_kernel *kernel;
     const struct workspace *workspace;
     double *values; /* the batch's columns */
     double *total;
-    double *variance; /* NULL where errors come from replicas, and then the next three are unused */
-    size_t first, end;            /* the segments that are whole hypercubes */
-    struct open_hypercube *parts; /* for the segment before those, and the one after */
-    double *scratch;              /* [histograms_scratch_size], zeroed at first */
+    double *variance; /* NULL where errors come from replicas, and then the next two are unused */
+    /* Where the bins' moments of the first segment and of the last go if another fraction has
+     * some of its hypercube, or else NULL. Those of all other hypercubes go straight to the sums.
+     */
+    struct open_hypercube *shared[2];
+    uint64_t first_stamp; /* above 0, and that of no earlier hypercube; later segments count on */
+    double *scratch;      /* [histograms_scratch_size], zeroed at first */
 };
 
 size_t histograms_scratch_size(const struct shape *shape);

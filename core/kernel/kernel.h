@@ -136,6 +136,9 @@ struct summing_kernel {
     void (*train)(struct workspace *workspace, const struct plan *plan, double *training);
     /* The rows have LANES readable doubles past `count`. */
     double (*dot)(const double *a, const double *b, size_t count);
+    /* The bin of each coordinate, or -1 if it is in none. Both rows have padding. */
+    void (*find_bins)(const struct histogram_shape *histogram, const double *coordinates,
+                      size_t count, int32_t *bins);
 };
 
 SIMD_DECLARE(struct generator_kernel, generator_kernel);

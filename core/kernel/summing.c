@@ -154,5 +154,20 @@ static double dot(const double *a, const double *b, size_t count)
     return lanes_sum(sum);
 }
 
+static void find_bins(const struct histogram_shape *histogram, const double *coordinates,
+                      size_t count, int32_t *bins)
+{
+    const vdouble below = vsplat(nextafter(histogram->low, -HUGE_VAL));
+    const vdouble above = vsplat(nextafter(histogram->high, HUGE_VAL));
+    const double low = histogram->low, range = histogram->high - low, bin_count = histogram->bins;
+    for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
+        vdouble x = vload(coordinates + i);
+        vchoice is_over = vbelow(below, x), is_under = vbelow(x, above);
+        vdouble position = vkeep(vkeep((x - low) / range * bin_count, is_over), is_under);
+        vdouble outside = 1 - vkeep(vkeep(vsplat(1), is_over), is_under);
+        vstore_wholes(bins + i, vmin(position, vsplat(bin_count - 1)) - outside);
+    }
+}
+
 const struct summing_kernel VECTOR_NAME(summing_kernel) = {contribute, add_squares, take_roots,
-                                                           train, dot};
+                                                           train,      dot,         find_bins};

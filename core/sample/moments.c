@@ -29,11 +29,11 @@ void moments_shift(const struct shape *shape, double *moments, size_t component,
 }
 
 void moments_add_products(const struct shape *shape, double *moments, const double *differences,
-                          double factor)
+                          double factor, bool with_bins)
 {
     size_t outputs = shape_outputs(shape);
     size_t correlated = shape_correlated(shape);
-    for (size_t i = 0; i < outputs; i++)
+    for (size_t i = 0; i < (with_bins ? outputs : shape->components); i++)
         moments[i] += factor * differences[i] * differences[i];
     for (size_t a = 1; a < correlated; a++) {
         for (size_t b = 0; b < a; b++)

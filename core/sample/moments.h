@@ -28,6 +28,6 @@ void moments_shift(const struct shape *shape, double *moments, size_t component,
 
 /* Adds `factor` times the products of differences[outputs] to the moments. */
 void moments_add_products(const struct shape *shape, double *moments, const double *differences,
-                          double factor);
+                          double factor, bool with_bins);
 
 #endif

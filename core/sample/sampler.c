@@ -262,6 +262,15 @@ static bool keep_batch(const struct sampler *sampler, struct kept *kept, struct 
     return (!is_last && kept_count(kept, dims) < 3 * most) || kept_trim(kept, dims, most, error);
 }
 
+/* The hypercube that a cut between fractions, just before `point`, goes through, or else
+ * UINT64_MAX. `inside` is the fraction's own point beside the cut. */
+static uint64_t hypercube_cut(struct sample sample, uint64_t inside, uint64_t point)
+{
+    uint64_t hypercube = plan_hypercube_at(sample.plan, sample.portion, inside);
+    uint64_t edge = plan_hypercube_start(sample.plan, sample.portion, hypercube + (point > inside));
+    return edge == point ? UINT64_MAX : hypercube;
+}
+
 static bool sum_fraction(struct sampler *sampler, struct sample sample,
                          const struct evaluator *evaluator, struct sums *sums, struct error *error)
 {
@@ -270,6 +279,8 @@ static bool sum_fraction(struct sampler *sampler, struct sample sample,
         return false;
     sums->first_fraction = sample.first_fraction;
     sums->fraction_count = 1;
+    sampler->accumulator.shared[0] = hypercube_cut(sample, sampler->begin, sampler->begin);
+    sampler->accumulator.shared[1] = hypercube_cut(sample, sampler->end - 1, sampler->end);
     if (plan->uneven) {
         sums->first_hypercube = sampler->drawing.cursor.hypercube;
         uint64_t last = plan_hypercube_at(plan, sample.portion, sampler->end - 1);

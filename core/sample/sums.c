@@ -200,14 +200,21 @@ void sums_note_variance(const struct plan *plan, struct sums *sums, uint64_t hyp
     }
 }
 
+/* Steps through a hypercube's means or moments, and over the bins if it lacks them. */
+static size_t next_number(const struct plan *plan, const struct open_hypercube *part, size_t i)
+{
+    return part->lacks_bins && i + 1 == plan->shape.components ? shape_outputs(&plan->shape)
+                                                               : i + 1;
+}
+
 static void close_hypercube(const struct plan *plan, struct sums *sums,
                             const struct open_hypercube *whole)
 {
     double size = (double)whole->size;
     double factor = size / (size - 1);
-    for (size_t i = 0; i < sums->total_count; i++)
+    for (size_t i = 0; i < sums->total_count; i = next_number(plan, whole, i))
         sums->total[i] += size * whole->mean[i];
-    for (size_t i = 0; i < sums->variance_count; i++)
+    for (size_t i = 0; i < sums->variance_count; i = next_number(plan, whole, i))
         sums->variance[i] += factor * whole->deviations[i];
     double deviations = plan->needs ? 0 : whole->deviations[0];
     for (size_t i = 0; plan->needs && i < plan->shape.components; i++)
@@ -222,13 +229,13 @@ static void join(const struct plan *plan, const struct sums *sums, struct open_h
     double old_count = (double)open->count;
     open->count += part->count;
     double old_share = old_count / (double)open->count;
-    for (size_t i = 0; i < sums->total_count; i++)
+    for (size_t i = 0; i < sums->total_count; i = next_number(plan, part, i))
         open->mean[i] -= part->mean[i];
-    for (size_t i = 0; i < sums->variance_count; i++)
+    for (size_t i = 0; i < sums->variance_count; i = next_number(plan, part, i))
         open->deviations[i] += part->deviations[i];
     moments_add_products(&plan->shape, open->deviations, open->mean,
-                         old_share * (double)part->count);
-    for (size_t i = 0; i < sums->total_count; i++)
+                         old_share * (double)part->count, !part->lacks_bins);
+    for (size_t i = 0; i < sums->total_count; i = next_number(plan, part, i))
         open->mean[i] = part->mean[i] + old_share * open->mean[i];
 }
 
@@ -247,8 +254,11 @@ void sums_add_open(const struct plan *plan, struct sums *sums, const struct open
     open->index = part->index;
     open->size = part->size;
     open->count = part->count;
-    memcpy(open->mean, part->mean, sums->total_count * sizeof(double));
-    memcpy(open->deviations, part->deviations, sums->variance_count * sizeof(double));
+    open->lacks_bins = part->lacks_bins;
+    for (size_t i = 0; i < sums->total_count; i = next_number(plan, part, i))
+        open->mean[i] = part->mean[i];
+    for (size_t i = 0; i < sums->variance_count; i = next_number(plan, part, i))
+        open->deviations[i] = part->deviations[i];
 }
 
 static bool append_spreads(struct sums *left, const struct sums *right, struct error *error)

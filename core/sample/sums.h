@@ -20,6 +20,7 @@ struct open_hypercube {
     uint64_t size, count; /* its points in all, and those in this node */
     double *mean;         /* [outputs] */
     double *deviations;   /* [moments]: sums of products of differences from the mean */
+    bool lacks_bins;      /* it closes within its fraction, and its bins are in the sums already */
 };
 
 /* Numbers of a component are in units of 2^scale, its moments in the product of two such units.

@@ -68,8 +68,10 @@ static void set_aside(struct assignment *assignment, const struct error *trouble
     assignment->set_aside = true;
     assignment_count(assignment, 1);
     job->host_trouble = *trouble;
-    job->set_aside.workers =
-        (uint32_t)max(job->set_aside.workers, (uint64_t)job->crew.set_aside.workers);
+    uint32_t workers = 0;
+    LIST_EACH (at, &job->assignments)
+        workers += OWNER(at, struct assignment, link)->set_aside;
+    job->set_aside.workers = (uint32_t)max(job->set_aside.workers, workers);
     memcpy(job->set_aside.message, trouble->message, sizeof job->set_aside.message);
     outbox_log(job->farmer, "job %" PRIu64 ": worker %s is set aside: %s", job->entry.id,
                assignment->worker->name, trouble->message);

@@ -8,7 +8,7 @@
 
 struct relay {
     int from, to; /* the ends of a pipe; -1 if there is none */
-    char last[STDERR_SHOWN_BYTES + 2];
+    char last[2 * STDERR_SHOWN_BYTES];
     size_t length;
 };
 

@@ -15,11 +15,12 @@ extern "C" {
 /* One component at the point x[dims]. */
 VF_API double vf_point(const double *x);
 
-/* x[axis * count + i] in, f[component * count + i] out. A point's value must not depend on its
- * batch. Nonzero fails the job. */
+/* x[axis * count + i] in, f[component * count + i] out. The job's observables follow as further
+ * rows of f. A point's value must not depend on its batch. Nonzero fails the job. */
 VF_API int vf_batch(size_t count, const double *x, double *f);
 
-/* Once per process: check the job's shape and keep its parameters. Nonzero fails the job. */
+/* Once per process: check the job's shape and keep its parameters. Nonzero means that this host
+ * cannot run the job, which fails if no other can. */
 VF_API int vf_setup(size_t dims, size_t components, size_t params, const char *const names[],
                     const double values[]);
 

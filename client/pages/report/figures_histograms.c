@@ -140,7 +140,7 @@ static void draw_shade(struct plot *plot, const struct histogram *histogram, dou
     plot_close(plot);
     char label[TICK_LABEL_BYTES];
     (void)snprintf(label, sizeof label, "%.2g", step * shade);
-    if (step > 0 ? shade == 1 || shade % (SHADES / 2) == 0 : shade == 1 && painted > 0)
+    if ((shade == 1 || shade % (SHADES / 2) == 0) && (step > 0 || painted > 0))
         plot_legend(plot, pen, label);
 }
 
