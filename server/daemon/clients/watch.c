@@ -38,9 +38,10 @@ static void send_update(struct request *watcher, bool always)
         .iteration_count = news,
         .iterations = news ? rows + watcher->told_iterations : NULL,
     };
+    message.update.summary.iteration_count = count; /* a client numbers the rows by it */
     request_tell(watcher, &message);
     free(rows);
-    watcher->told_iterations += news;
+    watcher->told_iterations = count;
     watcher->told_calls = report.progress.calls;
 }
 
