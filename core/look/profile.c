@@ -52,6 +52,8 @@ static void read_end(struct profile *profile, const struct line *line,
     for (; !log_is_number(logs[end->last]); end->last += inward)
         end->is_lost = end->is_lost || logs[end->last] < LOG_OF_ZERO;
 
+    end->vanishes = end->last != outermost && logs[end->last - inward] == LOG_OF_ZERO;
+
     double baseline = line->is_deep[side] ? DEEP_BASELINE : SHALLOW_BASELINE;
     size_t before = end->last;
     while (before != innermost && log_is_number(logs[before + inward]) &&

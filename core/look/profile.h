@@ -16,6 +16,7 @@ void ruler_make(struct ruler *ruler, const struct line *line, const struct readi
 struct profile_end {
     size_t last;      /* the outermost point with a value */
     bool is_lost;     /* past it, the integrand is NaN or infinite somewhere */
+    bool vanishes;    /* the next point gave 0 */
     bool goes_on;     /* nothing shows that it ends there */
     double fall;      /* of the density's logarithm, in a unit of the ruler */
     double remainder; /* the share of the mass that would follow at that rate; may be infinite */

@@ -11,6 +11,9 @@
 #define SLOW_FALL 0.8
 #define NOTICEABLE 1e-12 /* share of the mass */
 #define NEGLIGIBLE 1e-18
+/* A 0 that follows so steep a fall, to so little, is an underflow and hides nothing. */
+#define DIVING_FALL 2.0
+#define DIVING_SHARE 1e-2
 /* The place and the width come from the mass within so many units of its densest point. */
 #define CORE_UNITS 7.0
 #define RESOLVED_CELL 0.45 /* share of the mass */
@@ -296,8 +299,11 @@ static double end_of_life(const struct line *line, const struct readings *readin
     size_t inward = side == SIDE_LOW ? 1 : SIZE_MAX;
     size_t point = end->last;
     /* What a deep line has lost sight of is counted as lying beyond. */
-    if (profile->densities[point] > NOTICEABLE && !line->is_deep[side])
-        return end->goes_on ? NAN : readings->places[point - inward];
+    if (profile->densities[point] > NOTICEABLE && !line->is_deep[side]) {
+        bool dives =
+            end->vanishes && end->fall > DIVING_FALL && profile->densities[point] < DIVING_SHARE;
+        return end->goes_on && !dives ? NAN : readings->places[point - inward];
+    }
     while (point + inward < readings->count &&
            profile_tail(profile, point + inward, side) < NEGLIGIBLE)
         point += inward;

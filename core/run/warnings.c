@@ -99,7 +99,7 @@ static void check_each(struct findings *findings, const struct run *run, enum wa
 static void check_mass(struct findings *findings, const struct run *run)
 {
     double seen = lost_share_seen(run);
-    if (seen < 1)
+    if (seen < 1 && !tally_diverges_at_limit(run, 0))
         WARN(findings, WARNING_LOST_MASS,
              "%sThe result holds only about %.2g%% of what the warm-up had seen, so a peak was "
              "lost. "

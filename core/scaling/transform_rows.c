@@ -57,7 +57,8 @@ static ALWAYS_INLINE vdouble place_on_line(const struct transform *transform, st
     shares->slope = shares->slope * inverse * inverse * (0.5 * (before * before + after * after));
     vdouble least = transform->scale * ((before - after) * inverse);
     vdouble coordinate = transform->centre + least;
-    least = vmagnitude(least);
+    /* That offset is a difference, so it is rounded as a number of the scale's size is. */
+    least = vmagnitude(least) + transform->scale;
     for (enum side side = SIDE_LOW; side < SIDE_COUNT; side++) {
         if (isinf(transform->ends[side]))
             continue;
