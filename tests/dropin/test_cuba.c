@@ -35,7 +35,7 @@ static struct seen {
     atomic_int calls, largest_nvec, last_iter, starts, ends, in_caller;
     int abort_after;
     struct {
-        double whole, left;
+        double whole, left, squares;
     } sums[3][MOST_ITERATIONS];
 } * seen;
 
@@ -69,6 +69,7 @@ static int watched(const int *ndim, const double x[], const int *ncomp, double f
         f[0] = peak(x);
         f[1] = x[1] * f[0];
         seen->sums[*core % 3][*iter].whole += weight[i] * f[0];
+        seen->sums[*core % 3][*iter].squares += pow(weight[i] * f[0], 2);
         seen->sums[*core % 3][*iter].left += x[0] < 0.45 ? weight[i] * f[0] : 0;
     }
     seen->calls += *nvec;
@@ -137,12 +138,14 @@ static void each_iterations_weights_fill_a_histogram(void)
         vegas((struct settings){.epsrel = 1e-4, .mineval = 300000, .nvec = 10});
         CU_ASSERT(seen->last_iter >= 3);
         for (int iter = 1; iter <= seen->last_iter; iter++) {
-            double whole = 0, left = 0;
+            double whole = 0, left = 0, squares = 0;
             for (int core = 0; core < 3; core++) {
                 whole += seen->sums[core][iter].whole;
+                squares += seen->sums[core][iter].squares;
                 left += seen->sums[core][iter].left;
             }
-            const double slack = iter == seen->last_iter ? 0.01 : iter == 1 ? 0.7 : 0.25;
+            /* The squares bound the variance. */
+            const double slack = iter == seen->last_iter ? 0.01 : 4 * sqrt(squares);
             CHECK(fabs(whole - 1) < slack && fabs(left - 0.5) < slack, "iteration %d: %g, %g", iter,
                   whole, left);
         }
@@ -278,6 +281,41 @@ static void divonne_keeps_out_of_the_border(void)
     CU_ASSERT(fail == 0 && regions == 1 && fabs(value - 2) < 5 * error + 1e-14);
 }
 
+static const double needles[2][DIMS + 1] = {{0.2, 0.7, 0.4, NAN}, {0.8, 0.3, 0.6, NAN}};
+
+/* 1, and two peaks of 1 each that no search would find. */
+static int haystack(const int *ndim, const double x[], const int *ncomp, double f[], void *userdata)
+{
+    (void)ndim, (void)ncomp, (void)userdata;
+    f[0] = 1;
+    for (int i = 0; i < 2; i++) {
+        const double *at = needles[i];
+        const double r2 = pow(x[0] - at[0], 2) + pow(x[1] - at[1], 2) + pow(x[2] - at[2], 2);
+        f[0] += pow(1e7 / M_PI, 1.5) * exp(-1e7 * r2);
+    }
+    return 0;
+}
+
+static void find_needle(const int *ndim, const double bounds[], int *n, double x[], void *userdata)
+{
+    CU_ASSERT(*ndim == DIMS && bounds[4] == 0 && bounds[5] == 1 && *n == 5 && userdata == needles);
+    memcpy(x, needles[1], sizeof needles[1]);
+    *n = 1;
+}
+
+static void divonne_looks_where_it_is_told(void)
+{
+    start_anew(0);
+    for (int given = 1; given <= 2; given++) {
+        struct outcome out;
+        Divonne(DIMS, 1, haystack, (void *)needles, 1, 1e-3, 0, 0, 0, 0, 1000000, 47, 1, 1, 5, 0,
+                10, 0.25, given, DIMS + 1, (double *)needles, given == 1 ? 5 : 0, find_needle, NULL,
+                NULL, &(int){0}, &out.neval, &out.fail, out.value, out.error, out.prob);
+        CHECK(out.fail == 0 && fabs(out.value[0] - 3) < 5 * out.error[0], "%g +/- %g in %d calls",
+              out.value[0], out.error[0], out.neval);
+    }
+}
+
 static int inner(const int *ndim, const double x[], const int *ncomp, double f[], void *userdata)
 {
     (void)ndim, (void)ncomp;
@@ -360,5 +398,6 @@ TEST_MAIN(TEST(a_warning_is_printed_once_and_raises_prob), TEST(all_components_m
           TEST(one_iteration_on_a_kept_grid_is_its_weighted_sum), TEST(each_process_runs_the_hooks),
           TEST(the_integrand_can_abort), TEST(a_state_file_is_resumed_and_deleted_on_success),
           TEST(a_state_file_can_give_its_grid_alone), TEST(a_strange_state_file_is_left_alone),
-          TEST(divonne_keeps_out_of_the_border), TEST(integrals_can_be_nested),
-          TEST(failures_have_codes_and_causes), TEST(verbosity_prints_arguments_and_progress))
+          TEST(divonne_keeps_out_of_the_border), TEST(divonne_looks_where_it_is_told),
+          TEST(integrals_can_be_nested), TEST(failures_have_codes_and_causes),
+          TEST(verbosity_prints_arguments_and_progress))
