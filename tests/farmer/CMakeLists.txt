@@ -1,5 +1,5 @@
-add_library(farmer_fixture STATIC audit.c host.c world.c)
-target_link_libraries(farmer_fixture PUBLIC farmer core_fixture)
+add_library(farmer_fixture STATIC audit.c examples.c host.c world.c)
+target_link_libraries(farmer_fixture PUBLIC farmer integrand proto core_fixture)
 foreach(name trace policy priority memory scenarios)
   vf_test(farmer_${name} SOURCES test_${name}.c LIBS farmer_fixture)
 endforeach()

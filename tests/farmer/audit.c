@@ -1,5 +1,6 @@
 #include "tests/farmer/audit.h"
 
+#include "proto/checkpoint.h"
 #include "server/farmer/parts.h"
 #include "tests/farmer/events.h"
 
@@ -188,37 +189,57 @@ const char *audit(const struct world *world)
     return leases == farmer->leases.count ? NULL : "the workers' leases are miscounted";
 }
 
-static bool same_doubles(const double *a, const double *b, size_t count)
+struct run *run_undisturbed(const struct run *start, const struct evaluator *evaluator)
 {
-    return count == 0 || memcmp(a, b, count * sizeof *a) == 0;
+    struct error error;
+    enum simd simd = SIMD_PORTABLE;
+    struct run *run = must(simd_choose(NULL, &simd, &error) ? run_copy(start, &error) : NULL);
+    struct sampler *sampler = must(sampler_new(simd));
+    while (!run_is_finished(run)) {
+        struct plan *plan = must(run_plan(run, 0, &error));
+        struct sums *sums = must(sample_node(sampler, (struct sample){plan, &plan->whole, 0},
+                                             plan->fractions, evaluator, &error));
+        if (!run_record(run, plan, sums, &error))
+            abort();
+        sums_free(sums);
+        plan_release(plan);
+    }
+    sampler_free(sampler);
+    return run;
 }
 
-static bool same_runs(const struct run *a, const struct run *b)
+static struct bytes stored_form(struct run run, const struct job *job)
 {
-    bool same = a->iteration_count == b->iteration_count && a->grid.map.bins == b->grid.map.bins &&
-                a->tally.total_count == b->tally.total_count &&
-                a->tally.variance_count == b->tally.variance_count;
-    for (size_t i = 0; same && i < a->iteration_count; i++) {
-        same = a->iterations[i].calls == b->iterations[i].calls &&
-               same_doubles(&a->iterations[i].value, &b->iterations[i].value, 1) &&
-               same_doubles(&a->iterations[i].error, &b->iterations[i].error, 1);
-    }
-    size_t edges = (size_t)a->grid.map.dims * (a->grid.map.bins + 1);
-    return same && same_doubles(a->grid.map.edges, b->grid.map.edges, edges) &&
-           same_doubles(a->tally.total, b->tally.total, a->tally.total_count) &&
-           same_doubles(a->tally.variance, b->tally.variance, a->tally.variance_count);
+    struct bytes bytes = {0};
+    struct error error;
+    run.job = *job;
+    run.seconds = 0;
+    if (!snapshot_encode(&(struct snapshot){.run = &run}, &bytes, &error))
+        abort();
+    return bytes;
+}
+
+bool has_bits_of(struct world *world, uint64_t id, const struct run *reference)
+{
+    struct error error;
+    struct job_report report;
+    if (!farmer_report_job(world->farmer, world->now, id, &report, &error) ||
+        report.state != JOB_DONE)
+        return false;
+    struct bytes found = stored_form(*report.run, &reference->job);
+    struct bytes expected = stored_form(*reference, &reference->job);
+    bool same = found.size == expected.size && memcmp(found.data, expected.data, found.size) == 0;
+    free(found.data);
+    free(expected.data);
+    return same;
 }
 
 bool has_undisturbed_bits(struct world *world, uint64_t id, const struct run *start,
                           struct problem *problem)
 {
-    struct error error;
-    struct run *reference = must(run_copy(start, &error));
-    while (iterate(reference, problem)) {
-    }
-    struct job_report report;
-    bool same = farmer_report_job(world->farmer, world->now, id, &report, &error) &&
-                report.state == JOB_DONE && same_runs(report.run, reference);
+    const struct evaluator evaluator = evaluator_of(problem);
+    struct run *reference = run_undisturbed(start, &evaluator);
+    bool same = has_bits_of(world, id, reference);
     run_free(reference);
     return same;
 }

@@ -13,4 +13,9 @@ const char *audit(const struct world *world);
 bool has_undisturbed_bits(struct world *world, uint64_t id, const struct run *start,
                           struct problem *problem);
 
+/* The same in two steps: the run to its end with no farmer, which the caller frees, and whether the
+ * job is done and has all that is stored of that run, apart from its seconds and priority. */
+struct run *run_undisturbed(const struct run *start, const struct evaluator *evaluator);
+bool has_bits_of(struct world *world, uint64_t id, const struct run *reference);
+
 #endif

@@ -1,7 +1,10 @@
 /* Seeded scenarios of joins, deaths, freezes, delays, repeats, bad answers and restarts. None may
  * break an invariant or change a bit. SCENARIOS sets how many, and FIRST_SCENARIO where to start.
  */
+#include "proto/checkpoint.h"
+#include "proto/message.h"
 #include "tests/farmer/audit.h"
+#include "tests/farmer/examples.h"
 #include "tests/harness.h"
 
 #include <inttypes.h>
@@ -19,6 +22,7 @@ struct scenario {
     struct world *world;
     uint64_t job_count;
     struct problem problems[WORLD_JOBS];
+    const struct example *examples[WORLD_JOBS]; /* in a problem's place */
     struct run *starts[WORLD_JOBS];
     struct snapshot stored[WORLD_JOBS]; /* a zeroed one stands for the start */
     unsigned crashes;
@@ -51,6 +55,47 @@ static double between(struct scenario *scenario, double low, double high)
     return low * pow(high / low, test_uniform(&scenario->random));
 }
 
+static struct message carried(const struct message *sent)
+{
+    struct bytes bytes = {0};
+    struct message received;
+    struct error error = {0};
+    bool ok = message_encode(sent, &bytes, &error) &&
+              message_decode(bytes.data, bytes.size, &received, &error);
+    free(bytes.data);
+    REQUIRE(ok || CHECK(ok, "%s", error.message));
+    return received;
+}
+
+static void carry_order(struct order *order)
+{
+    struct order received = carried(&(struct message){MESSAGE_ORDER, .order = *order}).order;
+    order_free(order);
+    *order = received;
+}
+
+static void carry_answer(struct answer *answer)
+{
+    if (answer->kind <= ANSWER_VALUES || answer->kind == ANSWER_RETURNED) {
+        free(answer->error);
+        answer->error = NULL;
+    }
+    struct answer received = carried(&(struct message){MESSAGE_ANSWER, .answer = *answer}).answer;
+    answer_free(answer);
+    *answer = received;
+}
+
+static void carry_snapshot(struct snapshot *snapshot)
+{
+    struct bytes bytes = {0};
+    struct error error = {0};
+    REQUIRE(snapshot_encode(snapshot, &bytes, &error));
+    snapshot_free(snapshot);
+    bool ok = snapshot_decode(bytes.data, bytes.size, snapshot, &error);
+    free(bytes.data);
+    REQUIRE(ok || CHECK(ok, "%s", error.message));
+}
+
 static struct run *make_run(struct scenario *scenario, struct problem *problem)
 {
     static const char *const settings[] = {
@@ -76,16 +121,24 @@ static void choose_priority(struct scenario *scenario, struct job *job)
 static void add_job(struct scenario *scenario, uint64_t id)
 {
     struct error error;
-    struct run *run = make_run(scenario, &scenario->problems[id]);
+    const struct example *example = scenario->job_count <= 3 && below(scenario, 12) == 0
+                                        ? example_at(below(scenario, example_count()))
+                                        : NULL;
+    struct run *run =
+        example ? run_copy(example->start, &error) : make_run(scenario, &scenario->problems[id]);
+    REQUIRE(run);
+    scenario->examples[id] = example;
+    uint64_t calls = job_has(&run->job, OPTION_CALLS) ? run->job.calls : 1000;
     choose_priority(scenario, &run->job);
     scenario->starts[id] = run_copy(run, &error);
     /* A crowd takes turns only if its jobs last. */
     double iteration_seconds = between(scenario, scenario->job_count > 3 ? 5 : 1e-4, 10);
-    struct task task = {.point_seconds = iteration_seconds / (double)run->job.calls,
-                        .evaluator = evaluator_of(&scenario->problems[id])};
+    struct task task = {.point_seconds = iteration_seconds / (double)calls,
+                        .evaluator =
+                            example ? example->evaluator : evaluator_of(&scenario->problems[id])};
     if (below(scenario, 4) == 0) {
-        task.heavy_from = below(scenario, run->job.calls);
-        task.heavy_seconds = between(scenario, 0.01, 30) / (double)run->job.calls;
+        task.heavy_from = below(scenario, calls);
+        task.heavy_seconds = between(scenario, 0.01, 30) / (double)calls;
     }
     world_add_job(scenario->world, id, run, task);
 }
@@ -128,6 +181,8 @@ static void restore(struct scenario *scenario, uint64_t id)
     struct error error;
     if (!stored->run)
         stored->run = run_copy(scenario->starts[id], &error);
+    if (world->carry_order)
+        carry_snapshot(stored);
     uint64_t recorded = run_calls(stored->run);
     world->tasks[id].ended = false;
     REQUIRE(farmer_add_job(world->farmer, world->now, id, stored, &error));
@@ -239,6 +294,19 @@ static const char *calm(struct scenario *scenario)
     return NULL;
 }
 
+static const char *audit_step(const struct world *world)
+{
+    return world->hosts_alone_moved && !world->violation[0] ? NULL : audit(world);
+}
+
+static bool has_its_bits(struct scenario *scenario, uint64_t id)
+{
+    const struct example *example = scenario->examples[id];
+    return example ? has_bits_of(scenario->world, id, example->end)
+                   : has_undisturbed_bits(scenario->world, id, scenario->starts[id],
+                                          &scenario->problems[id]);
+}
+
 static const char *play(struct scenario *scenario)
 {
     struct world *world = scenario->world;
@@ -249,14 +317,13 @@ static const char *play(struct scenario *scenario)
         broken = audit(world);
         for (uint64_t steps = below(scenario, steps_between + 1);
              !broken && steps > 0 && world_step(world); steps--)
-            broken = audit(world);
+            broken = audit_step(world);
     }
     broken = broken ? broken : calm(scenario);
     for (uint64_t steps = 0; !broken && world_step(world); steps++)
-        broken = steps < MOST_STEPS ? audit(world) : "it never ends";
+        broken = steps < MOST_STEPS ? audit_step(world) : "it never ends";
     for (uint64_t id = 0; !broken && id < scenario->job_count; id++) {
-        if (!world->tasks[id].ended ||
-            !has_undisturbed_bits(world, id, scenario->starts[id], &scenario->problems[id]))
+        if (!world->tasks[id].ended || !has_its_bits(scenario, id))
             broken = "a job did not end with the bits of an undisturbed run";
     }
     return broken;
@@ -275,6 +342,10 @@ static bool run_scenario(uint64_t seed)
                                           .whole_fractions = below(&scenario, 20) == 0,
                                           .log = true});
     world->log = note_decision;
+    if (below(&scenario, 3) == 0) {
+        world->carry_order = carry_order;
+        world->carry_answer = carry_answer;
+    }
     world->recording_seconds = below(&scenario, 2) ? 1e-3 : 0.5;
     for (uint64_t id = 0; id < scenario.job_count; id++)
         add_job(&scenario, id);
@@ -316,4 +387,26 @@ static void no_scenario_changes_a_bit(void)
     CU_ASSERT(reached.set_aside > 0 && reached.dismissals > 0 && reached.wide_leases > 0);
 }
 
-TEST_MAIN(TEST(no_scenario_changes_a_bit))
+static void the_examples_reach_every_method_and_step(void)
+{
+    bool methods[METHOD_COUNT] = {0};
+    bool roles[STEP_ROLE_COUNT] = {0};
+    bool has_channels = false;
+    bool has_look = false;
+    for (size_t i = 0; i < example_count(); i++) {
+        const struct run *run = example_at(i)->end;
+        has_look |= run->look.rounds > 1;
+        for (size_t j = 0; j < run->iteration_count; j++) {
+            const struct iteration *iteration = &run->iterations[j];
+            methods[iteration->method] |= !iteration->warmup;
+            roles[iteration->role] = true;
+            has_channels |= !iteration->warmup && iteration->channels > 1;
+        }
+    }
+    for (int method = METHOD_PLUS; method < METHOD_COUNT; method++)
+        CHECK(methods[method], "no example uses %s", method_name((enum method)method));
+    CU_ASSERT(roles[ROLE_SEARCH] && roles[ROLE_PROBE] && roles[ROLE_TRIAL]);
+    CU_ASSERT(has_channels && has_look);
+}
+
+TEST_MAIN(TEST(the_examples_reach_every_method_and_step), TEST(no_scenario_changes_a_bit))

@@ -214,6 +214,8 @@ static void send_order(struct world *world, const struct action *action)
     world->plans_sent += order->kind == ORDER_PLAN;
     struct event *event = event_new(EVENT_ORDER, action->peer);
     event->order = *order;
+    if (world->carry_order)
+        world->carry_order(&event->order);
     event_send(world, event, EVENT_ORDER);
 }
 
@@ -290,6 +292,8 @@ static void deliver_answer(struct world *world, struct event *event)
         event->outcome = ANSWER_CRASHED;
     for (int sent = 0; sent < (mishap == MISHAP_SEND_TWICE ? 2 : 1); sent++) {
         struct answer answer = host_answer(world, event);
+        if (world->carry_answer)
+            world->carry_answer(&answer);
         if (mishap == MISHAP_MALFORM)
             malform(&answer);
         double began = begin_work(world);
@@ -338,6 +342,7 @@ static bool step_until(struct world *world, double until)
     if (time == INFINITY || time > until)
         return false;
     world->now = fmax(world->now, time);
+    world->hosts_alone_moved = false;
     save_if_due(world);
     if (is_tick) {
         farmer_tick(world->farmer, world->now);
@@ -346,6 +351,7 @@ static bool step_until(struct world *world, double until)
         bool is_hosts_own = event->kind == EVENT_ORDER || event->kind == EVENT_FINISH;
         alarms_clear(&world->events, first);
         happen(world, event);
+        world->hosts_alone_moved = is_hosts_own;
         if (is_hosts_own)
             return true;
     }

@@ -85,7 +85,12 @@ struct world {
 
     double recording_seconds; /* that one takes, under options.records_elsewhere */
 
-    bool in_farmer; /* while it takes an answer or gives actions */
+    /* Unless they are NULL, each replaces a message by what arrives of it. */
+    void (*carry_order)(struct order *order);
+    void (*carry_answer)(struct answer *answer);
+
+    bool hosts_alone_moved; /* in the last step, so the farmer is as it was */
+    bool in_farmer;         /* while it takes an answer or gives actions */
 
     /* What has happened. */
     char violation[NOTE_BYTES]; /* the first order that broke core/sample/exchange.h */
