@@ -107,8 +107,14 @@ static const char *audit_job(const struct farmer_job *job)
     if (leases != job->lease_count || (leases > 0 && !job->active))
         return "a job's leases are miscounted";
     int64_t workers = 0;
-    LIST_EACH (at, &job->assignments)
-        workers += OWNER(at, struct assignment, link)->worker->state == WORKER_TAKING;
+    uint32_t set_aside = 0;
+    LIST_EACH (at, &job->assignments) {
+        const struct assignment *assignment = OWNER(at, struct assignment, link);
+        workers += assignment->worker->state == WORKER_TAKING;
+        set_aside += assignment->set_aside;
+    }
+    if (set_aside > job->set_aside.workers || (set_aside > 0 && !job->set_aside.message[0]))
+        return "a worker was set aside, and the client is not told";
     if (workers != job->crew.working.workers + job->crew.set_aside.workers)
         return "a job's crew is miscounted";
     return job->waiting_values > MAX_WAITING_VALUES ? "too many values wait" : NULL;

@@ -9,6 +9,7 @@ enum event_kind {
     EVENT_ORDER,     /* reaches the host */
     EVENT_FINISH,    /* a thread is done with it */
     EVENT_ANSWER,    /* reaches the farmer */
+    EVENT_FETCHED,   /* the host has a job's files */
     EVENT_REPLAY,    /* has been summed */
     EVENT_RECORDING, /* is done */
     EVENT_TIMEOUT,   /* a frozen host may have been silent too long */

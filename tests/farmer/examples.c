@@ -2,9 +2,11 @@
 
 #include "integrand/integrand.h"
 #include "tests/farmer/audit.h"
+#include "tests/farmer/events.h"
 #include "tests/harness.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define CUBE " variables=x=0:1 variables=y=0:1 variables=z=0:1"
@@ -28,8 +30,9 @@ static const char *const settings[] = {
     /* components that all train, of which two are one complex number */
     "formula=[exp(I*5*x),1e-9/(0.01+y)]" SQUARE " method=plus calls=400 warmup_iterations=2 "
     "iterations=2 histograms=h=x:[0,0.1,1]:weight=component[3]",
-    /* native code with observables, and events with counter-events */
-    "command=native env=A=b" SQUARE " observables=a observables=w method=sobol calls=256 "
+    /* native code with a file, observables, and events with counter-events */
+    "command=native env=A=b files=table.dat" SQUARE
+    " observables=a observables=w method=sobol calls=256 "
     "warmup_iterations=1 iterations=3 histograms=h=[a,x]:0:1:4:weight=[w,-w]",
     /* native code that starts with few calls */
     "command=native" SQUARE " observables=a observables=w rtol=1e-4 max_calls=6000",
@@ -61,6 +64,10 @@ static void prepare(struct example *example, struct integrand **integrand, const
         *value++ = '\0';
         ok = job_set(&job, key, value, &error);
     }
+    if (job.files.count > 0)
+        job.file_hashes = must(calloc(job.files.count, HASH_TEXT_BYTES));
+    for (size_t i = 0; i < job.files.count; i++)
+        memset(job.file_hashes[i], 'a', HASH_TEXT_BYTES - 1);
     const struct native native = {.evaluate = evaluate_natively};
     enum simd simd = SIMD_PORTABLE;
     *integrand = ok ? integrand_new(&job, &error) : NULL;

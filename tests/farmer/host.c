@@ -52,6 +52,11 @@ static uint32_t threads_of(const struct event *event)
     return lease_part_count(&event->order.lease);
 }
 
+static uint64_t bit_of(const struct event *event)
+{
+    return UINT64_C(1) << event->order.job_id;
+}
+
 static void start(struct world *world, struct event *event)
 {
     struct host *host = event->host;
@@ -63,8 +68,9 @@ static void start(struct world *world, struct event *event)
     event->outcome = event->order.lease.slice_count > 0 ? ANSWER_VALUES : ANSWER_SUMS;
     if (task->crashes && task->crash_at >= first && task->crash_at < first + calls)
         event->outcome = ANSWER_CRASHED;
-    if (host->spec.fault != ANSWER_SUMS) {
-        event->outcome = host->spec.fault;
+    bool lacks_files = host->spec.lacks_room && (host->with_files & bit_of(event));
+    if (host->spec.fault != ANSWER_SUMS || lacks_files) {
+        event->outcome = lacks_files ? ANSWER_UNABLE : host->spec.fault;
         event->seconds = seconds = 1e-3;
     }
     event->started_at = world->now;
@@ -78,6 +84,8 @@ static void start_queued(struct world *world, struct host *host)
 {
     LIST_EACH (at, &host->queued) {
         struct event *event = OWNER(at, struct event, link);
+        if (host->still_fetched & bit_of(event))
+            continue;
         if (host->busy_threads + threads_of(event) > host->spec.threads)
             break;
         start(world, event);
@@ -184,11 +192,27 @@ static void take_lease(struct world *world, struct event *event)
     start_queued(world, host);
 }
 
+static void fetch_files(struct world *world, struct event *event)
+{
+    struct host *host = event->host;
+    expect(world, event->order.job->file_hashes, "files came without their hashes", &event->order);
+    host->with_files |= bit_of(event);
+    host->still_fetched |= bit_of(event);
+    list_remove(&event->link);
+    event_post(world, event, EVENT_FETCHED, world->now + host->spec.fetch_seconds);
+}
+
 void host_receive(struct world *world, struct event *event)
 {
     struct host *host = event->host;
     struct order *order = &event->order;
-    uint64_t bit = UINT64_C(1) << order->job_id;
+    uint64_t bit = bit_of(event);
+    if (event->kind == EVENT_FETCHED) {
+        host->still_fetched &= ~bit;
+        start_queued(world, host);
+        event_free(world, event);
+        return;
+    }
     expect(world, ((host->jobs & bit) == 0) == (order->kind == ORDER_JOB),
            "a job was sent twice, or not at all", order);
     switch (order->kind) {
@@ -196,7 +220,10 @@ void host_receive(struct world *world, struct event *event)
         expect(world, !host->spec.refuses_code || (!order->job->plugin && !order->job->command),
                "code went to a host that refuses it", order);
         host->jobs |= bit;
-        break;
+        if (order->job->files.count == 0)
+            break;
+        fetch_files(world, event);
+        return;
     case ORDER_PLAN:
         expect(world, !find_plan(host, order), "a plan was sent twice", order);
         host->plans = must(realloc(host->plans, (host->plan_count + 1) * sizeof *host->plans));

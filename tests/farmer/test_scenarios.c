@@ -27,13 +27,16 @@ struct scenario {
     struct snapshot stored[WORLD_JOBS]; /* a zeroed one stands for the start */
     unsigned crashes;
     bool has_priorities;
-    bool may_fail; /* since a host is broken, or the integrand has crashed often */
+    bool lacked_room; /* some host did, for a job's files */
+    bool may_fail;    /* since a host is broken, or the integrand has crashed often */
 };
 
 /* How often each part of the farmer was reached, over all scenarios. */
 static struct {
     uint64_t wide_leases, slices, replays, recordings, repeats, recuts, turns, set_aside,
         dismissals, restored_calls;
+    uint64_t outranked;
+    uint64_t files, channels, probes, interpolants, needs, methods[METHOD_COUNT]; /* as messages */
 } reached;
 
 static void note_decision(struct world *world, const char *line)
@@ -67,8 +70,20 @@ static struct message carried(const struct message *sent)
     return received;
 }
 
+static void note_plan(const struct plan *plan)
+{
+    reached.channels += plan->mixture != NULL;
+    reached.probes += plan->probes != NULL;
+    reached.interpolants += plan->interpolant != NULL;
+    reached.needs += plan->needs != NULL;
+    reached.methods[plan->method]++;
+}
+
 static void carry_order(struct order *order)
 {
+    if (order->kind == ORDER_PLAN)
+        note_plan(order->plan);
+    reached.files += order->kind == ORDER_JOB && order->job->files.count > 0;
     struct order received = carried(&(struct message){MESSAGE_ORDER, .order = *order}).order;
     order_free(order);
     *order = received;
@@ -148,12 +163,15 @@ static void join(struct scenario *scenario)
     struct host_spec spec = {.threads = 1 + (uint32_t)below(scenario, 6),
                              .slowness = below(scenario, 3) ? 1 : between(scenario, 0.3, 100),
                              .delay_seconds = between(scenario, 1e-5, 0.1),
+                             .fetch_seconds = between(scenario, 1e-3, 20),
+                             .lacks_room = below(scenario, 8) == 0,
                              .refuses_code = below(scenario, 5) == 0,
                              .never_splits = below(scenario, 4) == 0};
     if (below(scenario, 12) == 0) {
         spec.fault = below(scenario, 2) ? ANSWER_UNABLE : ANSWER_CRASHED;
         scenario->may_fail = true;
     }
+    scenario->lacked_room |= spec.lacks_room;
     if (farmer_worker_count(scenario->world->farmer) < MOST_HOSTS)
         world_join(scenario->world, spec);
 }
@@ -231,6 +249,7 @@ static void upset_job(struct scenario *scenario)
         restore(scenario, id);
         break;
     default:
+        reached.outranked += strstr(report_of(scenario, id).progress.waiting, "priority") != NULL;
         store(scenario, id);
     }
 }
@@ -282,7 +301,8 @@ static const char *calm(struct scenario *scenario)
     world_join(scenario->world, (struct host_spec){.threads = 2, .delay_seconds = 1e-4});
     for (uint64_t id = 0; id < scenario->job_count; id++) {
         enum job_state state = report_of(scenario, id).state;
-        if (state == JOB_FAILED && !scenario->may_fail)
+        bool has_files = scenario->starts[id]->job.files.count > 0;
+        if (state == JOB_FAILED && !scenario->may_fail && !(has_files && scenario->lacked_room))
             return "a job was blamed without cause";
         if (state == JOB_FAILED || state == JOB_CANCELLED) {
             store(scenario, id); /* which forgets the crashes */
@@ -385,6 +405,11 @@ static void no_scenario_changes_a_bit(void)
     CU_ASSERT(reached.recordings > 0 && reached.repeats > 0 && reached.recuts > 0 &&
               reached.turns > 0);
     CU_ASSERT(reached.set_aside > 0 && reached.dismissals > 0 && reached.wide_leases > 0);
+    CU_ASSERT(reached.files > 0 && reached.channels > 0 && reached.probes > 0);
+    CU_ASSERT(reached.interpolants > 0 && reached.needs > 0 && reached.outranked > 0);
+    for (int method = METHOD_CLASSIC; method < METHOD_COUNT; method++)
+        CHECK(reached.methods[method] > 0, "no plan of %s was sent",
+              method_name((enum method)method));
 }
 
 static void the_examples_reach_every_method_and_step(void)

@@ -274,9 +274,12 @@ void world_settle(struct world *world)
     }
 }
 
-static void malform(struct answer *answer)
+/* The totals of probes are bare values, of which any is well-formed. */
+static void malform(struct answer *answer, const struct plan *plan)
 {
-    if (answer->sums)
+    if (answer->sums && plan->probes)
+        answer->sums->total_count--;
+    else if (answer->sums)
         answer->sums->total[0] = NAN;
     answer->value_count /= 2;
     if (!answer->sums && !answer->values)
@@ -295,7 +298,7 @@ static void deliver_answer(struct world *world, struct event *event)
         if (world->carry_answer)
             world->carry_answer(&answer);
         if (mishap == MISHAP_MALFORM)
-            malform(&answer);
+            malform(&answer, event->order.plan);
         double began = begin_work(world);
         farmer_answer(world->farmer, world->farmer_now, host->worker, &answer);
         end_work(world, began, world->message_seconds);
@@ -321,9 +324,9 @@ static void happen(struct world *world, struct event *event)
         if (host->frozen && world->now >= host->timeout_at)
             world_kill(world, host);
     } else {
-        if (event->kind == EVENT_ORDER && host->frozen)
+        if (event->kind != EVENT_FINISH && host->frozen)
             list_append(&host->held_up, &event->link);
-        else if (event->kind == EVENT_ORDER)
+        else if (event->kind != EVENT_FINISH)
             host_receive(world, event);
         else if (!host->frozen)
             host_finish(world, event);

@@ -32,7 +32,9 @@ struct host_spec {
     uint32_t threads;
     double slowness;      /* the factor on every point's time; 0 means 1 */
     double delay_seconds; /* each way */
+    double fetch_seconds; /* for a job's files, while the leases of other jobs overtake its own */
     bool refuses_code, never_splits;
+    bool lacks_room;        /* for files, so it is unable to run a job that has some */
     enum answer_kind fault; /* ANSWER_CRASHED or ANSWER_UNABLE, as its answer to everything */
 };
 
@@ -59,7 +61,8 @@ struct host {
     struct list_node queued, running, held_up; /* events */
     uint32_t busy_threads;
     double last_order_at, last_answer_at;
-    uint64_t jobs; /* a bit for each that it holds */
+    uint64_t jobs;                      /* a bit for each that it holds */
+    uint64_t with_files, still_fetched; /* likewise */
     struct held_plan *plans;
     size_t plan_count;
 };
