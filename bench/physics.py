@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import figures
-
 from farm import BIN, SOURCE
 
 PEAK = """

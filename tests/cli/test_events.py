@@ -79,7 +79,7 @@ class Events(FarmTest):
         result = self.train("x-0.25", "x=0:1", *BUDGET)
         for flags in ((), ("--unweighted",)):
             _, events = self.sample(20000, *flags)
-            pairs = list(zip(events["x"], events["weight"]))
+            pairs = list(zip(events["x"], events["weight"], strict=True))
             self.assertTrue(all((x > 0.25) == (weight > 0) for x, weight in pairs))
             self.assertAlmostEqual(sum(events["weight"]), result["value"], 10)
             self.assertAlmostEqual(sum(w for _, w in pairs if w < 0), -1 / 32, delta=0.003)

@@ -36,7 +36,9 @@ class Histograms(FarmTest):
 
     def check_bins(self, histogram, truths):
         self.assertEqual(len(histogram["values"]), len(truths))
-        for value, error, truth in zip(histogram["values"], histogram["errors"], truths):
+        for value, error, truth in zip(
+            histogram["values"], histogram["errors"], truths, strict=True
+        ):
             self.assertLessEqual(abs(value - truth), 5 * error, histogram)
             self.assertLessEqual(error, 0.1 * abs(truth), histogram)
 
@@ -80,7 +82,7 @@ class Histograms(FarmTest):
         whole = self.histogram("h=x+y:0:3:5", *job)
         halves = self.histogram("h=x+y:0:3:5:weight=[x*y/2,x*y/2]", *job)
         for key in ("values", "errors"):
-            for one, other in zip(whole[key], halves[key]):
+            for one, other in zip(whole[key], halves[key], strict=True):
                 self.assertAlmostEqual(one / other, 1, 9)
 
     def test_a_weight_has_the_jacobian_of_an_infinite_range(self):

@@ -234,9 +234,8 @@ class Complex(Bounds):
         """As in C99, which Python's cmath follows."""
         points = [(x, y) for x in (0.0, -0.0, 0.5, -0.5, 2.0, -2.0) for y in (0.0, -0.0)]
         points += [(y, x) for x, y in points]
-        for (
-            name
-        ) in "sqrt exp sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh log".split():
+        names = "sqrt exp sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh log"
+        for name in names.split():
             usable = [p for p in points if name != "log" or any(p)]
             for point, got in zip(usable, evaluate(f"{name}(complex(x, y))", usable), strict=True):
                 wanted = getattr(cmath, name)(complex(*point))
