@@ -8,6 +8,8 @@
 
 /* A component whose signs cancel counts as if its value were at least this share of its size. */
 #define LEAST_VALUE 0.1
+#define TELLING_POINTS 10.0 /* that must carry a step's estimate of a size */
+#define LOST_SHARE 1e-3
 /* On an even grid, a component is broad if this share of the points carries it, */
 #define BROAD_SHARE 0.05
 #define CANCELLED_ERRORS 4.0 /* and has no integral if that is within so many errors of 0. */
@@ -38,11 +40,50 @@ enum part_kind needs_kind_of(const struct run *run, size_t component)
                                                       : PART_ORDINARY;
 }
 
+static double size_seen(const struct run *run, size_t component)
+{
+    return max_real(tally_modulus(run, component), LEAST_VALUE * tally_magnitude(run, component));
+}
+
+static double size_before(const struct run *run, size_t component)
+{
+    return run->grid.scaling ? run->grid.scaling->parts[component].size : 0;
+}
+
+/* A step that has all but missed a component says nothing of its size. Believed, it would give that
+ * component every point of the next step, which would then miss the others. */
+static double size_of(const struct run *run, size_t component)
+{
+    double seen = size_seen(run, component);
+    return tail_points(&run->tally.evidence[component].tail) < TELLING_POINTS
+               ? max_real(seen, size_before(run, component))
+               : seen;
+}
+
+void needs_measure(struct run *run)
+{
+    double squares = 0;
+    for (size_t i = 0; run->shape.components > 1 && i < run->shape.components; i++) {
+        double seen = size_seen(run, i);
+        double size = size_of(run, i);
+        if (run->grid.scaling && size < HUGE_VAL)
+            run->grid.scaling->parts[i].size = size;
+        if (size > 0 && needs_kind_of(run, i) == PART_ORDINARY && !tally_diverges_at_limit(run, i))
+            squares += seen > 0 ? square(tally_estimate(run, i).error / seen) : 1;
+    }
+    run_last(run)->joint_error = needs_are_wanted(run) ? sqrt(squares) : 0;
+}
+
+bool needs_have_lost(const struct run *run, size_t component)
+{
+    return needs_kind_of(run, component) == PART_ORDINARY &&
+           size_seen(run, component) < LOST_SHARE * size_before(run, component);
+}
+
 /* The sum of the squared relative errors is then what the grid makes least. */
 static double need_of(const struct run *run, size_t component)
 {
-    double size =
-        max_real(tally_modulus(run, component), LEAST_VALUE * tally_magnitude(run, component));
+    double size = size_of(run, component);
     return isnormal(size) && needs_kind_of(run, component) == PART_ORDINARY ? 1 / size : 0;
 }
 
@@ -74,7 +115,9 @@ static enum part_kind kind_of(const struct sums *sums, size_t component, double 
     double variance = sums->variance[component];
     if (tail_points(&evidence->tail) < BROAD_SHARE * calls)
         return PART_ORDINARY;
-    bool is_erratic = variance > ERRATIC_SHARE * (evidence->tail.squares - square(value) / calls);
+    /* Or it takes only a few values, as the last bits of a number do. */
+    bool is_erratic = variance > ERRATIC_SHARE * (evidence->tail.squares - square(value) / calls) ||
+                      evidence->peaks[PEAK_COUNT - 1] > (1 - 1e-9) * evidence->peaks[0];
     bool has_both_signs = value < 0.99 * evidence->tail.absolute;
     double peak = evidence->peaks[0];
     bool is_faint = (peak < LOUDEST_NOISE * greatest && peak > FAINTEST_NOISE * greatest) ||

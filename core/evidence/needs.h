@@ -12,6 +12,11 @@ bool needs_are_unknown(const struct run *run);
 /* Gives the plan its needs, if they are wanted and known. */
 bool needs_lay_out(struct plan *plan, const struct run *run, struct error *error);
 
+/* After a step of warm-up: notes the components' sizes, and the step's joint error. */
+void needs_measure(struct run *run);
+/* Whether a component's main iterations have seen far less of it than is known to be there. */
+bool needs_have_lost(const struct run *run, size_t component);
+
 /* After the first iteration: marks the components that need no care in the run's scaling. */
 void needs_sort_components(struct run *run, const struct sums *sums);
 enum part_kind needs_kind_of(const struct run *run, size_t component);

@@ -5,6 +5,7 @@
 #include "core/sample/evaluator.h"
 #include "core/scaling/level.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -47,7 +48,7 @@ bool run_set_ranges(struct run *run, const struct range *ranges, struct error *e
     for (size_t i = 0;
          earlier && earlier->components == scaling->components && i < scaling->components; i++) {
         scaling->parts[i] = earlier->parts[i];
-        scaling->parts[i].level = 0;
+        scaling->parts[i].level = scaling->parts[i].size = 0;
     }
     scaling_free(earlier);
     run->grid.scaling = scaling;
@@ -127,8 +128,9 @@ static void scale_iterations(struct run *run, int shift, double level)
     }
 }
 
-void run_mend_levels(struct run *run)
+bool run_mend_levels(struct run *run)
 {
+    bool has_moved = false;
     struct scaling *scaling = run->grid.scaling;
     for (size_t i = 0; scaling && run->job.log_integrand && i < scaling->components; i++) {
         double peak = run->tally.evidence[i].peaks[0];
@@ -141,7 +143,10 @@ void run_mend_levels(struct run *run)
         /* Values above the ceiling were held down to it, and stand for those at the new level. */
         int shift = -SCALE_STEP * (int)min_real(steps, ceil(LEVEL_CEILING / (SCALE_STEP * M_LN2)));
         tally_shift(run, i, shift);
+        scaling->parts[i].size = min_real(ldexp(scaling->parts[i].size, shift), DBL_MAX);
+        has_moved = true;
         if (i == 0)
             scale_iterations(run, shift, scaling->parts[0].level);
     }
+    return has_moved;
 }

@@ -12,7 +12,8 @@ struct plan *run_look_plan(const struct run *run, struct error *error);
 bool run_look_record(struct run *run, const struct plan *plan, const struct sums *sums,
                      struct error *error);
 
-/* After a step of warm-up under log_integrand: moves each level that its values were far from. */
-void run_mend_levels(struct run *run);
+/* After a step of warm-up under log_integrand: moves each level that its values were far from.
+ * True if one has moved. */
+bool run_mend_levels(struct run *run);
 
 #endif

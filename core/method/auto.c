@@ -2,7 +2,6 @@
 
 #include "core/base/arithmetic.h"
 #include "core/base/statistics.h"
-#include "core/evidence/needs.h"
 #include "core/method/channels/search.h"
 #include "core/method/table.h"
 #include "core/run/budget.h"
@@ -76,6 +75,8 @@ static const struct iteration *plus_trial(const struct run *run)
 static double distance(const struct run *run)
 {
     const struct iteration *plus = plus_trial(run);
+    if (plus && plus->joint_error > 0 && run->job.rtol > 0)
+        return plus->joint_error / run->job.rtol;
     return plus ? plus->error / max_real(run->job.atol, run->job.rtol * fabs(plus->value)) : 0;
 }
 
@@ -143,9 +144,9 @@ const struct iteration *auto_trial_of(const struct run *run, const struct candid
 
 static bool is_heavy(const struct iteration *trial)
 {
+    double error = trial->joint_error > 0 ? trial->joint_error : trial->error / trial->magnitude;
     return tail_is_heavy(trial->largest_share / trial->effective_points,
-                         1 / trial->effective_points, (double)trial->calls,
-                         square(trial->error / trial->magnitude));
+                         1 / trial->effective_points, (double)trial->calls, square(error));
 }
 
 static bool has_missed_what(const struct iteration *trial, const struct iteration *other)
@@ -184,10 +185,12 @@ static struct standing standing_of(const struct run *run, const struct candidate
     const struct iteration *trial = candidate ? auto_trial_of(run, candidate) : plus_trial(run);
     if (!trial || !plus_trial(run))
         return (struct standing){.candidate = candidate};
-    double error = candidate ? trial->combined_error : trial->error;
+    bool is_joint = trial->joint_error > 0;
+    double error = is_joint ? trial->joint_error : candidate ? trial->combined_error : trial->error;
     /* On one axis a jump can hide inside a hypercube, and then no variance shows it. */
     if (!candidate && run->shape.dims == 1)
-        error = max_real(error, HIDDEN_JUMP * trial->magnitude / (double)trial->calls);
+        error =
+            max_real(error, HIDDEN_JUMP * (is_joint ? 1 : trial->magnitude) / (double)trial->calls);
     double rate = 0.5;
     if (candidate && is_heavy(trial))
         error *= HEAVY_PENALTY;
@@ -220,6 +223,8 @@ bool auto_is_satisfied(const struct run *run)
     if (!auto_is_choosing(job) || !last || last->role != ROLE_TRIAL ||
         has_missed_something(run, last))
         return false;
+    if (last->joint_error > 0)
+        return last->joint_error < DECISIVE_SHARE * plus_trial(run)->joint_error;
     return last->combined_error < DECISIVE_SHARE * plus_trial(run)->error ||
            (budget_is_frugal(job) && last->method == METHOD_CROSS && budget_shortfall(run) < 1);
 }
@@ -246,13 +251,6 @@ static bool keeps_trial(const struct run *run)
 void auto_note_trial(struct run *run, const struct plan *plan)
 {
     struct iteration *last = run_last(run);
-    /* A lattice ignores the grid, so a component with a peak may fare far worse than the first. */
-    for (size_t i = 1; last->method == METHOD_LATTICE && i < run->shape.components; i++) {
-        if (needs_kind_of(run, i) == PART_ORDINARY && tally_magnitude(run, i) > 0)
-            last->combined_error =
-                max_real(last->combined_error,
-                         tally_estimate(run, i).error / tally_magnitude(run, i) * last->magnitude);
-    }
     if (!keeps_trial(run))
         return;
     last->warmup = false;

@@ -49,10 +49,12 @@ static bool lay_out(struct plan *plan, const struct run *run, const struct step 
     size_t warmups = run_warmups(run);
     bool goes_on = !step->warmup && run->iteration_count > warmups;
     uint64_t first = goes_on ? run->iterations[warmups].calls : step->calls;
-    /* A map that makes the values all but equal would learn nothing but the shifts. */
+    /* A map that makes the values all but equal would learn nothing but the shifts, and
+     * without a histogram's edges there is no jump for them to show. */
     const struct iteration *last = run_last_training(run);
-    bool would_spoil = step->trains && last &&
-                       last->error * sqrt((double)last->calls) < EVEN_SCATTER * last->magnitude;
+    bool would_spoil = (step->trains || plan->shape.histogram_count == 0) && last &&
+                       last->error * sqrt((double)last->calls) < EVEN_SCATTER * last->magnitude &&
+                       last->joint_error * sqrt((double)last->calls) < EVEN_SCATTER;
     if (!step->has_channels && !would_spoil)
         plan->shift = min_real(0.5 * *bins * step->sequences / (double)first, MAX_SHIFT_BINS);
     return sequences_lay_out(plan, run, step, bins, error);

@@ -239,7 +239,10 @@ bool run_record(struct run *run, const struct plan *plan, const struct sums *sum
     if (iteration.warmup) {
         iterations[count].calls += run->look.calls;
         run->look.calls = 0;
-        run_mend_levels(run);
+        /* An interpolant's values are in the units of the old level. */
+        if (run_mend_levels(run) && run->interpolant)
+            interpolant_forget(run->interpolant);
+        needs_measure(run);
         auto_note_trial(run, plan);
     }
     run->grid.stream++;

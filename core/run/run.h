@@ -38,7 +38,10 @@ struct iteration {
     double weight;                         /* in the result, relative to the others' */
     double effective_points;               /* how many points carried the value */
     double largest_share; /* of its points' squared contributions, in the largest */
-    double gain;  /* the share of the variance that refining the map was expected to remove */
+    double gain; /* the share of the variance that refining the map was expected to remove */
+    /* Where several components shape the sampling, the root of the sum of their squared relative
+     * errors. Otherwise 0. */
+    double joint_error;
     double level; /* its values, errors and magnitude are in units of e^level */
 };
 

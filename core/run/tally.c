@@ -11,6 +11,7 @@
 
 /* No error is quoted below what rounding does to the integral of |f|. */
 #define ROUNDING (4 * DBL_EPSILON)
+#define LEAST_ERROR (16 * DBL_TRUE_MIN) /* or to values that have all but underflowed */
 /* A run gives up on a component that still seems to diverge after so many calls. */
 #define PATIENCE_CALLS 1e7
 
@@ -147,8 +148,8 @@ static double covariance(const struct run *run, size_t a, size_t b)
 static struct estimate unscale(double total, double variance, double absolute, int32_t scale)
 {
     double error = max_real(sqrt(variance), ROUNDING * max_real(fabs(total), absolute));
-    return (struct estimate){
-        .value = ldexp(total, scale), .error = ldexp(error, scale), .chi2_dof = NAN};
+    error = error > 0 ? max_real(ldexp(error, scale), LEAST_ERROR) : error;
+    return (struct estimate){.value = ldexp(total, scale), .error = error, .chi2_dof = NAN};
 }
 
 /* What the points show, without what lies beyond them. */

@@ -96,15 +96,29 @@ static void check_each(struct findings *findings, const struct run *run, enum wa
 
 #define SAY(message, ...) ((message) ? (void)text_printf(message, __VA_ARGS__) : (void)0)
 
+static double judge_loss(const struct findings *findings, const struct run *run, size_t component,
+                         struct text *message)
+{
+    (void)findings;
+    if (!needs_have_lost(run, component) || tally_diverges_at_limit(run, component))
+        return 0;
+    SAY(message, "The main iterations have missed nearly all that was seen of it before, so its "
+                 "value is wrong. Integrate it on its own, or give its peak's place.");
+    return 1;
+}
+
 static void check_mass(struct findings *findings, const struct run *run)
 {
+    if (run->shape.components > 1) {
+        check_each(findings, run, WARNING_LOST_MASS, judge_loss);
+        return;
+    }
     double seen = lost_share_seen(run);
     if (seen < 1 && !tally_diverges_at_limit(run, 0))
         WARN(findings, WARNING_LOST_MASS,
-             "%sThe result holds only about %.2g%% of what the warm-up had seen, so a peak was "
-             "lost. "
+             "The result holds only about %.2g%% of what the warm-up had seen, so a peak was lost. "
              "Use method auto with more warm-up calls, or give the peaks' places.",
-             run->shape.components > 1 ? "Component 1: " : "", 100 * seen);
+             100 * seen);
 }
 
 static double judge_agreement(const struct findings *findings, const struct run *run,
@@ -128,6 +142,9 @@ static double judge_agreement(const struct findings *findings, const struct run 
     const struct iteration *other = run_training_before(run, &run->iterations[warmups]);
     bool is_other_route = method_info(run->choices.method)->density.adaptation <= ADAPTS_SPREADS;
     if (component > 0 || !is_other_route || warmups < 2 || !other || run_last(run)->channels > 0)
+        return 0;
+    /* A method with a preparation follows the integrand to where the grid never got. */
+    if (method_info(run->choices.method)->preparation && tally_magnitude(run, 0) > other->magnitude)
         return 0;
     /* A jump that one hypercube hid is not in that opinion's error, but is less than its points. */
     double hidden = other->magnitude / sqrt(other->effective_points * (double)other->calls);
@@ -159,6 +176,8 @@ static bool is_unsettled(const struct run *run, size_t component)
  * the grid has had no chance to find this component. */
 static bool is_unexplored(const struct run *run, size_t component)
 {
+    if (needs_have_lost(run, component))
+        return true;
     if (component > 0 && !needs_are_wanted(run))
         return tail_points(&run->tally.evidence[component].tail) < FEWEST_POINTS;
     const struct iteration *last = run_training_before(run, &run->iterations[run_warmups(run)]);

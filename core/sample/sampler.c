@@ -249,8 +249,10 @@ static bool keep_batch(const struct sampler *sampler, struct kept *kept, struct 
     for (size_t i = 0; i < workspace->count; i++) {
         double point[KEPT_UNIT + MAX_CHANNEL_DIMS];
         point[KEPT_PLACE] = (double)(first + i);
-        point[KEPT_VALUE] = fabs(sampler->values[i]);
         point[KEPT_WEIGHT] = workspace->jacobian[i] * workspace->share[i];
+        point[KEPT_VALUE] = sampler->drawing.plan->needs
+                                ? workspace->contributions[i] / point[KEPT_WEIGHT]
+                                : fabs(sampler->values[i]);
         if (!isnormal(point[KEPT_VALUE]) || !isnormal(point[KEPT_WEIGHT]))
             continue;
         for (size_t axis = 0; axis < dims; axis++)

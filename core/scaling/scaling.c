@@ -76,7 +76,7 @@ bool scaling_is_valid(const struct scaling *scaling, uint32_t dims)
     for (size_t i = 0; valid && i < scaling->components; i++) {
         const struct scaling_part *part = &scaling->parts[i];
         valid = fabs(part->level) <= LARGEST_LEVEL && part->beyond >= 0 && part->axis < dims &&
-                (unsigned)part->side < SIDE_COUNT;
+                part->size >= 0 && (unsigned)part->side < SIDE_COUNT;
     }
     return valid;
 }

@@ -16,8 +16,6 @@
 #define MAX_END_POWER 128
 /* A finite range that is so wide may stand for an infinite one, and is searched like one. */
 #define WIDE_RANGE 1e4
-/* A finite range that is so wide may stand for an infinite one, and is searched like one. */
-#define WIDE_RANGE 1e4
 /* No coordinate is nearer to a limit, or farther out. Jacobians need the rest of the doubles. */
 #define NEAREST_DISTANCE 1e-300
 #define FARTHEST_DISTANCE 1e290
@@ -53,14 +51,26 @@ enum part_kind {
     PART_KIND_COUNT
 };
 
+/* Where mass lies beyond the points' reach. The numbers are stored, so they never change. */
+enum region {
+    REGION_END = 0,    /* at one end of one axis */
+    REGION_CORNER = 1, /* where that axis and others reach their ends together */
+    REGION_INSIDE = 2, /* at a place between its ends */
+    REGION_COUNT
+};
+
 /* What the start of a run has found for a component. */
 struct scaling_part {
     double level; /* under log_integrand, values are in units of e^level */
+    /* Of its integral, as far as the warm-up knows; 0 if no point has found it, nor any probe. */
+    double size;
     /* The share of the integral of |f| that lies beyond the points' reach; infinite if it seems to
-     * diverge. Most of it lies at this end of this axis. */
+     * diverge. The rest says where most of it lies. */
     double beyond;
+    enum region region;
     uint32_t axis;
     enum side side;
+    double place; /* the coordinate, for REGION_INSIDE */
     enum part_kind kind;
 };
 

@@ -215,18 +215,19 @@ void grid_from_wire(struct codec *codec, const Vegasfarm__Grid *wire, struct gri
 
 static Vegasfarm__Iteration *iteration_to_wire(struct codec *codec, const struct iteration *item)
 {
-    return WIRE(
-        codec, Iteration, iteration, .warmup = item->warmup,
-        .method = released_method_to_wire(item->method),
-        .later_method = later_method_to_wire(item->method), .calls = item->calls,
-        .fractions = item->fractions, .non_finite = item->non_finite, .non_zero = item->non_zero,
-        .value_bits = bits_of(item->value), .error_bits = bits_of(item->error),
-        .combined_value_bits = bits_of(item->combined_value),
-        .combined_error_bits = bits_of(item->combined_error),
-        .effective_points_bits = bits_of(item->effective_points),
-        .largest_share_bits = bits_of(item->largest_share), .gain_bits = bits_of(item->gain),
-        .level_bits = bits_of(item->level), .magnitude_bits = bits_of(item->magnitude),
-        .weight_bits = bits_of(item->weight), .channels = item->channels);
+    return WIRE(codec, Iteration, iteration, .warmup = item->warmup,
+                .method = released_method_to_wire(item->method),
+                .later_method = later_method_to_wire(item->method), .calls = item->calls,
+                .fractions = item->fractions, .non_finite = item->non_finite,
+                .non_zero = item->non_zero, .value_bits = bits_of(item->value),
+                .error_bits = bits_of(item->error),
+                .combined_value_bits = bits_of(item->combined_value),
+                .combined_error_bits = bits_of(item->combined_error),
+                .effective_points_bits = bits_of(item->effective_points),
+                .largest_share_bits = bits_of(item->largest_share),
+                .gain_bits = bits_of(item->gain), .level_bits = bits_of(item->level),
+                .magnitude_bits = bits_of(item->magnitude), .weight_bits = bits_of(item->weight),
+                .channels = item->channels, .joint_error_bits = bits_of(item->joint_error));
 }
 
 static struct iteration iteration_from_wire(const Vegasfarm__Iteration *wire)
@@ -246,6 +247,7 @@ static struct iteration iteration_from_wire(const Vegasfarm__Iteration *wire)
         .effective_points = double_of(wire->effective_points_bits),
         .largest_share = double_of(wire->largest_share_bits),
         .gain = double_of(wire->gain_bits),
+        .joint_error = double_of(wire->joint_error_bits),
         .level = double_of(wire->level_bits),
         .magnitude = double_of(wire->magnitude_bits),
         .weight = double_of(wire->weight_bits),

@@ -28,7 +28,8 @@ static Vegasfarm__Scaling__Axis *axis_to_wire(struct codec *codec, const struct 
 static bool says_nothing(const struct scaling_part *part)
 {
     return part->level == 0 && part->beyond == 0 && part->kind == PART_ORDINARY &&
-           part->axis == 0 && part->side == SIDE_LOW;
+           part->axis == 0 && part->side == SIDE_LOW && part->size == 0 &&
+           part->region == REGION_END && part->place == 0;
 }
 
 Vegasfarm__Scaling *scaling_to_wire(struct codec *codec, const struct scaling *scaling)
@@ -46,7 +47,9 @@ Vegasfarm__Scaling *scaling_to_wire(struct codec *codec, const struct scaling *s
         const struct scaling_part *part = &scaling->parts[i];
         parts[i] = WIRE(codec, Scaling__Part, scaling__part, .level_bits = bits_of(part->level),
                         .beyond_bits = bits_of(part->beyond), .axis = part->axis,
-                        .high = part->side == SIDE_HIGH, .kind = part->kind);
+                        .high = part->side == SIDE_HIGH, .kind = part->kind,
+                        .size_bits = bits_of(part->size), .region = part->region,
+                        .place_bits = bits_of(part->place));
     }
     return WIRE(codec, Scaling, scaling, .n_axes = scaling->dims, .axes = axes,
                 .components = scaling->components, .n_parts = count, .parts = parts);
@@ -87,9 +90,14 @@ struct scaling *scaling_from_wire(struct codec *codec, const Vegasfarm__Scaling 
     for (size_t i = 0; i < wire->n_parts; i++) {
         const Vegasfarm__Scaling__Part *part = wire->parts[i];
         scaling->parts[i] = (struct scaling_part){
-            double_of(part->level_bits), double_of(part->beyond_bits), part->axis,
-            part->high ? SIDE_HIGH : SIDE_LOW,
-            enum_from_wire(codec, part->kind, PART_KIND_COUNT, "kind of component")};
+            .level = double_of(part->level_bits),
+            .size = double_of(part->size_bits),
+            .beyond = double_of(part->beyond_bits),
+            .region = enum_from_wire(codec, part->region, REGION_COUNT, "region"),
+            .axis = part->axis,
+            .side = part->high ? SIDE_HIGH : SIDE_LOW,
+            .place = double_of(part->place_bits),
+            .kind = enum_from_wire(codec, part->kind, PART_KIND_COUNT, "kind of component")};
     }
     codec_require(codec, scaling_is_valid(scaling, dims), "scaling");
     return scaling;

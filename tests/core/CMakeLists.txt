@@ -1,5 +1,5 @@
 add_library(core_fixture STATIC fixture.c)
 target_link_libraries(core_fixture PUBLIC core test_harness)
-foreach(name channels engine generator high_order honesty naive refine run same_bits)
+foreach(name channels engine generator high_order honesty naive refine run same_bits scaling)
   vf_test(core_${name} SOURCES test_${name}.c LIBS core_fixture)
 endforeach()
