@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+#define LENGTH(array) (sizeof(array) / sizeof *(array))
+
 static const double ends[][SIDE_COUNT] = {
     {0, 1},        {-3, 0},           {1e-20, 1e20},         {-1e30, 1e30},
     {2, HUGE_VAL}, {-HUGE_VAL, -1e5}, {-HUGE_VAL, HUGE_VAL}, {0, 1e8}};
