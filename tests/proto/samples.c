@@ -128,12 +128,20 @@ static void visit_others(struct run *run, visitor *visit, void *context)
     struct plugin_file plugin = {.content = bytes};
     struct error error = {ERROR_NO_SUCH_JOB, "there is no job 8"};
     REQUIRE(hash_text(content, sizeof content, plugin.hash, &error));
+    struct file_piece wish = {.offset = 3};
+    memcpy(wish.hash, plugin.hash, sizeof wish.hash);
+    struct file_piece piece = wish;
+    piece.file_size = 100;
+    piece.content = content;
+    piece.size = sizeof content;
     const struct message messages[] = {
         {.kind = MESSAGE_HEARTBEAT},
         {MESSAGE_HELLO, .hello = {PROTOCOL_VERSION, 2, "0.3", ROLE_WORKER, "node 1", 8, true, 50}},
         {MESSAGE_FAILURE, 5, .failure = error},
         {MESSAGE_PLUGIN, .plugin = plugin},
         {MESSAGE_FETCH_PLUGIN, .plugin = plugin},
+        {MESSAGE_FILE, 5, .file = piece},
+        {MESSAGE_FETCH_FILE, 5, .file = wish},
         {.kind = MESSAGE_DRAIN},
         {MESSAGE_SUBMIT, 5, .submission = {run->job, {1, 2, 3}, bytes, &run->grid}},
         {MESSAGE_EXTEND, 5, 7, .changes = run->job},
