@@ -127,6 +127,7 @@ class ManyTest(ServerTest):
     def test_many_are_cancelled_and_removed(self):
         self.client("submit", *JOB, "--scan", "m=1:9:9")
         self.assertEqual(self.client_json("cancel", "1-3", "5,6", 2), {"ids": [1, 2, 3, 5, 6]})
+        self.assertEqual(self.client("cancel", "1-3").stdout, "No job matches.\n")
         said = self.client("remove", "3-5", status=2)
         self.assertEqual(said.stdout, "Jobs 3 5 removed.\n")
         self.assertIn("job 4 has not ended", said.stderr)

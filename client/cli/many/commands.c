@@ -327,7 +327,7 @@ int many_extend(const struct request *request, vf_farm *farm)
 int many_cancel(const struct request *request, vf_farm *farm)
 {
     struct selection selection = request->selection;
-    if (selection.has_filter && !selection.filter.states)
+    if (!selection.filter.states)
         selection.filter.states = OPEN_STATES;
     return change_all(request, &selection, farm, MESSAGE_CANCEL, "stopped, with the results kept");
 }

@@ -214,7 +214,7 @@ bool selection_resolve(const struct selection *selection, vf_farm *farm, struct 
             ids->items[kept++] = ids->items[i];
     }
     ids->count = kept;
-    return kept > 0 || selection->has_filter ||
+    return kept > 0 || selection->has_filter || selection->filter.states ||
            error_set(error, ERROR_NO_SUCH_JOB, "the farm has no job in that range");
 }
 
