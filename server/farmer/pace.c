@@ -7,6 +7,7 @@
 #define OUTRANKED_SHARE 0.1           /* of an iteration of a job with a higher priority */
 #define OUTRANKED_LEASE_SECONDS 0.002 /* but no less */
 #define GROWTH 8.0                    /* a lease, over the points that its worker has done before */
+#define HARMLESS_SECONDS 0.001        /* but so much of a formula is no risk */
 #define LEASES_TO_BARRIER 2.0         /* a lease takes this part of the time that is left */
 #define TAIL_SHARE 0.01               /* of an iteration's time: leases shrink no further */
 /* Over a network a lease takes a few tenths of a millisecond in all, so they stop sooner. */
@@ -168,13 +169,25 @@ static double tail_seconds(const struct round *round)
                 round->job->farmer->options.workers_come_and_go ? remote : 0);
 }
 
+/* Among many jobs each has only its share of the threads, and the others fill the gap at its
+ * barrier. Half of them may be at a barrier themselves. */
+static double crowding(const struct farmer_job *job)
+{
+    int rivals = 0;
+    LIST_EACH (at, &job->farmer->active) {
+        const struct farmer_job *other = OWNER(at, struct farmer_job, link);
+        rivals += priority_of(other) == priority_of(job) && usable_workers(other).workers > 0;
+    }
+    return fmax(rivals / 2.0, 1);
+}
+
 static double lease_seconds(const struct round *round, const struct farmer_worker *worker)
 {
     const struct farmer_job *job = round->job;
     double seconds = longest_lease(round);
+    double alone = fmax(seconds_to_barrier(round) / LEASES_TO_BARRIER, tail_seconds(round));
     if (usable_workers(job).threads > 1)
-        seconds =
-            fmin(seconds, fmax(seconds_to_barrier(round) / LEASES_TO_BARRIER, tail_seconds(round)));
+        seconds = fmin(seconds, crowding(job) * alone);
     return fmax(seconds, shortest_lease(round, worker));
 }
 
@@ -214,6 +227,8 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
 
     double cost = pace_cost(job, worker);
     double proven = GROWTH * (double)points_done(job, worker);
+    if (job->run->job.formula && cost > 0)
+        proven = fmax(proven, HARMLESS_SECONDS / cost);
     double seconds = cost > 0 ? lease_seconds(round, worker) : LONGEST_LEASE_SECONDS;
     double wanted = cost > 0 ? seconds / cost : INFINITY;
     bool growing = proven < fmin(wanted, (double)round->stock.points);

@@ -180,6 +180,29 @@ static void a_small_job_takes_few_leases(void)
     world_free(world);
 }
 
+static void a_crowd_of_jobs_takes_few_leases_and_leaves_no_gaps(void)
+{
+    for (uint64_t jobs = 4; jobs < WORLD_JOBS; jobs = 2 * jobs - 1) {
+        for (size_t hosts = 2; hosts <= 32; hosts *= 4) {
+            struct world *world = farm_of(hosts, (struct host_spec){.threads = 1});
+            double work = 0;
+            for (uint64_t id = 0; id < jobs; id++) {
+                double point_seconds = 2e-8 * (double)hosts * (double)(1 + id % 3);
+                add_job(world, id, PLUS "calls=50000 iterations=10 formula=1", point_seconds);
+                work += 5e5 * point_seconds / (double)hosts;
+            }
+            for (uint64_t id = 0; id < jobs; id++)
+                REQUIRE(world_run(world, id, INFINITY));
+            double leases = (double)world->leases / (double)(10 * jobs);
+            double threads_a_job = (double)hosts / fmin((double)jobs, MAX_ACTIVE_JOBS);
+            CHECK(work / world->now > 0.85 && leases < 2 + 24 * threads_a_job,
+                  "%zu hosts: efficiency %.3f, with %.1f leases an iteration", hosts,
+                  work / world->now, leases);
+            world_free(world);
+        }
+    }
+}
+
 static void a_crash_of_the_server_would_lose_little(void)
 {
     struct world *world = farm_of(3, (struct host_spec){.threads = 2});
@@ -333,6 +356,7 @@ TEST_MAIN(TEST(any_number_of_workers_is_kept_busy), TEST(whole_fractions_give_th
           TEST(a_frozen_worker_holds_nothing_up), TEST(few_slow_calls_fill_many_threads),
           TEST(no_thread_waits_on_a_slow_network), TEST(wide_leases_keep_a_large_farm_busy),
           TEST(a_frozen_grid_needs_no_barrier), TEST(a_small_job_takes_few_leases),
+          TEST(a_crowd_of_jobs_takes_few_leases_and_leaves_no_gaps),
           TEST(a_crash_of_the_server_would_lose_little),
           TEST(a_lease_that_turns_out_slow_is_shared_out), TEST(a_callback_sees_each_point_once),
           TEST(jobs_share_the_time_whatever_their_points_cost),
