@@ -28,11 +28,11 @@ def output_of(program: str, *arguments: str) -> str:
     return " ".join(subprocess.check_output(command(program, *arguments), text=True).split())
 
 
-def job(calls: str, warmup_iterations: int, iterations: int) -> list[str]:
+def job(calls: str, warmup_iterations: int, iterations: int, method: str = "plus") -> list[str]:
     return [
         CASE.formula,
         *CASE.variables,
-        "--method=plus",
+        f"--method={method}",
         f"--calls={calls}",
         f"--warmup-iterations={warmup_iterations}",
         f"--iterations={iterations}",
@@ -79,7 +79,12 @@ def farm(workers: int) -> Iterator[str]:
 
 
 def parallel(rounds: int) -> None:
-    work = job("1e7", 2, 4)
+    for method in ("plus", "auto"):
+        parallel_under(method, rounds)
+
+
+def parallel_under(method: str, rounds: int) -> None:
+    work = job("1e7", 2, 4, method)
     alone = command("vegasfarm", "run", *work, "--threads=1")
     with farm(workers=2) as state:
         contenders = {
@@ -97,7 +102,7 @@ def parallel(rounds: int) -> None:
         [name, figures.with_spread(figures.ratios(seconds_a_job, each), 3)]
         for name, each in measured.items()
     ]
-    title = f"Against two one-thread runs side by side: {CASE.name}, 6 iterations of 1e7 calls"
+    title = f"Against two one-thread runs side by side: {CASE.name}, {method}, 1e7 calls a step"
     figures.print_table(title, ["", "share of their throughput"], rows)
 
 

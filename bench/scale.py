@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import delay_proxy
 import figures
-from sleeping_farm import Farm, sleeping_job, wait_for
+from sleeping_farm import SLEEPER, Farm, sleeping_job, wait_for
 
 ITERATION_SECONDS = 10
 DELAY_SECONDS = 0.05
@@ -27,11 +27,21 @@ def delay(options: argparse.Namespace) -> None:
 
 
 def leases(options: argparse.Namespace) -> None:
-    """Leases of one small fraction, so that the server has little to do but handle them."""
-    job = ["x*y*z*t", *(f"{axis}=0:1" for axis in "xyzt"), "--calls=1e6", "--grain=100"]
+    """Leases of one small fraction, so that the server has little to do but handle them. An answer
+    leaves out the grid's empty bins, so a larger fraction costs the server more."""
+    job = ["x*y*z*t", *(f"{axis}=0:1" for axis in "xyzt"), "--calls=1e6"]
     job += ["--warmup-iterations=0", f"--iterations={options.iterations}"]
+    kinds = {
+        "training, 100 calls a lease": (*TRAINING, "--grain=100"),
+        "training, 2,000 calls a lease, which fill the grid": (
+            *TRAINING,
+            "--grain=2000",
+            "--calls=1e7",
+        ),
+        "frozen grid, 100 calls a lease": ("--method=sobol", "--grain=100"),
+    }
     rows = []
-    for name, method in (("training the grid", TRAINING), ("frozen grid", ("--method=sobol",))):
+    for name, method in kinds.items():
         with Farm(whole_fractions=True) as farm:
             farm.add_workers(2, threads=32)
             before = farm.server_cpu_seconds()
@@ -121,12 +131,32 @@ def thousand(options: argparse.Namespace) -> None:
     figures.print_table(f"{options.workers} worker processes", ["", "measured"], rows)
 
 
+def channels(options: argparse.Namespace) -> None:
+    """The default method from its first look to its end, with all the short steps of warm-up."""
+    point_seconds = ITERATION_SECONDS * options.workers / options.calls
+    job = [
+        f"--plugin={SLEEPER}",
+        "x[4]=0:1",
+        f"--param=seconds={point_seconds}",
+        "--param=width=0.05",
+    ]
+    job += [f"--calls={options.calls}", f"--iterations={options.iterations}"]
+    with Farm() as farm:
+        farm.add_workers(options.workers)
+        efficiency = farm.efficiency(job, point_seconds, options.workers)
+        result = farm.ask("status", "1")
+    if not result.get("channels"):
+        raise RuntimeError("the job did not go through channels")
+    title = f"{options.workers} worker processes, two peaks, {len(result['channels'])} channels"
+    figures.print_table(title, ["", "efficiency"], [["submit to exit", f"{efficiency:.3f}"]])
+
+
 def main() -> None:
-    parts = {"delay": delay, "leases": leases, "stalls": stalls, "thousand": thousand}
+    parts = {part.__name__: part for part in (delay, leases, stalls, thousand, channels)}
     parser = argparse.ArgumentParser(prog="scripts/bench scale", description=__doc__)
     parser.add_argument("--iterations", type=int, default=10, help="of ten seconds each (10)")
     parser.add_argument("--calls", type=int, default=1000000, help="an iteration (1000000)")
-    parser.add_argument("--workers", type=int, default=1000, help="in the part thousand (1000)")
+    parser.add_argument("--workers", type=int, default=1000, help="in thousand and channels (1000)")
     options = figures.parse_with_parts(parser, list(parts))
     if options.iterations < 2:
         parser.error("--iterations must be 2 or more")

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 BUILD = Path(os.environ["VEGASFARM_BUILD"])
+SLEEPER = BUILD / "bench" / "libsleeper.so"
 PATIENCE_SECONDS = 300
 
 
@@ -25,7 +26,7 @@ def wait_for(condition: Callable[[], bool], pause_seconds: float = 0.1) -> None:
 
 def sleeping_job(point_seconds: float, calls: int, iterations: int, *more: str) -> list[str]:
     return [
-        f"--plugin={BUILD}/bench/libsleeper.so",
+        f"--plugin={SLEEPER}",
         "x[4]=0:1",
         f"--param=seconds={point_seconds}",
         f"--calls={calls}",
