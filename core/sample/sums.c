@@ -275,7 +275,14 @@ static bool append_spreads(struct sums *left, const struct sums *right, struct e
 
 static void add(double *restrict to, const double *restrict from, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) { /* which compilers vectorise at -O2 */
+        to[i] += from[i];
+        to[i + 1] += from[i + 1];
+        to[i + 2] += from[i + 2];
+        to[i + 3] += from[i + 3];
+    }
+    for (; i < count; i++)
         to[i] += from[i];
 }
 

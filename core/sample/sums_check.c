@@ -10,6 +10,8 @@
 #define LARGEST_VALUE 0x1p200
 #define LARGEST_SQUARE 0x1p400
 
+typedef uint64_t word_pair __attribute__((vector_size(16)));
+
 /* Whether all are within `largest` in size and, unless `any_sign`, not negative. */
 static bool are_in_range(const double *numbers, size_t count, double largest, bool any_sign)
 {
@@ -17,13 +19,18 @@ static bool are_in_range(const double *numbers, size_t count, double largest, bo
     uint64_t limit = 0;
     memcpy(&limit, &largest, sizeof limit);
     uint64_t mask = any_sign ? UINT64_MAX >> 1 : UINT64_MAX;
-    uint64_t beyond = 0;
-    for (size_t i = 0; i < count; i++) {
+    word_pair beyond = {0};
+    if (count % 2 == 1) {
         uint64_t bits = 0;
+        memcpy(&bits, &numbers[count - 1], sizeof bits);
+        beyond |= (limit - (bits & mask)) | (bits & mask);
+    }
+    for (size_t i = 0; i + 1 < count; i += 2) {
+        word_pair bits;
         memcpy(&bits, &numbers[i], sizeof bits);
         beyond |= (limit - (bits & mask)) | (bits & mask);
     }
-    return beyond >> 63 == 0;
+    return (beyond[0] | beyond[1]) >> 63 == 0;
 }
 
 static bool moments_are_in_range(const struct plan *plan, const double *moments, size_t count)

@@ -12,6 +12,14 @@
 #define BUDGET_SMALL_BYTES ((size_t)4 << 20)
 #define BUDGET_LARGE_FACTOR 2
 
+/* Small pieces of scratch share a block, except where the sanitizer should see each one's ends. */
+#define SHARED_BLOCK_BYTES 960
+#ifdef __SANITIZE_ADDRESS__
+#define LARGEST_SHARED_BYTES 0
+#else
+#define LARGEST_SHARED_BYTES 320
+#endif
+
 struct scratch {
     struct scratch *next;
     max_align_t data[];
@@ -32,6 +40,7 @@ bool codec_finish(struct codec *codec)
         free(codec->scratch);
         codec->scratch = next;
     }
+    codec->spare_bytes = 0;
     return !codec->failed;
 }
 
@@ -58,17 +67,32 @@ bool codec_charge(struct codec *codec, size_t bytes)
     return codec_require(codec, affordable, "encoding: it needs too much memory for its size");
 }
 
-void *codec_scratch(struct codec *codec, size_t count, size_t size)
+static void *add_block(struct codec *codec, size_t bytes)
 {
-    size_t bytes = sizeof(struct scratch) + count * size;
-    if (!codec_charge(codec, bytes))
-        return NULL;
-    struct scratch *scratch = malloc(bytes);
+    struct scratch *scratch = malloc(sizeof *scratch + bytes);
     if (!scratch)
         return no_memory(codec);
     scratch->next = codec->scratch;
     codec->scratch = scratch;
     return scratch->data;
+}
+
+void *codec_scratch(struct codec *codec, size_t count, size_t size)
+{
+    size_t bytes = count * size;
+    if (!codec_charge(codec, sizeof(struct scratch) + bytes))
+        return NULL;
+    if (bytes == 0 || bytes > LARGEST_SHARED_BYTES)
+        return add_block(codec, bytes);
+    bytes += -bytes % _Alignof(max_align_t);
+    if (bytes > codec->spare_bytes) {
+        codec->spare = add_block(codec, SHARED_BLOCK_BYTES);
+        codec->spare_bytes = codec->spare ? SHARED_BLOCK_BYTES : 0;
+        if (!codec->spare)
+            return NULL;
+    }
+    codec->spare_bytes -= bytes;
+    return codec->spare + codec->spare_bytes;
 }
 
 void *codec_keep(struct codec *codec, const void *value, size_t size)
@@ -143,6 +167,8 @@ static void order_bytes(uint16_t *spreads, size_t count)
 
 ProtobufCBinaryData spreads_to_wire(struct codec *codec, const uint16_t *spreads, size_t count)
 {
+    if (BYTE_ORDER == LITTLE_ENDIAN)
+        return (ProtobufCBinaryData){count * sizeof *spreads, (uint8_t *)spreads};
     uint16_t *copy = count > 0 ? codec_keep(codec, spreads, count * sizeof *spreads) : NULL;
     order_bytes(copy, count);
     return (ProtobufCBinaryData){count * sizeof *copy, (uint8_t *)copy};

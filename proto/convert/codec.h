@@ -14,6 +14,8 @@ struct codec {
     struct error *error; /* the first one: ERROR_PROTOCOL, or ERROR_RESOURCES */
     bool failed;
     struct scratch *scratch;
+    char *spare; /* the unused end of a block that small pieces share */
+    size_t spare_bytes;
     size_t scratch_bytes, budget_bytes; /* no budget if 0 */
 };
 
@@ -60,6 +62,7 @@ void *codec_unpack(struct codec *codec, const ProtobufCMessageDescriptor *descri
 
 /* Bytes that are not UTF-8 become "?". */
 char *text_to_wire(struct codec *codec, const char *text);
+/* It may borrow them. */
 ProtobufCBinaryData spreads_to_wire(struct codec *codec, const uint16_t *spreads, size_t count);
 
 static inline uint64_t bits_of(double number)

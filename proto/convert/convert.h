@@ -73,7 +73,8 @@ Vegasfarm__Job *released_job(struct codec *codec, Vegasfarm__Job *job);
 /* ---- sums.c ---- */
 
 Vegasfarm__Sums *sums_to_wire(struct codec *codec, const struct sums *sums);
-struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire);
+struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire,
+                            ProtobufCBinaryData training_mask);
 
 /* ---- work.c ---- */
 

@@ -147,7 +147,7 @@ static void partial_from_wire(struct codec *codec, const Vegasfarm__Partial *wir
     partial->nodes = codec_allocate(codec, wire->n_nodes, sizeof *partial->nodes);
     partial->node_count = wire->n_nodes;
     for (size_t i = 0; partial->nodes && i < wire->n_nodes; i++)
-        partial->nodes[i] = sums_from_wire(codec, wire->nodes[i]);
+        partial->nodes[i] = sums_from_wire(codec, wire->nodes[i], (ProtobufCBinaryData){0});
     partial->slices = codec_allocate(codec, wire->n_slices, sizeof *partial->slices);
     partial->slice_count = wire->n_slices;
     for (size_t i = 0; partial->slices && i < wire->n_slices; i++) {

@@ -1,5 +1,5 @@
 /* Sums, which are coded without their plan: sums_check compares their lengths with it later. */
-#include "proto/convert/convert.h"
+#include "proto/convert/training_mask.h"
 
 #define MAX_OPEN_HYPERCUBES 2
 
@@ -50,17 +50,21 @@ static void open_from_wire(struct codec *codec, const Vegasfarm__Sums__OpenHyper
     fill(part->deviations, wire->deviations, wire->n_deviations * sizeof(double));
 }
 
-struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire)
+struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire,
+                            ProtobufCBinaryData training_mask)
 {
     if (!codec_require(codec, wire && wire->n_evidence == EVIDENCE_NUMBERS * wire->n_scales,
                        "sums"))
+        return NULL;
+    size_t training_count = training_mask_count(codec, wire, training_mask);
+    if (codec->failed)
         return NULL;
     /* Only methods that have variances have hypercubes. */
     struct sums *sums = sums_allocate(&(struct sums){
         .scale_count = wire->n_scales,
         .total_count = wire->n_total,
         .variance_count = wire->n_variance,
-        .training_count = wire->n_training,
+        .training_count = training_count,
         .mean_count = wire->n_variance > 0 ? wire->n_total : 0,
         .deviation_count = wire->n_variance,
     });
@@ -76,7 +80,10 @@ struct sums *sums_from_wire(struct codec *codec, const Vegasfarm__Sums *wire)
     fill(sums->scales, wire->scales, wire->n_scales * sizeof(int32_t));
     fill(sums->total, wire->total, wire->n_total * sizeof(double));
     fill(sums->variance, wire->variance, wire->n_variance * sizeof(double));
-    fill(sums->training, wire->training, wire->n_training * sizeof(double));
+    if (training_mask.len > 0)
+        training_mask_undo(codec, wire, training_mask, sums->training);
+    else
+        fill(sums->training, wire->training, wire->n_training * sizeof(double));
     fill(sums->evidence, wire->evidence, wire->n_evidence * sizeof(double));
     sums->tail = (struct tail){.absolute = double_of(wire->tail_absolute_bits),
                                .squares = double_of(wire->tail_squares_bits),

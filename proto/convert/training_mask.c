@@ -1,5 +1,9 @@
 #include "proto/convert/training_mask.h"
 
+#include "core/base/arithmetic.h"
+
+#include <endian.h>
+
 #define MAX_MASK_BYTES 4096
 #define PAIR_BYTES (2 * sizeof(double))
 
@@ -34,25 +38,26 @@ ProtobufCBinaryData training_mask_apply(struct codec *codec, Vegasfarm__Sums *wi
     return (ProtobufCBinaryData){pairs / 8, mask};
 }
 
-void training_mask_undo(struct codec *codec, Vegasfarm__Sums *wire, ProtobufCBinaryData mask)
+size_t training_mask_count(struct codec *codec, const Vegasfarm__Sums *wire,
+                           ProtobufCBinaryData mask)
 {
-    if (!wire || mask.len == 0 ||
-        !codec_require(codec, mask.len <= MAX_MASK_BYTES, "training mask"))
-        return;
-    size_t pairs = 8 * mask.len;
-    double *all = codec_scratch(codec, pairs, PAIR_BYTES);
-    if (!all)
-        return;
-    memset(all, 0, pairs * PAIR_BYTES);
+    if (mask.len == 0 || !codec_require(codec, mask.len <= MAX_MASK_BYTES, "training mask"))
+        return wire->n_training;
+    return 16 * mask.len;
+}
+
+void training_mask_undo(struct codec *codec, const Vegasfarm__Sums *wire, ProtobufCBinaryData mask,
+                        double *training)
+{
     size_t taken = 0;
-    for (size_t byte = 0; byte < mask.len; byte++) {
-        for (unsigned bits = mask.data[byte]; bits != 0; bits &= bits - 1, taken += 2) {
+    for (size_t byte = 0; byte < mask.len; byte += sizeof(uint64_t)) {
+        uint64_t bits = 0;
+        memcpy(&bits, mask.data + byte, min(mask.len - byte, sizeof bits));
+        for (bits = le64toh(bits); bits != 0; bits &= bits - 1, taken += 2) {
             if (taken + 2 <= wire->n_training)
-                memcpy(all + 2 * (8 * byte + (size_t)__builtin_ctz(bits)), wire->training + taken,
-                       PAIR_BYTES);
+                memcpy(training + 2 * (8 * byte + (size_t)__builtin_ctzll(bits)),
+                       wire->training + taken, PAIR_BYTES);
         }
     }
     codec_require(codec, taken == wire->n_training, "training mask");
-    wire->training = all;
-    wire->n_training = 2 * pairs;
 }

@@ -210,8 +210,7 @@ void answer_from_wire(struct codec *codec, const Vegasfarm__Answer *wire, struct
     answer->seconds = wire->seconds;
     codec_require(codec, isfinite(wire->seconds) && wire->seconds >= 0, "duration");
     if (answer->kind == ANSWER_SUMS) {
-        training_mask_undo(codec, wire->sums, wire->training_mask);
-        answer->sums = sums_from_wire(codec, wire->sums);
+        answer->sums = sums_from_wire(codec, wire->sums, wire->training_mask);
     } else if (answer->kind == ANSWER_VALUES) {
         answer->values = array_from_wire(codec, wire->values, wire->n_values, sizeof(double));
         answer->value_count = wire->n_values;

@@ -237,6 +237,12 @@ static bool explain_handshake(const struct tls *tls, struct error *error)
 }
 
 /* OpenSSL's queue of errors is the thread's. It must be empty before a call, and is left so. */
+static void forget_errors(void)
+{
+    if (ERR_peek_error())
+        ERR_clear_error();
+}
+
 static enum tls_status status_of(struct tls *tls, int result, struct error *error)
 {
     switch (SSL_get_error(tls->ssl, result)) {
@@ -261,7 +267,7 @@ static enum tls_status status_of(struct tls *tls, int result, struct error *erro
 
 enum tls_status tls_handshake(struct tls *tls, struct error *error)
 {
-    ERR_clear_error();
+    forget_errors();
     enum tls_status status = status_of(tls, SSL_do_handshake(tls->ssl), error);
     if (status != TLS_DONE)
         return status;
@@ -275,7 +281,9 @@ enum tls_status tls_handshake(struct tls *tls, struct error *error)
 enum tls_status tls_read(struct tls *tls, void *data, size_t size, size_t *count,
                          struct error *error)
 {
-    ERR_clear_error();
+    if (tls->read_allowance == 0 && !SSL_has_pending(tls->ssl))
+        return TLS_WANTS_READ;
+    forget_errors();
     return status_of(tls, SSL_read_ex(tls->ssl, data, size, count), error);
 }
 
@@ -284,7 +292,7 @@ enum tls_status tls_write(struct tls *tls, const void *data, size_t size, bool m
 {
     /* One call writes one record. */
     tls->more_follows = more_follows || size > SSL3_RT_MAX_PLAIN_LENGTH;
-    ERR_clear_error();
+    forget_errors();
     int result = SSL_write_ex(tls->ssl, data, size, count);
     tls->more_follows = false;
     return status_of(tls, result, error);

@@ -19,6 +19,7 @@
 #define TICKS_PER_REMINDER 5  /* when that job does not move */
 #define SAVE_INTERVAL_MS 2000 /* at which work is saved, and the house is kept */
 #define ACTING_SECONDS 0.004  /* for the farmer's actions, before clients get their turn again */
+#define TIMED_TURN_SECONDS 0.001
 #define LARGEST_REUSED_BYTES (32 << 20)
 #define MAX_LOGGED_REFUSALS 20 /* in one such interval, so that strangers cannot fill the log */
 
@@ -152,13 +153,22 @@ static void keep_turning(uv_idle_t *idle)
     (void)idle;
 }
 
+/* Reading the CPU clock is a system call, so quick turns are timed together. */
+static void time_turn(struct server *server)
+{
+    if (clock_seconds() - server->turn_timed_at < TIMED_TURN_SECONDS)
+        return;
+    double used = clock_thread_seconds();
+    server->longest_turn_seconds = fmax(server->longest_turn_seconds, used - server->turn_began);
+    server->turn_began = used;
+    server->turn_timed_at = clock_seconds();
+}
+
 /* Runs once for all the events of a turn of the loop. */
 static void before_poll(uv_prepare_t *prepare)
 {
     struct server *server = prepare->loop->data;
-    double used = clock_thread_seconds();
-    server->longest_turn_seconds = fmax(server->longest_turn_seconds, used - server->turn_began);
-    server->turn_began = used;
+    time_turn(server);
     if (carry_out_all(server))
         uv_idle_stop(&server->behind);
     else

@@ -26,6 +26,7 @@ struct server {
     uv_signal_t terminate, interrupt;
     uint64_t ticks;
     double turn_began, longest_turn_seconds; /* on the loop's own CPU clock */
+    double turn_timed_at;
     struct listener *listener;
     LIST_HEAD(, peer) peers;
     uint64_t turned_away; /* connections, since the last housekeeping */

@@ -6,11 +6,14 @@
 #include "support/log.h"
 #include "worker/daemon/fetcher.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
 
 /* For handing work back. After that the server finds out by itself. */
 #define STOP_TIMEOUT_MS 3000
@@ -24,7 +27,10 @@ static const int stop_signals[] = {SIGTERM, SIGINT};
 struct daemon {
     const struct daemon_options *options;
     uv_loop_t loop;
-    uv_async_t answers;
+    /* An eventfd, since libuv's own wake-up makes the loop spin where it has displaced the thread
+     * that woke it, as it does whenever every core is busy. */
+    int wake_up;
+    uv_poll_t answers;
     uv_timer_t retry, idle, stop_timeout;
     uv_signal_t signals[STOP_SIGNAL_COUNT];
     struct pool *pool;
@@ -109,13 +115,17 @@ static void watch_idleness(struct daemon *daemon)
 static void wake(void *context)
 {
     struct daemon *daemon = context;
-    uv_async_send(&daemon->answers);
+    (void)eventfd_write(daemon->wake_up, 1);
 }
 
-static void send_answers(uv_async_t *handle)
+static void send_answers(uv_poll_t *handle, int status, int events)
 {
+    (void)status, (void)events;
     struct daemon *daemon = handle->loop->data;
+    (void)eventfd_read(daemon->wake_up, &(eventfd_t){0});
     struct message message = {.kind = MESSAGE_ANSWER};
+    if (daemon->is_open)
+        link_gather(daemon->link);
     while (pool_take(daemon->pool, &message.answer)) {
         if (message.answer.error)
             log_line("lease %" PRIu64 ": %s", message.answer.lease_id,
@@ -124,6 +134,8 @@ static void send_answers(uv_async_t *handle)
             link_send(daemon->link, &message);
         answer_free(&message.answer);
     }
+    if (daemon->is_open)
+        link_send_gathered(daemon->link);
     watch_idleness(daemon);
     if (daemon->is_stopping)
         finish_if_done(daemon);
@@ -226,7 +238,11 @@ static int init_handles(struct daemon *daemon)
     uv_timer_init(loop, &daemon->retry);
     uv_timer_init(loop, &daemon->idle);
     uv_timer_init(loop, &daemon->stop_timeout);
-    int status = uv_async_init(loop, &daemon->answers, send_answers);
+    daemon->wake_up = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    int status =
+        daemon->wake_up < 0 ? -errno : uv_poll_init(loop, &daemon->answers, daemon->wake_up);
+    if (status == 0)
+        status = uv_poll_start(&daemon->answers, UV_READABLE, send_answers);
     for (size_t i = 0; i < STOP_SIGNAL_COUNT && status == 0; i++) {
         status = uv_signal_init(loop, &daemon->signals[i]);
         if (status == 0) {
@@ -281,5 +297,7 @@ bool daemon_run(const struct daemon_options *options, struct error *error)
     uv_walk(&daemon.loop, close_handle, NULL);
     uv_run(&daemon.loop, UV_RUN_DEFAULT);
     (void)uv_loop_close(&daemon.loop);
+    if (daemon.wake_up >= 0)
+        (void)close(daemon.wake_up);
     return served;
 }
