@@ -3,6 +3,7 @@
 #include "core/scaling/transform.h"
 #include "integrand/compiled.h"
 #include "integrand/float_mode.h"
+#include "integrand/peaks.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -132,8 +133,9 @@ struct run *integrand_new_run(const struct integrand *integrand, const struct jo
                               const struct grid *grid, struct error *error)
 {
     struct run *run = run_new(job, &integrand->shape, grid, error);
-    if (!run || (run_set_ranges(run, integrand->ranges, error) &&
-                 list_unused_params(integrand, run, error)))
+    if (!run ||
+        (run_set_ranges(run, integrand->ranges, error) &&
+         list_unused_params(integrand, run, error) && peaks_tell_run(integrand, run, error)))
         return run;
     run_free(run);
     return NULL;

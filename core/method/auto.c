@@ -158,7 +158,8 @@ static bool has_missed_what(const struct iteration *trial, const struct iteratio
 
 static bool has_missed_something(const struct run *run, const struct iteration *trial)
 {
-    bool missed = has_missed_what(trial, plus_trial(run));
+    bool missed =
+        has_missed_what(trial, plus_trial(run)) || (trial->channels == 0 && search_is_needed(run));
     for (size_t i = 0; candidates[i]; i++)
         missed = missed || has_missed_what(trial, auto_trial_of(run, candidates[i]));
     return missed;

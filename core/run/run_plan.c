@@ -141,7 +141,7 @@ static bool fill_for_events(struct plan *plan, const struct run *run, struct err
     const struct step step = {.method = plan->method, .has_channels = true};
     return map_resample(&plan->map, &run->grid.map, run->grid.map.bins, error) &&
            scaling_copy(&plan->scaling, run->grid.scaling, error) &&
-           (!grid_channels(&run->grid) || search_lay_out(plan, run, &step, error)) &&
+           (!search_suits_events(run) || search_lay_out(plan, run, &step, error)) &&
            plan_cut(plan, error);
 }
 

@@ -16,7 +16,8 @@
     ROW(WARNING_DIVERGENT, "divergent", WARNING_HEAVY_TAIL) \
     ROW(WARNING_MASS_AT_LIMIT, "mass_at_limit", WARNING_HEAVY_TAIL) \
     ROW(WARNING_UNSETTLED, "unsettled", WARNING_SPARSE) \
-    ROW(WARNING_UNUSED_PARAM, "unused_param", WARNING_INCONSISTENT)
+    ROW(WARNING_UNUSED_PARAM, "unused_param", WARNING_INCONSISTENT) \
+    ROW(WARNING_UNUSED_PEAKS, "unused_peaks", WARNING_SPARSE)
 // clang-format on
 
 #define WARNING_CODE(code, name, released) code,

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/evidence/needs.h"
 #include "core/method/channels/lost.h"
+#include "core/method/channels/search.h"
 #include "core/run/warmup.h"
 #include "core/scaling/level.h"
 
@@ -29,6 +30,8 @@
 #define STILL_CLIMBING 10.0 /* the factor by which its last step saw more than the one before */
 /* Mass beyond a limit is only a part of the error, unless it is this share of the integral. */
 #define NOTABLE_BEYOND 1e-5
+/* The search for channels finds with one point the peaks that a grid finds with so many. */
+#define SEARCH_REACH 2
 #define NAME_BYTES 40
 
 /* The estimates that are judged, and the warnings so far. */
@@ -119,6 +122,12 @@ static void check_mass(struct findings *findings, const struct run *run)
              "The result holds only about %.2g%% of what the warm-up had seen, so a peak was lost. "
              "Use method auto with more warm-up calls, or give the peaks' places.",
              100 * seen);
+    if (search_has_ignored_peaks(run))
+        WARN(findings, WARNING_UNUSED_PEAKS,
+             "The given peaks were not looked at, so the result may lack them. That takes the "
+             "method auto without parallel_dims, at most %d dimensions, and a longer warm-up than "
+             "a few thousand calls.",
+             MAX_CHANNEL_DIMS);
 }
 
 static double judge_agreement(const struct findings *findings, const struct run *run,
@@ -226,7 +235,8 @@ static bool began_with_glimpse(const struct run *run)
             run->iterations[i].role != ROLE_PROBE)
             most_calls = max(most_calls, run->iterations[i].calls);
     }
-    return run->grid.stream == run->iteration_count && most_calls < budget_thorough_calls(run) &&
+    uint64_t enough = budget_thorough_calls(run) / (run_last(run)->channels > 0 ? SEARCH_REACH : 1);
+    return run->grid.stream == run->iteration_count && most_calls < enough &&
            first->effective_points < min_real(FEW_POINTS, (double)first->calls / 4);
 }
 

@@ -22,6 +22,8 @@
 #define USUAL_STEPS 10
 #define MOST_STEPS 14 /* where the grid is hopeless */
 #define HOPELESS_GRID 0.05
+/* A needle is a channel that fewer points of a training step would hit. */
+#define NEEDLE_HITS 30.0
 #define LAG 1.5
 #define TRIAL_STEPS 2 /* the size of the trial */
 
@@ -77,11 +79,38 @@ static bool has_left_a_peak(const struct grid *grid)
     return false;
 }
 
+static bool is_needle(const struct grid *grid, size_t index, uint64_t calls)
+{
+    const struct mixture *mixture = grid->mixture;
+    double unit[MAX_CHANNEL_DIMS];
+    mixture_locate(mixture, index, unit);
+    double hits = (double)calls / map_jacobian(&grid->map, unit);
+    for (size_t axis = 0; axis < mixture->space.dims; axis++) {
+        double slope;
+        space_coordinate(mixture->space.extents[axis], unit[axis], &slope);
+        double width = 1 / (channel_sharpness(&mixture->channels[index], axis) * slope);
+        hits *= min_real(sqrt(2 * M_PI) * width, 1);
+    }
+    return hits < NEEDLE_HITS;
+}
+
+bool search_is_needed(const struct run *run)
+{
+    const struct mixture *mixture = run->grid.mixture;
+    const struct iteration *training = run_last_training(run);
+    if (!job_has(&run->job, OPTION_PEAKS) || !is_possible(run) || !mixture)
+        return false;
+    bool is_needed = mixture->peaks.length > 0;
+    for (size_t i = 0; !is_needed && training && i < mixture->count; i++)
+        is_needed = is_needle(&run->grid, i, training->calls);
+    return is_needed;
+}
+
 static bool is_worth_a_search(const struct run *run)
 {
     const struct mixture *mixture = run->grid.mixture;
     const struct iteration *training = run_last_training(run);
-    if (mixture->guesses + mixture->peaks.length > 0 || mixture->stage == SEARCH_CHOSEN ||
+    if (mixture->guesses > 0 || search_is_needed(run) || mixture->stage == SEARCH_CHOSEN ||
         !training || has_left_a_peak(&run->grid))
         return true;
     if (!auto_makes_trials(run))
@@ -95,6 +124,8 @@ static bool is_time_to_begin(const struct run *run, uint64_t left, uint64_t trai
     size_t trainings = run_trainings(run);
     if (trainings == 0)
         return false;
+    if (search_is_needed(run) && run_last_training(run)->non_zero == 0)
+        return true;
     if (trainings == 1)
         return left < 2 * training_calls;
     return trainings >= MOST_TRAININGS_FIRST || left < 3 * training_calls ||
@@ -159,6 +190,14 @@ bool search_inherits_channels(const struct run *run)
 {
     return is_possible(run) && grid_channels(&run->grid) &&
            !auto_trial_of(run, &channels_candidate);
+}
+
+bool search_suits_events(const struct run *run)
+{
+    const struct iteration *trial = auto_trial_of(run, &channels_candidate);
+    const struct iteration *training = run_last_training(run);
+    return grid_channels(&run->grid) ||
+           (trial && training && effective_share(trial) > effective_share(training));
 }
 
 /* The first training step of a round has seen the most, unless it saw next to nothing. */
@@ -291,7 +330,7 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
     uint64_t left = budget_warmup_left(run);
     /* Channels that have had their time and are far behind the grid will not catch up. */
     const struct iteration *training = run_last_training(run);
-    bool lags = steps >= 2 && training && !has_left_a_peak(&run->grid) &&
+    bool lags = steps >= 2 && training && !has_left_a_peak(&run->grid) && !search_is_needed(run) &&
                 run_last(run)->error * sqrt((double)run_last(run)->calls) >
                     LAG * training->error * sqrt((double)training->calls) &&
                 effective_share(training) > HOPELESS_GRID;

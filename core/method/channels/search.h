@@ -8,11 +8,15 @@ extern const struct candidate channels_candidate;
 
 /* Gives a new run places[count][dims] to try, in the coordinates that its scaling leads to. */
 bool search_set_peaks(struct run *run, const double *places, size_t count, struct error *error);
+/* Whether the job's peaks are still to be tried, or have led to one that only channels can hit. */
+bool search_is_needed(const struct run *run);
 /* Whether the job has peaks, and its warm-up ended without trying them. */
 bool search_has_ignored_peaks(const struct run *run);
 
 /* Whether main iterations with no trial behind them go through the channels of a reused grid. */
 bool search_inherits_channels(const struct run *run);
+/* Whether events go through the channels. They may, even if a rule without a density did better. */
+bool search_suits_events(const struct run *run);
 
 /* Gives a plan, which has its map, the step's mixture and the number of points to keep. */
 bool search_lay_out(struct plan *plan, const struct run *run, const struct step *step,

@@ -54,4 +54,13 @@ static inline double space_unit(enum extent extent, double coordinate)
     return unit < 1 - 0x1p-53 ? unit : 1 - 0x1p-53;
 }
 
+/* How far a coordinate moves for a change of its unit by a small share, over that share. */
+static inline double space_grain(enum extent extent, double coordinate)
+{
+    double unit = space_unit(extent, coordinate);
+    double slope;
+    space_coordinate(extent, unit, &slope);
+    return unit * slope;
+}
+
 #endif

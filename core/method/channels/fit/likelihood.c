@@ -6,8 +6,9 @@
 
 #define MOST_TERMS (MAX_CHANNEL_DIMS + 1)
 #define MOST_CHANGE 1e4 /* of an axis's variance in one step */
-/* A width below this share of its centre is lost in the rounding of the points. */
-#define LEAST_WIDTH 1e-12
+/* No width shrinks below this share of its centre. A channel would close in on a pole until its
+ * points met the pole itself, and their rounding hid what lies nearer. */
+#define LEAST_WIDTH 1e-8
 
 /* An axis is a regression on the constant 1 and on the axes before it: its terms. */
 struct regression {
@@ -96,7 +97,9 @@ static double fit_axis(struct regression *regression, size_t axis, double *row)
     double scale = 1 / sqrt(min_real(max_real(ratio, 1 / MOST_CHANGE), MOST_CHANGE));
     if (fitter->mixture->space.extents[axis] == EXTENT_INTERVAL)
         scale = max_real(scale, 1 / (FLAT_WIDTH * row[axis]));
-    scale = min_real(scale, 1 / (LEAST_WIDTH * fabs(regression->old->centre[axis]) * row[axis]));
+    double least = LEAST_WIDTH *
+                   space_grain(fitter->mixture->space.extents[axis], regression->old->centre[axis]);
+    scale = min_real(scale, max_real(1 / (least * row[axis]), 1));
     /* Between near limits, the mean follows the centre only in part. */
     double stretch = 1 / min_real(max_real(variance, 0.5), 1);
     for (size_t before = 0; before < axis; before++)
