@@ -24,7 +24,7 @@ static bool check_integrand(const vf_job *job, enum destination destination, str
     if (destination == FOR_A_FARM)
         return error_set(error, ERROR_BAD_JOB,
                          "a callback cannot be sent to a farm: build it as a plugin");
-    if (options->env.count > 0)
+    if (options->env.count > 0 && !job->gives_env)
         return error_set(error, ERROR_BAD_JOB,
                          "env is for a plugin or command: a callback has its own program's");
     if (job->callback.point && options->observables.count > 0)

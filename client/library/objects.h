@@ -28,6 +28,7 @@ struct vf_job {
     struct job job;
     struct error error; /* the first; ERROR_NONE until then */
     struct callback callback;
+    bool gives_env; /* the caller has put the job's env into the callback's environment */
     bool has_threads;
     unsigned threads;
     size_t batch_size;

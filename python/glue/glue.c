@@ -71,6 +71,11 @@ vf_status vf_python_set_compiled(vf_job *job, struct compiled_function *compiled
                                            : vf_job_set_function(job, call_at_point, compiled);
 }
 
+void vf_python_allow_env(vf_job *job)
+{
+    job->gives_env = true;
+}
+
 size_t vf_python_dims(vf_job *job)
 {
     struct error error;

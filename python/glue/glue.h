@@ -52,6 +52,9 @@ struct compiled_function {
 /* Makes it the job's integrand. It must outlive the job. */
 VF_API vf_status vf_python_set_compiled(vf_job *job, struct compiled_function *compiled);
 
+/* Lets a callback's job have `env`, which the package gives to the callback itself. */
+VF_API void vf_python_allow_env(vf_job *job);
+
 /* The job's dimensions; or 0, and the job keeps the error. */
 VF_API size_t vf_python_dims(vf_job *job);
 

@@ -12,11 +12,12 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import IO, Any
 
 from ._errors import Error
 from ._native import Floats, Handle, lib, view
+from ._surroundings import Surroundings
 
 
 class Call(ctypes.Structure):
@@ -64,6 +65,7 @@ class Callbacks:
         self._mailbox: IO[bytes] | None = None  # where forked processes leave their notes
         self._is_forked = False
         self._outer_hook: Any = None
+        self._folders = ExitStack()
 
     def __enter__(self) -> Callbacks:
         if threading.current_thread() is threading.main_thread():
@@ -77,6 +79,7 @@ class Callbacks:
             with self._mailbox:
                 self._read_mailbox(self._mailbox)
         self._kept.clear()
+        self._folders.close()
         if "exception" in self._notes:
             raise self._notes.pop("exception")
 
@@ -166,10 +169,13 @@ class Callbacks:
 
         return lib.vf_python_scan_progress, self._data_for(call_report)
 
-    def set_processes(self, job: Handle, count: int) -> None:
+    def set_processes(self, job: Handle, count: int, surroundings: Surroundings) -> None:
         """Python must fork them itself, to keep its locks in order."""
         self._mailbox = tempfile.TemporaryFile()  # noqa: SIM115 (it is closed by __exit__)
         fcntl.fcntl(self._mailbox, fcntl.F_SETFL, os.O_APPEND)
+        folder = self._folders.enter_context(tempfile.TemporaryDirectory()) if surroundings else ""
+        if folder:
+            surroundings.fill(folder)
 
         def fork(_: Call) -> int:
             _flush_streams()
@@ -177,6 +183,11 @@ class Callbacks:
                 warnings.simplefilter("ignore", DeprecationWarning)
                 child = os.fork()
             self._is_forked = child == 0
+            if self._is_forked and folder:
+                try:
+                    surroundings.enter(folder)
+                except Exception as exception:  # it must go on as the child all the same
+                    self.note("exception", exception)
             return child
 
         lib.vf_job_set_processes(job, count)

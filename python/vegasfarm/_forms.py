@@ -22,6 +22,8 @@ BATCH_ADVICE = (
 
 
 def _numbers(value: Any, where: str) -> Any:
+    if isinstance(value, np.ma.MaskedArray):  # what lies under a mask is arbitrary
+        value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
     array = np.asarray(value)
     if array.dtype.kind == "O" and not any(item is None for item in array.flat):
         # Such as mpmath's numbers, or fractions.
@@ -56,6 +58,8 @@ class Leaf:
         """Fills rows[component] for one point, or rows[component, point] for a batch."""
         points = rows.shape[1:]
         array = _numbers(value, where)
+        if points == (1,) and array.size == math.prod(self.shape):  # SciPy drops an axis of 1
+            array = array.reshape(*self.shape, 1)
         if array.shape != self.shape + points:
             wanted = f"the shape {self.shape}" if self.shape else "a single number"
             raise _wrong_shape(array, where, points, wanted)

@@ -32,6 +32,20 @@ def wanted_params(function: Callable[..., Any], params: Mapping[str, float]) -> 
     return {each.name: params[each.name] for each in declared[1:] if each.name in params}
 
 
+def _check_arguments(function: Callable[..., Any], keywords: Mapping[str, float]) -> None:
+    try:
+        signature = inspect.signature(getattr(function, "py_func", function), follow_wrapped=False)
+    except (TypeError, ValueError):
+        return
+    try:
+        signature.bind("x", **keywords)
+    except TypeError as error:
+        raise BadJobError(
+            f"the function cannot be called as f(x) ({error}): x holds all the variables, as x[0], "
+            "x[1] and so on, and further arguments come from params, by name"
+        ) from None
+
+
 class Function:
     """`form` is that of its components. `discover` finds it, and `fill` needs it."""
 
@@ -124,6 +138,7 @@ class Function:
 
     def discover(self, x: Floats) -> Form:
         """Tries the function on some of the points x[axis, point], and sets its form."""
+        _check_arguments(self.function, self.keywords)
         with np.errstate(**self._quiet):
             if self.batch:
                 self._try_batch(x[:, : TRIAL_POINTS + (len(x) == TRIAL_POINTS)])

@@ -61,9 +61,11 @@ class Means:
     def prepare(self, job: Handle, problem: Problem, callbacks: Callbacks) -> None:
         """Sets the job's integrand, and where that runs."""
         problem.set_integrand(job, callbacks)
-        if self.forks() and callable(problem.integrand):
-            callbacks.set_processes(job, self.forks())
-        elif (threads := self.forks() or count_of("threads", self.threads)) is not None:
+        threads = self.forks() or count_of("threads", self.threads)
+        if callable(problem.integrand) and (self.forks() or problem.surroundings):
+            count = 1 if threads is None else threads or len(os.sched_getaffinity(0))
+            callbacks.set_processes(job, count, problem.surroundings)
+        elif threads is not None:
             lib.vf_job_set_threads(job, threads)
 
 

@@ -86,6 +86,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "scan_id": (c_uint64, c_void_p, c_size_t),
     "scan_take_result": (c_void_p, c_void_p, c_size_t),
     "python_set_compiled": (c_int, c_void_p, c_void_p),
+    "python_allow_env": (None, c_void_p),
     "python_dims": (c_size_t, c_void_p),
     "python_free": (None, c_void_p),
     "python_report": (c_void_p, c_void_p),

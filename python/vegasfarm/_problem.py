@@ -19,18 +19,21 @@ from ._function import Function
 from ._keys import Keys, check_job, list_key, new_job, params_of
 from ._native import Floats, Handle, check, lib, result_handle, text
 from ._shipping import pack
+from ._surroundings import Surroundings
 
 BATCH_POINTS = 32768
 TRIAL_CALLS = 64
 
 
-def _run_small(keys: Keys, callbacks: Callbacks, fill: Any, dims: int, processes: int) -> None:
+def _run_small(
+    keys: Keys, callbacks: Callbacks, fill: Any, dims: int, forked: Surroundings | None = None
+) -> None:
     job = new_job({"method": "plus", "iterations": 1, "warmup_iterations": 0} | keys)
     with callbacks:
         callbacks.set_function(job, fill, dims, 1)
         lib.vf_job_set_progress(job, *callbacks.progress_arguments(lambda so_far: False))
-        if processes:
-            callbacks.set_processes(job, processes)
+        if forked is not None:
+            callbacks.set_processes(job, 1, forked)
         result = result_handle(lib.vf_integrate(job))
     check(lib.vf_result_status(result), lib.vf_result_message, result)
 
@@ -51,7 +54,7 @@ def _points_within(domain: Keys, dims: int) -> Floats:
         rows[...] = 0
 
     for calls in (TRIAL_CALLS, 1000 * TRIAL_CALLS):
-        _run_small(domain | {"calls": calls}, Callbacks(), collect, dims, 0)
+        _run_small(domain | {"calls": calls}, Callbacks(), collect, dims)
         if len(found) > 1:
             break
     points = np.concatenate(found, axis=1)
@@ -59,7 +62,7 @@ def _points_within(domain: Keys, dims: int) -> Floats:
     return points[:, np.resize(order, 16 if order.size else 0)]
 
 
-def _in_a_process(find: Callable[[], Form]) -> Form:
+def _in_a_process(find: Callable[[], Form], surroundings: Surroundings) -> Form:
     """So that a function that crashes, or starts threads, does neither in this one."""
     callbacks = Callbacks()
 
@@ -68,7 +71,7 @@ def _in_a_process(find: Callable[[], Form]) -> Form:
             callbacks.note("form", find().plain())
         rows[...] = 0
 
-    _run_small({"variables": "x=0:1", "calls": 2}, callbacks, fill, 1, 1)
+    _run_small({"variables": "x=0:1", "calls": 2}, callbacks, fill, 1, surroundings)
     if isinstance(form := callbacks.noted("form"), Exception):
         raise form
     return form_from_plain(form)
@@ -96,6 +99,7 @@ class Problem:
         new_job(keys)  # a mistake in the keys comes before any in the function
         self._domain: Keys = {key: keys[key] for key in ("variables", "params") if key in keys}
         self.dims = _dims(self._domain)
+        self.surroundings = Surroundings(keys)
         if self.c_function:
             self._compiled = _compiled.describe(self.c_function, self.dims)
         else:
@@ -106,11 +110,10 @@ class Problem:
 
     def _discover(self, function: Function, processes: int) -> None:
         x = _points_within(self._domain, self.dims)
-        if x.size:
-            form = (
-                _in_a_process(lambda: function.discover(x)) if processes else function.discover(x)
-            )
-            function.form = form
+        if x.size and (processes or self.surroundings):
+            function.form = _in_a_process(lambda: function.discover(x), self.surroundings)
+        elif x.size:
+            function.discover(x)
         self.form = function.form
         if float(self.keys.setdefault("components", self.form.size)) != self.form.size:
             raise BadJobError(
@@ -172,3 +175,4 @@ class Problem:
                 lib.vf_job_set_batch_size(job, BATCH_POINTS)
             callbacks.set_function(job, self.function.fill, self.dims, outputs, *addresses)
         lib.vf_job_ignore_weights(job)
+        lib.vf_python_allow_env(job)

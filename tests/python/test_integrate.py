@@ -34,6 +34,28 @@ def test_every_kind_of_integrand_has_the_same_bits():
     assert bits(integrate(formula="x*y", variables=["x=0:1", "y=0:1-x"], **job)) == bits(r)
 
 
+def test_a_batch_of_one_point_may_lose_its_axis():
+    sizes = set()
+
+    def f(x):
+        sizes.add(x.shape[1])
+        return [np.squeeze(product(x)), np.squeeze(x)]
+
+    r = integrate(f, SQUARE, **SMALL | {"calls": 65, "grain": 64, "method": "sobol"})
+    assert 1 in sizes
+    assert_close(r.value[0], r.error[0], 1 / 4)
+
+
+def test_a_masked_value_is_nan():
+    with pytest.raises(vegasfarm.Error, match="NaN"):
+        integrate(lambda x: np.ma.sqrt(x[0] - 0.5), [(0, 1)], **SMALL)
+
+
+def test_a_function_of_several_arguments_is_told_of_x_and_params():
+    with pytest.raises(BadJobError, match=r"'y'.*x\[1\].*params"):
+        integrate(lambda x, y: x * y, SQUARE)
+
+
 def test_batches_are_large_and_may_be_kept():
     kept = []
     integrate(lambda x: kept.append(x) or x[0], [(2, 3)], method="plus", calls=1e5, iterations=2)

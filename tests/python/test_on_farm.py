@@ -114,6 +114,17 @@ class OnFarm(FarmTest):
         assert_close(r.value, r.error, 1)
         assert r.sample(1000, threads=1)["weight"].sum() == pytest.approx(r.value)
 
+    def test_a_table_from_another_folder_and_a_setting_travel(self):
+        def f(x):
+            return x[0] * np.loadtxt("table") * float(os.environ["FACTOR"])
+
+        self.start_python_worker()
+        (self.folder / "table").write_text("3")
+        keys = {"files": [self.folder / "table"], "env": ["FACTOR=2"]}
+        r = self.finish(f, **keys)
+        assert_close(r.value, r.error, 3)
+        assert bits(r) == bits(integrate(f, SQUARE, **SMALL | keys))
+
     def test_a_worker_without_python_says_so(self):
         self.start_python_worker(VEGASFARM_PYTHON=self.folder / "python")
         self.wait_for_workers(1)

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from checks import SMALL, SQUARE, bits, product
@@ -32,6 +33,25 @@ def test_a_closure_gives_the_same_bits(batch):
     forked = integrate(f, SQUARE, batch=batch, processes=3, **SMALL)
     assert not calls_here
     assert forked.value == integrate(f, SQUARE, batch=batch, **SMALL).value
+
+
+@pytest.mark.parametrize("means", [{}, {"threads": 2}, {"processes": 2}])
+def test_files_and_env_reach_the_function_and_leave_this_process_alone(tmp_path, means):
+    def f(x):
+        return x[0] * x[1] * float(Path("table").read_text()) * float(os.environ["FACTOR"])
+
+    (tmp_path / "table").write_text("2")
+    keys = SMALL | means | {"files": [tmp_path / "table"], "checkpoint": tmp_path / "job.vf"}
+    before = os.getcwd(), dict(os.environ)
+    r = integrate(f, SQUARE, env={"FACTOR": 4}, **keys)
+    assert bits(r) == bits(integrate(lambda x: 8 * product(x), SQUARE, **SMALL))
+    assert r.sample(100)["weight"].sum() == pytest.approx(r.value)
+    assert (os.getcwd(), dict(os.environ)) == before
+    with pytest.raises(vegasfarm.Error, match="env"):
+        integrate(f, SQUARE, env={"FACTOR": 5}, **keys)
+    (tmp_path / "table").unlink()
+    with pytest.raises(vegasfarm.Error, match="no file .*table"):
+        integrate(f, SQUARE, env={"FACTOR": 4}, **keys)
 
 
 @pytest.mark.parametrize("from_size", [1, 100])
