@@ -33,21 +33,23 @@ static double cpu_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-static double seconds_of_a_point(const struct contest *contest, bool as_c)
+/* Of the formula, if `compiled` is NULL. */
+static double seconds_of_a_point(const struct contest *contest, compiled_function *compiled)
 {
     struct error error;
-    double start = cpu_seconds(), spent = 0, points = 0;
-    for (size_t repeats = 1; spent < ROUND_SECONDS; repeats *= 2, spent = cpu_seconds() - start) {
+    double start = cpu_seconds();
+    size_t points = 0;
+    for (size_t repeats = 1; cpu_seconds() - start < ROUND_SECONDS; repeats *= 2) {
         for (size_t i = 0; i < repeats; i++, points += MAX_BATCH) {
-            if (as_c)
-                contest->compiled(contest->batch.unit, contest->compiled_values);
+            if (compiled)
+                compiled(contest->batch.unit, contest->compiled_values);
             else
                 require(
                     contest->evaluator.evaluate(contest->evaluator.self, &contest->batch, &error),
                     &error);
         }
     }
-    return spent / points;
+    return (cpu_seconds() - start) / (double)points;
 }
 
 static void compare(struct contest *contest, const char *library)
@@ -57,8 +59,8 @@ static void compare(struct contest *contest, const char *library)
     *(void **)&contest->compiled = handle ? dlsym(handle, "evaluate") : NULL;
     require(contest->compiled || error_set(&error, ERROR_BAD_FILE, "%s", dlerror()), &error);
     for (size_t round = 0; round < ROUNDS; round++) {
-        double ours = seconds_of_a_point(contest, false);
-        printf("%g %g\n", ours, seconds_of_a_point(contest, true));
+        double ours = seconds_of_a_point(contest, NULL);
+        printf("%g %g\n", ours, seconds_of_a_point(contest, contest->compiled));
     }
     for (size_t i = 0; i < MAX_BATCH; i++)
         require(contest->batch.values[i] == contest->compiled_values[i] ||

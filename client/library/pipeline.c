@@ -30,7 +30,7 @@ static bool is_over(const struct exchange *exchange)
 
 static bool report_if_due(struct exchange *exchange, const struct error *away, struct error *error)
 {
-    if (clock_seconds() < exchange->report_at)
+    if (!exchange->pipeline->report || clock_seconds() < exchange->report_at)
         return true;
     exchange->report_at = clock_seconds() + REPORT_INTERVAL_SECONDS;
     return exchange->pipeline->report(exchange->pipeline->context, away) ||
@@ -127,9 +127,10 @@ bool pipeline_run(vf_farm *farm, const struct pipeline *pipeline, struct error *
 {
     if (!farm)
         return error_no_memory(error);
-    struct exchange exchange = {.pipeline = pipeline,
-                                .heard_at = clock_seconds(),
-                                .report_at = pipeline->report ? 0 : INFINITY};
+    struct exchange exchange = {
+        .pipeline = pipeline,
+        .heard_at = clock_seconds(),
+    };
     while (!is_over(&exchange) && !use_connection(&exchange, farm, error)) {
         if (!back_off(&exchange, farm, error))
             return false;

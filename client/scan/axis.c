@@ -61,8 +61,9 @@ static bool parse_list(struct scan_axis *axis, char *list, struct error *error)
 static double rounded(double value, double size)
 {
     int digits = ROUND_DIGITS;
-    for (double limit = size / 10; digits > 0 && fabs(value) < limit; limit /= 10)
-        digits--;
+    double limit = size / 10;
+    for (; digits > 0 && fabs(value) < limit; digits--)
+        limit /= 10;
     if (digits == 0)
         return 0;
     struct text text = {0};

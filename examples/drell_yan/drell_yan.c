@@ -55,6 +55,7 @@ static int read_table(const char *name)
     return rows < 2;
 }
 
+/* NOLINTNEXTLINE(clang-diagnostic-missing-prototypes) */
 int vf_setup(size_t dims, size_t components, size_t params, const char *const names[],
              const double values[])
 {
@@ -111,6 +112,7 @@ static double cross_section(double mass, double rapidity, double cosine)
     return PICOBARNS * 2 * mass / (energy * energy) * sum;
 }
 
+/* NOLINTNEXTLINE(clang-diagnostic-missing-prototypes) */
 int vf_batch(size_t count, const double *x, double *f)
 {
     for (size_t i = 0; i < count; i++) {

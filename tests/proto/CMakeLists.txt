@@ -16,7 +16,7 @@ vf_script_test(proto_stranger test_stranger.py)
 # The messages of the first release, under another package name.
 set(released ${CMAKE_CURRENT_BINARY_DIR}/released)
 add_custom_command(
-  OUTPUT ${released}/client.pb-c.c ${released}/common.pb-c.c
+  OUTPUT ${released}/client.pb-c.c ${released}/common.pb-c.c ${released}/client.pb-c.h
   COMMAND ${PROTOC_C} --proto_path=${CMAKE_CURRENT_SOURCE_DIR} --c_out=${CMAKE_CURRENT_BINARY_DIR}
           released/client.proto released/common.proto
   DEPENDS released/client.proto released/common.proto

@@ -308,7 +308,7 @@ static int change_all(const struct request *request, const struct selection *sel
         change.first_refusal = error;
     }
     int status = EXIT_DONE;
-    if (!ok && change.answers == 0)
+    if (!change.is_done || (!ok && change.answers == 0))
         status = outcome_of_error(request, &error);
     else if (request->wait && change.first_refusal.code == ERROR_NONE)
         status = many_wait(request, farm);

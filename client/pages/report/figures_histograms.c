@@ -41,7 +41,9 @@ static struct estimate height(const struct histogram *histogram, size_t bin)
 {
     const struct binning *binning = histogram->binning;
     struct estimate estimate = histogram->bins[bin];
-    for (size_t i = shows_density(binning) ? binning->axis_count : 0; i-- > 0;) {
+    if (!binning || !shows_density(binning))
+        return estimate;
+    for (size_t i = binning->axis_count; i-- > 0;) {
         const double *edges = binning->axes[i].edges + bin % binning->axes[i].bins;
         estimate.value /= edges[1] - edges[0];
         estimate.error /= edges[1] - edges[0];
