@@ -44,7 +44,8 @@ static bool start(struct driver *driver, const vf_job *job, const struct remotes
         return false;
 
     const struct farmer_options options = {.longest_lease_seconds = REPORT_INTERVAL_SECONDS,
-                                           .each_point_once = callback_is_set(&job->callback)};
+                                           .each_point_once = callback_is_set(&job->callback),
+                                           .calls_are_costly = job->batch_size > 0};
     driver->farmer = farmer_new(&options);
     if (!driver->farmer)
         return error_no_memory(error);

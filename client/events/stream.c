@@ -1,6 +1,7 @@
 #include "client/events/stream.h"
 
 #include "core/base/arithmetic.h"
+#include "core/sample/overhead.h"
 #include "support/clock.h"
 #include "worker/pool/pool.h"
 
@@ -25,6 +26,7 @@ struct leases {
     uint64_t given, used;
     uint64_t next_point, empty_points;
     uint64_t points; /* that the next lease should have */
+    struct overhead overhead;
 };
 
 static bool give_job(const struct stream *stream, struct pool *pool, struct error *error)
@@ -81,7 +83,9 @@ static bool use_answer(const struct stream *stream, struct leases *leases,
         leases->empty_points = weight == 0 ? leases->empty_points + 1 : 0;
         acceptance_add(stream->acceptance, point + plan->shape.components, weight);
     }
-    double fitting = (double)count * LEASE_SECONDS / max_real(answer->seconds, 1e-6);
+    overhead_note(&leases->overhead, count, answer->seconds);
+    double fitting = max_real((double)count * LEASE_SECONDS / max_real(answer->seconds, 1e-6),
+                              leases->overhead.fewest_points);
     leases->points = (uint64_t)max_real(1, min_real(fitting, 8 * (double)count));
     return leases->empty_points < MOST_EMPTY_POINTS ||
            error_set(error, ERROR_BAD_JOB,

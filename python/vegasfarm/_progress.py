@@ -47,7 +47,7 @@ class Bar:
             self._show_in_notebook({"text/plain": words, "text/html": markup})
         else:
             line = f"[{'#' * round(share * BAR_WIDTH):{BAR_WIDTH}}] {words}"
-            self._show_in_terminal(line[: shutil.get_terminal_size().columns - 1], "")
+            self._show_in_terminal(line[: (shutil.get_terminal_size().columns or 80) - 1], "")
 
     def __enter__(self: _Bar) -> _Bar:
         return self

@@ -107,6 +107,7 @@ void assignment_note_success(struct assignment *assignment, uint64_t points, dou
     assignment->recent_points = SPEED_MEMORY * assignment->recent_points + (double)points;
     assignment->recent_seconds = SPEED_MEMORY * assignment->recent_seconds +
                                  fmax(seconds, LEAST_SECONDS_A_POINT * (double)points);
+    overhead_note(&assignment->overhead, points, seconds);
     assignment->crashes = 0;
     assignment_count(assignment, 1);
 }

@@ -24,6 +24,7 @@ struct farmer_options {
     double longest_lease_seconds; /* that it aims for; 0 for the default */
     bool workers_come_and_go; /* so a job that has run before may wait for one that can run it */
     bool each_point_once;     /* never repeat a lease: for a caller's callback */
+    bool calls_are_costly;    /* for a callback that has asked for large batches */
     bool whole_fractions;     /* lease one fraction at a time, as the paper does */
     bool records_elsewhere;   /* give ACTION_RECORD, so that no event takes long */
     bool log;                 /* give ACTION_LOG */

@@ -231,6 +231,8 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
         proven = fmax(proven, HARMLESS_SECONDS / cost);
     double seconds = cost > 0 ? lease_seconds(round, worker) : LONGEST_LEASE_SECONDS;
     double wanted = cost > 0 ? seconds / cost : INFINITY;
+    if (job->farmer->options.calls_are_costly && proven > 0)
+        wanted = fmax(wanted, worker->assignments[job->slot]->overhead.fewest_points);
     bool growing = proven < fmin(wanted, (double)round->stock.points);
     /* A lease that is still growing is better sized by the next answer. */
     if (!has_free_thread(worker) && (growing || !may_queue(round, worker)))

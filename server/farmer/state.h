@@ -6,6 +6,7 @@
 #ifndef SERVER_FARMER_STATE_H
 #define SERVER_FARMER_STATE_H
 
+#include "core/sample/overhead.h"
 #include "core/sample/tree.h"
 #include "server/farmer/containers/alarms.h"
 #include "server/farmer/containers/id_table.h"
@@ -129,7 +130,8 @@ struct assignment {
     uint64_t plan_ids[MAX_OPEN_ITERATIONS]; /* that the worker holds; 0 for none */
     uint64_t points;                        /* that it has evaluated */
     double recent_points, recent_seconds;   /* their ratio is the speed of one thread */
-    uint32_t crashes;                       /* held against the worker since its last success */
+    struct overhead overhead;
+    uint32_t crashes; /* held against the worker since its last success */
     bool set_aside;
 };
 

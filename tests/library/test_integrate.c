@@ -39,6 +39,7 @@ static void threads_paths_and_batches_give_the_same_bits(void)
         vf_job_set_threads(job, 5);
         check_same(job, expected, "5 threads");
         vf_job_set_batch_function(job, monomial_batch, NULL);
+        vf_job_ignore_weights(job); /* as a function of one point does */
         check_same(job, expected, "a batch function");
         for (enum simd simd = 0; simd < SIMD_COUNT; simd++) {
             if (simd_is_available(simd) && setenv("VEGASFARM_SIMD", simd_name(simd), 1) == 0)

@@ -5,9 +5,11 @@
 #include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <vegasfarm/events.h>
 
 #define PROCESSES 3
 
@@ -107,6 +109,35 @@ static void batches_grow_large(void)
     vf_job_free(job);
 }
 
+static int after_a_pause(size_t count, const double *x, const double *weight, double *f, void *data)
+{
+    (void)weight;
+    usleep(110000); /* longer than a lease should be */
+    memcpy(f, x, count * sizeof *f);
+    return ++*(int *)data > 30;
+}
+
+static void batches_grow_however_long_a_call_takes(void)
+{
+    int calls = 0;
+    vf_job *job = vf_job_new();
+    vf_job_parse(job, "{\"variables\": [\"x=0:1\"], \"method\": \"plus\", \"calls\": 200,"
+                      "\"grain\": 256, \"iterations\": 1, \"warmup_iterations\": 0}");
+    vf_job_set_batch_function(job, after_a_pause, &calls);
+    vf_job_set_batch_size(job, 4000);
+    vf_result *result = integrate_well(job);
+    calls = 0;
+    vf_job *changes = vf_job_new();
+    vf_job_set_batch_function(changes, after_a_pause, &calls);
+    vf_job_set_batch_size(changes, 4000);
+    vf_events *events = vf_sample(result, changes, 200, 0);
+    CHECK(vf_events_status(events) == VF_OK, "%s", vf_events_message(events));
+    vf_events_free(events);
+    vf_job_free(changes);
+    vf_result_free(result);
+    vf_job_free(job);
+}
+
 static int fork_and_note(unsigned process, void *data)
 {
     pid_t child = fork();
@@ -200,5 +231,5 @@ static void cancelling_ends_a_process_that_hangs(void)
 }
 
 TEST_MAIN(TEST(batches_and_processes_change_no_bit), TEST(batches_grow_large),
-          TEST(hooks_run_in_each_process), TEST(a_death_or_failure_is_reported),
-          TEST(cancelling_ends_a_process_that_hangs))
+          TEST(batches_grow_however_long_a_call_takes), TEST(hooks_run_in_each_process),
+          TEST(a_death_or_failure_is_reported), TEST(cancelling_ends_a_process_that_hangs))
