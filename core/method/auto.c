@@ -92,6 +92,11 @@ bool auto_sees_spikes(const struct run *run)
     return false;
 }
 
+bool auto_expects_histograms(const struct run *run)
+{
+    return run->shape.histogram_count > 0 || run->job.observables.count > 0;
+}
+
 bool auto_tries_rules(const struct run *run)
 {
     return auto_makes_trials(run) || distance(run) > FAR_TOLERANCE || auto_sees_spikes(run);

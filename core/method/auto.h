@@ -35,6 +35,9 @@ bool auto_sees_spikes(const struct run *run);
 /* Whether rules that cost one step each are tried, as they also are if a tolerance is far or
  * there are spikes. */
 bool auto_tries_rules(const struct run *run);
+/* Rules of high order do not suit histograms. Observables count too, so that a histogram of one
+ * changes no choice. */
+bool auto_expects_histograms(const struct run *run);
 /* After a step of warm-up has been recorded. A trial may become the first main iteration. */
 void auto_note_trial(struct run *run, const struct plan *plan);
 /* Whether a trial has done so well that the warm-up may end. */

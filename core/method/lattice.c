@@ -141,7 +141,7 @@ const struct method_info lattice_method = {
  * sees each trial as an iteration, and so has room for only one. */
 bool lattice_suits(const struct run *run)
 {
-    return run->shape.dims <= MOST_TRIED_DIMS && run->shape.histogram_count == 0 &&
+    return run->shape.dims <= MOST_TRIED_DIMS && !auto_expects_histograms(run) &&
            !(run->job.reads_weights && job_has(&run->job, OPTION_WARMUP_ITERATIONS));
 }
 

@@ -125,6 +125,14 @@ class Histograms(FarmTest):
         binned = self.client_json(*job, "--histogram", "h=x*y:1e-3:3:1000:log")
         self.assertEqual(binned["iterations"], plain["iterations"])
 
+    def test_a_histogram_of_an_observable_changes_no_choice_of_auto(self):
+        for formula in ("exp(-x*y)", "exp(-x*y)*(x+y<1.3)"):
+            job = ("run", formula, "x=0:1", "y=0:1", "--observable", "r=x+y", "--rtol", 2e-5)
+            plain = self.client_json(*job)
+            binned = self.client_json(*job, "--histogram", "h=r:0:2:1000")
+            for key in ("value", "error", "calls", "converged"):
+                self.assertEqual(plain[key], binned[key])
+
     def test_mistakes_are_named(self):
         for flag, text, expected in (
             ("--histogram", "h=x:[0,2,1]", "above the one before"),

@@ -222,7 +222,7 @@ bool cross_note_iteration(struct run *run, struct error *error)
     struct interpolant *interpolant = run->interpolant;
     if (!interpolant) {
         if (!last->warmup || cross_refusal(&run->job, &run->shape) ||
-            !(is_named(run) || auto_is_choosing(&run->job)))
+            !(is_named(run) || (auto_is_choosing(&run->job) && !auto_expects_histograms(run))))
             return true;
         run->interpolant = interpolant_new(run->shape.dims);
         if (run->interpolant && run->shape.dims == 1)
