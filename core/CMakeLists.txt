@@ -23,6 +23,7 @@ vf_room(core
     look/line.c
     look/look.c
     look/profile.c
+    look/rays.c
     look/rounds.c
     look/run_look.c
     look/sweep.c
@@ -52,6 +53,7 @@ vf_room(core
     method/cross/interpolant.c
     method/cross/packing.c
     method/cross/panel.c
+    method/cross/poles.c
     method/cross/ranks.c
     method/cross/trace.c
     method/lattice.c

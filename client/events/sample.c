@@ -5,7 +5,7 @@
 #include "client/events/stream.h"
 #include "core/base/arithmetic.h"
 #include "core/base/readable.h"
-#include "core/run/event_plan.h"
+#include "core/run/run.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -3,10 +3,12 @@
 #include "core/base/arithmetic.h"
 #include "core/base/limits.h"
 #include "core/job/job.h"
+#include "core/look/rays.h"
 #include "core/look/rounds.h"
 #include "core/look/sweep.h"
 #include "core/scaling/transform.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,13 +69,16 @@ static enum look_stage sweep_all(struct look *look, size_t dims)
     return LOOK_SWEEP;
 }
 
-static bool grows_toward_limit(const struct round *round, size_t pair)
+static bool needs_a_line(const struct round *round, size_t pair)
 {
     const double *outer = logs_at(round, pair);
     const double *inner = logs_at(round, pair + 1);
     const double *base = logs_at(round, 0);
     double log_share = 2 * reproducible_log(GLANCE_STEP);
     for (size_t i = 0; i < round->probes->watched; i++) {
+        /* A line will tell whether the integrand has died out before that. */
+        if (outer[i] == LOG_NOT_FINITE && log_is_number(base[i]))
+            return true;
         if (log_is_number(inner[i]) && inner[i] - outer[i] > LOG_GROWTH &&
             inner[i] + log_share - base[i] > LOG_NOTICEABLE)
             return true;
@@ -97,9 +102,9 @@ static enum look_stage read_glance(const struct round *round)
     const struct probes *probes = round->probes;
     if (round->look->stage == LOOK_GLANCE && (!has_number(round, 0) || is_in_corner(round)))
         return LOOK_NEAR;
-    enum look_stage next = LOOK_OVER;
+    enum look_stage next = LOOK_RAYS;
     for (size_t i = 0; i + 1 < probes->moved_count; i += 2) {
-        if (grows_toward_limit(round, probes->whole_count + i)) {
+        if (needs_a_line(round, probes->whole_count + i)) {
             struct line *line = &round->look->lines[probes->axes[i]];
             line->is_wanted = line->is_due = true;
             next = LOOK_SWEEP;
@@ -206,6 +211,7 @@ static void note_beyond(const struct round *round, size_t axis, const double *be
         const double *own = beyond + i * SIDE_COUNT;
         if (part->axis == axis || own[SIDE_LOW] + own[SIDE_HIGH] > part->beyond) {
             part->beyond = own[SIDE_LOW] + own[SIDE_HIGH];
+            part->region = REGION_END;
             part->axis = (uint32_t)axis;
             part->side = own[SIDE_HIGH] > own[SIDE_LOW] ? SIDE_HIGH : SIDE_LOW;
         }
@@ -242,7 +248,7 @@ static enum look_stage read_sweep(const struct round *round, double *beyond)
         is_due = is_due || look->lines[axis].is_due;
     }
     if (++look->sweeps == MOST_SWEEPS || (moving == 0 && !is_due))
-        return LOOK_OVER;
+        return LOOK_RAYS;
     if (moving == 1)
         return move_base(look, round->scaling->dims, NULL);
     return moving > 0 ? LOOK_MOVE : LOOK_SWEEP;
@@ -270,7 +276,7 @@ static enum look_stage read_move(const struct round *round)
     }
     if (logs_at(round, 1)[leader] > logs_at(round, best)[leader] - allowed)
         best = 1;
-    return best == 0 ? LOOK_OVER
+    return best == 0 ? LOOK_RAYS
                      : move_base(round->look, dims, round->probes->wholes + best * dims);
 }
 
@@ -285,8 +291,9 @@ static void set_levels(const struct round *round)
     size_t watched = round->probes->watched;
     for (size_t i = 0; i < watched; i++) {
         double level = logs_at(round, 0)[i];
-        bool is_sweep = round->look->stage == LOOK_SWEEP && log_is_number(level);
-        for (size_t point = 1; !is_sweep && point < probes_count(round->probes); point++)
+        enum look_stage stage = round->look->stage;
+        bool is_at_base = (stage == LOOK_SWEEP || stage >= LOOK_RAYS) && log_is_number(level);
+        for (size_t point = 1; !is_at_base && point < probes_count(round->probes); point++)
             level = max_real(level, logs_at(round, point)[i]);
         if (log_is_number(level))
             scaling->parts[i].level = level + log_size;
@@ -356,6 +363,9 @@ static enum look_stage read_round(const struct round *round, double *beyond)
         return read_sweep(round, beyond);
     case LOOK_MOVE:
         return read_move(round);
+    case LOOK_RAYS:
+    case LOOK_DEEP_RAYS:
+        return rays_read(round->look, round->scaling, round->probes, round->logs) ? LOOK_DEEP_RAYS : LOOK_OVER;
     default:
         return read_search(round);
     }
@@ -368,8 +378,11 @@ bool look_record(struct look *look, struct scaling *scaling, struct map *map, co
     double *logs = calloc(count + (size_t)SIDE_COUNT * probes->watched, sizeof *logs);
     if (!logs)
         return error_no_memory(error);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         logs[i] = log_of(values[i], job->log_integrand);
+        if (scaling->components > 1 && log_is_number(logs[i]))
+            scaling->parts[i % probes->watched].size = DBL_MIN;
+    }
     struct round round = {look, scaling, probes, logs, job->log_integrand, map};
     enum look_stage next = read_round(&round, logs + count);
     if (job->log_integrand)
@@ -417,7 +430,7 @@ bool look_is_valid(const struct look *look, const struct scaling *scaling)
         return look->calls <= MAX_CALLS;
     bool valid = scaling && look->lines && (unsigned)look->stage < LOOK_STAGE_COUNT &&
                  look->calls < look->most_calls && look->most_calls <= MAX_CALLS &&
-                 look->sweeps < MOST_SWEEPS;
+                 look->sweeps < MOST_SWEEPS + (look->stage >= LOOK_RAYS);
     for (size_t axis = 0; valid && axis < scaling->dims; axis++) {
         const struct line *line = &look->lines[axis];
         const struct range *range = &scaling->ranges[axis];

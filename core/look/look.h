@@ -1,6 +1,6 @@
 /* The first look: before the first iteration, a few rounds of chosen points find where on each axis
  * the integrand lives and what it does at the ends. They give the scaling. Their values count for
- * nothing in any estimate. docs/methods.md tells how it goes. */
+ * nothing in any estimate. docs/ranges.md tells how it goes. */
 #ifndef CORE_LOOK_LOOK_H
 #define CORE_LOOK_LOOK_H
 
@@ -20,6 +20,8 @@ enum look_stage {
     LOOK_FINE = 5,          /* many more points, since those saw nothing */
     LOOK_SWEEP = 6,         /* lines through the base */
     LOOK_MOVE = 7,          /* points on the way from the base to its target */
+    LOOK_RAYS = 8,          /* several axes at once, into corners and far out */
+    LOOK_DEEP_RAYS = 9,     /* and much farther, since one of them fell slowly */
     LOOK_STAGE_COUNT
 };
 

@@ -12,6 +12,7 @@
 #define OVERFLOWING_LENGTH 1e60
 /* But a power that overflows makes f fall first, and so the density rise more slowly than this. */
 #define LEVEL_RISE (-0.95)
+#define LEAST_POWER 1.2
 
 void ruler_make(struct ruler *ruler, const struct line *line, const struct readings *readings)
 {
@@ -117,4 +118,10 @@ double profile_tail(const struct profile *profile, size_t point, enum side side)
     for (size_t i = side == SIDE_LOW ? last : point; i < (side == SIDE_LOW ? point : last); i++)
         tail += profile->cells[i];
     return tail;
+}
+
+double profile_power(double depth, double log_tail)
+{
+    double power = depth / (2 - log_tail);
+    return power < LEAST_POWER ? 1 : min_real(ceil(power - 0.05), MAX_END_POWER);
 }

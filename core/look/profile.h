@@ -40,5 +40,8 @@ static inline bool profile_diverges(const struct profile *profile, enum side sid
 
 /* The share of the mass between a point and an end, with the remainder. */
 double profile_tail(const struct profile *profile, size_t point, enum side side);
+/* The least power of an end under which a tail, so many e-folds deep, gets a fair share of the unit
+ * interval. It is 1 if no stretch is needed. */
+double profile_power(double depth, double log_tail);
 
 #endif

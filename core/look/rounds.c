@@ -1,6 +1,7 @@
 #include "core/look/rounds.h"
 
 #include "core/base/arithmetic.h"
+#include "core/look/rays.h"
 #include "core/look/sweep.h"
 
 #include <stdlib.h>
@@ -288,6 +289,22 @@ static void list_move(struct builder *builder)
     }
 }
 
+/* A ray is whole or absent. */
+static void list_rays(struct builder *builder)
+{
+    for (enum ray_kind kind = RAY_OUT; kind < RAY_KIND_COUNT; kind++) {
+        struct ray ray;
+        ray_make(&ray, kind, builder->look, builder->scaling);
+        if (builder->probes->whole_count + ray.count > min(builder->most_points, builder->most_wholes))
+            return;
+        for (size_t point = 0; point < ray.count; point++) {
+            double *whole = add_whole(builder);
+            for (size_t i = 0; whole && i < ray.axis_count; i++)
+                whole[ray.axes[i]] = ray_place(&ray, point, i);
+        }
+    }
+}
+
 static uint32_t count_watched(const struct scaling *scaling)
 {
     size_t affordable = MAX_PROBE_NUMBERS / MAX_LINE_POINTS / scaling->dims;
@@ -305,7 +322,7 @@ struct probes *look_probes(const struct look *look, const struct scaling *scalin
     uint64_t left = (look->most_calls - look->calls) / (searches ? 2 : 1);
     size_t most = max(min(left, MAX_PROBE_NUMBERS / probes->watched), 1);
     size_t most_moved = look->stage == LOOK_FINE ? most : (size_t)MAX_LINE_POINTS * scaling->dims;
-    size_t most_wholes = look->stage == LOOK_FINE ? most : searches ? FAR_OCTAVES : 32;
+    size_t most_wholes = look->stage == LOOK_FINE ? most : look->stage >= LOOK_RAYS ? (size_t)RAY_KIND_COUNT * MAX_LINE_POINTS : searches ? FAR_OCTAVES : 32;
     struct builder builder = {
         look, scaling, probes, most, min(most_wholes, MAX_PROBE_NUMBERS / scaling->dims), false};
     probes->wholes = malloc(builder.most_wholes * scaling->dims * sizeof *probes->wholes);
@@ -319,7 +336,7 @@ struct probes *look_probes(const struct look *look, const struct scaling *scalin
         [LOOK_GLANCE] = list_glance, [LOOK_SECOND_GLANCE] = list_glance,
         [LOOK_NEAR] = list_near,     [LOOK_FAR] = list_far,
         [LOOK_FINE] = list_fine,     [LOOK_SWEEP] = list_sweep,
-        [LOOK_MOVE] = list_move};
+        [LOOK_MOVE] = list_move, [LOOK_RAYS] = list_rays, [LOOK_DEEP_RAYS] = list_rays};
     add_whole(&builder);
     lists[look->stage](&builder);
     return probes;

@@ -11,6 +11,7 @@
 #define SLOW_FALL 0.8
 #define NOTICEABLE 1e-12 /* share of the mass */
 #define NEGLIGIBLE 1e-18
+#define DEAD 1e-40
 /* A 0 that follows so steep a fall, to so little, is an underflow and hides nothing. */
 #define DIVING_FALL 2.0
 #define DIVING_SHARE 1e-2
@@ -25,7 +26,6 @@
 #define PLAIN_REACH 8.0
 #define PLAIN_WIDTH 0.05
 #define LEAST_DEPTH 7.0 /* e-folds toward an end, before mass there calls for a stretch */
-#define LEAST_POWER 1.2
 #define EVEN_SHARE 0.01 /* of a map that follows a line */
 
 /* All components that have a finite integral along the line, each with the same weight. */
@@ -189,9 +189,10 @@ static bool suits_plain(const struct sweep *sweep, const struct line *line,
         return share > max_real(is_searched ? square(sweep_narrow_share(dims)) : 0, 1e-4);
     }
     double plain_centre = transform_of(range, &plain_axis).centre;
+    double offset = fabs(line->centre - plain_centre);
     if (!is_anchored || wanted->centre != plain_centre)
-        return fabs(line->centre - plain_centre) < PLAIN_REACH && line->width > PLAIN_WIDTH &&
-               line->width < PLAIN_REACH;
+        return offset < PLAIN_REACH && line->width > PLAIN_WIDTH && line->width < PLAIN_REACH &&
+               3 * line->width / square(1 + offset) > sweep_narrow_share(dims);
     double leeway = dims <= 8 ? 4 : 2;
     return wanted->scale < leeway && wanted->scale > 1 / leeway;
 }
@@ -226,9 +227,9 @@ static double power_for(const struct profile *profile, const struct readings *re
         transform_shares(transform, readings->places[i], shares);
         double depth = -reproducible_log(shares[side]);
         if (tail > NEGLIGIBLE && depth > LEAST_DEPTH)
-            power = max_real(power, depth / (2 - reproducible_log(min_real(tail, 1))));
+            power = max_real(power, profile_power(depth, reproducible_log(min_real(tail, 1))));
     }
-    return power < LEAST_POWER ? 1 : min_real(ceil(power - 0.05), MAX_END_POWER);
+    return power;
 }
 
 static void choose_transform(const struct sweep *sweep, const struct line *line,
@@ -307,7 +308,16 @@ static double end_of_life(const struct line *line, const struct readings *readin
     while (point + inward < readings->count &&
            profile_tail(profile, point + inward, side) < NEGLIGIBLE)
         point += inward;
-    return readings->places[point];
+    /* Other axes may help a factor to overflow sooner than on this line, so a long last cell is cut
+     * where its chord has fallen far below what counts. */
+    if (point + inward >= readings->count || !(profile->densities[point + inward] > DEAD))
+        return readings->places[point];
+    double alive = reproducible_log(profile->densities[point + inward] / DEAD);
+    double fall = reproducible_log(profile->densities[point + inward]) -
+                  reproducible_log(max_real(profile->densities[point], DBL_MIN));
+    double share = fall > alive ? max_real(alive / fall, 0.25) : 1;
+    return readings->places[point] +
+           (1 - share) * (readings->places[point + inward] - readings->places[point]);
 }
 
 static void judge_end(const struct sweep *sweep, const struct line *line,
@@ -316,6 +326,7 @@ static void judge_end(const struct sweep *sweep, const struct line *line,
     struct scaling_axis *axis = &sweep->scaling->axes[sweep->axis];
     double outward = side == SIDE_LOW ? -1 : 1;
     double alive = -HUGE_VAL; /* times `outward` */
+    bool is_lost = false;
     for (size_t component = 0; component < readings->components; component++) {
         struct profile profile;
         profile_make(&profile, line, readings, ruler, component);
@@ -323,11 +334,12 @@ static void judge_end(const struct sweep *sweep, const struct line *line,
             profile.is_empty ? 0 : share_beyond(sweep, line, readings, &profile, side);
         if (profile.is_empty)
             continue;
+        is_lost = is_lost || profile.ends[side].is_lost;
         double own = end_of_life(line, readings, &profile, side);
         alive = isnan(own) ? HUGE_VAL : max_real(alive, outward * own);
     }
-    /* In an ordinary range, NaN is more likely to be a mistake than an overflow. */
-    bool is_ordinary = axis_is_plain(axis) && range_width(readings->range) < WIDE_RANGE;
+    /* In an ordinary range, NaN that the line did not meet is more likely a mistake than an overflow. */
+    bool is_ordinary = !is_lost && axis_is_plain(axis) && range_width(readings->range) < WIDE_RANGE;
     axis->alive[side] = outward * (is_ordinary || isinf(alive) ? HUGE_VAL : alive);
 }
 

@@ -108,6 +108,12 @@ bool run_can_plan(const struct run *run, uint32_t ahead);
  * `calls` or `method`. */
 struct plan *run_plan(const struct run *run, uint32_t ahead, struct error *error);
 
+/* For events: a plan of more points than anyone will take, independent of each other and of the
+ * run's own, with the density that the run has learnt. `shape` has the columns of events. Its
+ * fractions all have `grain` points. */
+struct plan *run_event_plan(const struct run *run, const struct shape *shape, uint64_t seed,
+                            struct error *error);
+
 /* Records the next iteration from the root of its tree, and refines the grid. */
 bool run_record(struct run *run, const struct plan *plan, const struct sums *sums,
                 struct error *error);

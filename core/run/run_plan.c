@@ -5,7 +5,6 @@
 #include "core/look/run_look.h"
 #include "core/method/channels/search.h"
 #include "core/method/cross/cross.h"
-#include "core/run/event_plan.h"
 #include "core/run/schedule.h"
 
 #include <stdlib.h>
@@ -22,6 +21,7 @@
 #define FINEST_GRAIN 64
 #define COARSEST_GRAIN 16384
 #define VALUES_PER_FRACTION 1048576
+#define NO_JUMP 0.03 /* an error of so much of one point leaves room for none that matters */
 
 #define EVENT_POINTS (UINT64_C(1) << 40)
 #define EVENT_STREAM (UINT64_C(1) << 40) /* beyond those of any run's iterations */
@@ -47,9 +47,13 @@ static uint64_t choose_grain(const struct run *run, uint64_t calls)
 /* On one axis a jump lies in one hypercube, whose few points often all miss the sliver beside it.
  * On a frozen map they would do so in every iteration, so each gets its edges a little elsewhere.
  */
-static bool shift_frozen_map(struct plan *plan, struct error *error)
+static bool shift_frozen_map(struct plan *plan, const struct run *run, struct error *error)
 {
     size_t bins = plan->map.bins;
+    /* The shift makes jumps of its own, in the Jacobian. */
+    const struct iteration *last = run_last_training(run);
+    if (last && last->error * (double)last->calls < NO_JUMP * last->magnitude && last->joint_error * (double)last->calls < NO_JUMP)
+        return true;
     if (plan->shape.dims > 1 || !plan->uneven || plan->training != TRAINING_NONE ||
         plan->interpolant)
         return true;
@@ -91,7 +95,7 @@ static bool fill(struct plan *plan, const struct run *run, const struct step *st
     plan->grain = choose_grain(run, plan->calls);
     return (plan->map.edges || map_resample(&plan->map, &run->grid.map, bins, error)) &&
            scaling_copy(&plan->scaling, run->grid.scaling, error) &&
-           shift_frozen_map(plan, error) && search_lay_out(plan, run, step, error) &&
+           shift_frozen_map(plan, run, error) && search_lay_out(plan, run, step, error) &&
            needs_lay_out(plan, run, error) && plan_cut(plan, error);
 }
 

@@ -27,6 +27,8 @@
 #define UNSETTLED_POINTS 30.0
 #define UNSETTLED_SHARE 0.003
 #define FAIR_TRAININGS 3
+#define AMPLE_TRAININGS 12 /* to climb any peak, */
+#define FEW_DIMS 3 /* in so few dimensions */
 #define STILL_CLIMBING 10.0 /* the factor by which its last step saw more than the one before */
 /* Mass beyond a limit is only a part of the error, unless it is this share of the integral. */
 #define NOTABLE_BEYOND 1e-5
@@ -191,6 +193,8 @@ static bool is_unexplored(const struct run *run, size_t component)
         return tail_points(&run->tally.evidence[component].tail) < FEWEST_POINTS;
     const struct iteration *last = run_training_before(run, &run->iterations[run_warmups(run)]);
     const struct iteration *before = run_training_before(run, last);
+    if (run->shape.dims <= FEW_DIMS && run_trainings(run) >= AMPLE_TRAININGS)
+        return false;
     return is_unsettled(run, component) && (run_trainings(run) < FAIR_TRAININGS || !before ||
                                             last->magnitude > STILL_CLIMBING * before->magnitude);
 }
@@ -300,23 +304,31 @@ static double judge_settling(const struct findings *findings, const struct run *
     return 1 + 1 / tail_points(&evidence->tail);
 }
 
-/* As in "the upper limit of z[3]". */
-static void name_end(struct text *message, const struct run *run, const struct scaling_part *part)
+/* As in "the upper limit of z[3] (2)", or "x = 0.3". */
+static void name_region(struct text *message, const struct run *run, const struct scaling_part *part)
 {
     const struct range *range = &run->grid.scaling->ranges[part->axis];
     const struct strings *variables = &run->job.variables;
     const char *name = range->variable < variables->count ? variables->items[range->variable] : "";
     name += strspn(name, " \t\r\n");
-    text_printf(message, "the %s limit of %.*s", part->side == SIDE_LOW ? "lower" : "upper",
-                (int)min(strcspn(name, "=[ \t\r\n"), NAME_BYTES), name);
+    bool is_fixed = !range->moves[SIDE_LOW] && !range->moves[SIDE_HIGH];
+    if (part->region != REGION_INSIDE)
+        text_printf(message, "the %s limit of ", part->side == SIDE_LOW ? "lower" : "upper");
+    else if (!is_fixed)
+        text_append(message, "a value of ");
+    text_printf(message, "%.*s", (int)min(strcspn(name, "=[ \t\r\n"), NAME_BYTES), name);
     if (range->element > 0)
         text_printf(message, "[%" PRIu32 "]", range->element);
     char digits[NUMBER_BYTES];
     double end = range->ends[part->side];
-    if (isinf(end))
+    if (part->region == REGION_INSIDE && is_fixed)
+        text_printf(message, " = %.8g", part->place);
+    else if (part->region != REGION_INSIDE && isinf(end))
         text_append(message, end < 0 ? " (-inf)" : " (inf)");
-    else if (!range->moves[SIDE_LOW] && !range->moves[SIDE_HIGH])
+    else if (is_fixed)
         text_printf(message, " (%s)", number_format(end, digits));
+    if (part->region == REGION_CORNER)
+        text_append(message, ", as other variables near theirs");
 }
 
 static double judge_divergence(const struct findings *findings, const struct run *run,
@@ -335,7 +347,7 @@ static double judge_divergence(const struct findings *findings, const struct run
     }
     if (message) {
         text_append(message, "The integral seems to diverge at ");
-        name_end(message, run, &run->grid.scaling->parts[component]);
+        name_region(message, run, &run->grid.scaling->parts[component]);
         text_append(message, ": each step toward it adds as much as the last. The value means "
                              "nothing. Check the integrand, or cut the range short there.");
     }
@@ -353,14 +365,15 @@ static double judge_beyond(const struct findings *findings, const struct run *ru
     if (part->beyond < NOTABLE_BEYOND && !misses)
         return 0;
     if (message) {
-        bool is_infinite = isinf(run->grid.scaling->ranges[part->axis].ends[part->side]);
+        bool is_infinite = part->region != REGION_INSIDE && isinf(run->grid.scaling->ranges[part->axis].ends[part->side]);
         text_printf(message, "About %.2g%% of the integral lies too %s ", 100 * part->beyond,
                     is_infinite ? "far out toward" : "near to");
-        name_end(message, run, part);
+        name_region(message, run, part);
         text_printf(message,
                     " for points to reach it. The value lacks that, and the error includes "
                     "it. %s",
                     is_infinite ? "Integrate over the variable's logarithm."
+                    : part->region == REGION_INSIDE ? "Split the range there, and shift the variable so that this place is 0."
                                 : "Change the variable so that this limit is 0, or so that the "
                                   "singularity goes.");
     }

@@ -160,6 +160,19 @@ static struct batch batch_of(const struct sampler *sampler, size_t first_column,
         end_column,        plan->scaling,     plan->probes && !plan->probes->is_unit};
 }
 
+/* Channels that close in on a pole come so near to it that points hit it. */
+static void forgive_poles(const struct sampler *sampler, size_t first_column, size_t end_column)
+{
+    const struct workspace *workspace = &sampler->drawing.workspace;
+    if (!mixture_is_pointed(sampler->drawing.plan->mixture))
+        return;
+    for (size_t column = first_column; column < min(end_column, sampler->shape.components); column++) {
+        double *values = sampler->values + column * workspace->stride;
+        for (size_t i = 0; i < workspace->count; i++)
+            values[i] = !isfinite(values[i]) && workspace->jacobian[i] < POINTED_WIDTH ? 0 : values[i];
+    }
+}
+
 /* Its values have been adjusted already. */
 static bool replay_values(void *self, const struct batch *batch, struct error *error);
 
@@ -170,6 +183,8 @@ static bool evaluate(struct sampler *sampler, const struct evaluator *evaluator,
     struct batch batch = batch_of(sampler, first_column, end_column);
     if (!evaluator->evaluate(evaluator->self, &batch, error))
         return false;
+    if (sampler->drawing.plan->mixture)
+        forgive_poles(sampler, first_column, end_column);
     size_t end = sampler->rule->adjust && evaluator->evaluate != replay_values
                      ? min(end_column, sampler->shape.components)
                      : 0;

@@ -150,7 +150,7 @@ static void auto_takes_sobol_where_it_is_better(void)
 
 static void doubtful_results_carry_their_warning(void)
 {
-    CU_ASSERT(survey(singular, 2, "calls=5000", 10).warned[WARNING_HEAVY_TAIL] > 0.75);
+    CU_ASSERT(survey(singular, 2, "method=plus calls=5000", 10).warned[WARNING_HEAVY_TAIL] > 0.75);
     CU_ASSERT(survey(one_peak, 8, "calls=500", 10).warned[WARNING_SPARSE] > 0.95);
     CU_ASSERT(survey(nothing, 1, "calls=100", 1).warned[WARNING_ALL_ZERO] == 1);
     const char *cold = "method=classic calls=100 warmup_iterations=0";

@@ -106,6 +106,17 @@ bool mixture_is_exact(const struct mixture *mixture)
     return true;
 }
 
+bool mixture_is_pointed(const struct mixture *mixture)
+{
+    for (size_t i = 0; i < mixture->count; i++) {
+        for (size_t axis = 0; axis < mixture->space.dims; axis++) {
+            if (channel_sharpness(&mixture->channels[i], axis) * POINTED_WIDTH > 1)
+                return true;
+        }
+    }
+    return false;
+}
+
 double mixture_channel_shares(const struct mixture *mixture)
 {
     double sum = 0;

@@ -55,6 +55,9 @@ bool mixture_is_valid(const struct mixture *mixture, size_t dims);
 
 /* Whether every channel that has a share is exact. */
 bool mixture_is_exact(const struct mixture *mixture);
+/* Whether a channel is narrower than this on some axis, so that single doubles may be hit. */
+#define POINTED_WIDTH 1e-7
+bool mixture_is_pointed(const struct mixture *mixture);
 double mixture_channel_shares(const struct mixture *mixture);
 /* A channel's middle in the unit cube: on each axis in turn, its median. */
 void mixture_locate(const struct mixture *mixture, size_t channel, double *unit);

@@ -3,6 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/method/auto.h"
 #include "core/method/cross/focus.h"
+#include "core/method/cross/poles.h"
 #include "core/method/cross/probe.h"
 #include "core/method/strata.h"
 #include "core/method/table.h"
@@ -173,6 +174,8 @@ bool cross_record_probes(struct run *run, const struct probes *probes, const dou
     else if (!trace_learn(interpolant, &probe, values) ||
              (interpolant_is_complete(interpolant) && !find_integral(interpolant)))
         return error_no_memory(error);
+    if (interpolant_is_complete(interpolant))
+        poles_note(interpolant, run->grid.scaling);
     interpolant->probes++;
     interpolant->calls += probes->whole_count;
     run->look.rounds++;
