@@ -194,8 +194,7 @@ def report_each_peer(rows: list[Row]) -> None:
 def at_full_budget(options: argparse.Namespace) -> None:
     chosen = cases.choose(options.cases)
     for peer in rivals.installed_peers(options.peers):
-        boxed = [case for case in chosen if case not in cases.HARD]
-        rows = [Row(case, sample(peer, case, BUDGET, options.seeds)) for case in boxed]
+        rows = [Row(case, sample(peer, case, BUDGET, options.seeds)) for case in chosen]
         report(f"{peer}, {len(options.seeds)} seeds", rows)
     for method in options.methods:
         rows = [
@@ -274,8 +273,10 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=64, help="default: %(default)s")
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--methods", default="auto", help="with commas (default: %(default)s)")
-    parser.add_argument("--peers", default="", help=f"to run anew: any of {','.join(rivals.PEERS)}")
-    parser.add_argument("--cases", default="suite,held-out,hard", help="or names, with commas")
+    parser.add_argument(
+        "--peers", default="", help=f"to run anew: all, or any of {','.join(rivals.PEERS)}"
+    )
+    parser.add_argument("--cases", default=",".join(cases.GROUPS), help="or names, with commas")
     parser.add_argument("--rtol", type=float, help="the one tolerance of 'calls' and 'tolerance'")
     options = figures.parse_with_parts(parser, list(PARTS))
     options.seeds = range(options.first_seed, options.first_seed + options.seeds)

@@ -4,8 +4,8 @@ import cmath
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 SUITE_FOLDER = Path(__file__).resolve().parent.parent / "tests" / "suite"
@@ -27,11 +27,6 @@ class Case:
     def symbol(self) -> str:
         return self.name.replace("-", "_")
 
-    @property
-    def limits(self) -> list[tuple[float, float]]:
-        pairs = (variable.partition("=")[2].split(":") for variable in self.variables)
-        return [(float(low), math.pi if high == "pi" else float(high)) for low, high in pairs]
-
 
 def read_suite(file: str) -> list[Case]:
     return [
@@ -52,7 +47,7 @@ def on_cube(name: str, dims: int, formula: str, exact: float, smooth: bool = Tru
     return Case(f"{name}-{dims}d", formula, variables, exact, smooth=smooth)
 
 
-def over_axes(operator: str, term: str, values: Iterable[float]) -> str:
+def over_axes(operator: str, term: str, values: Iterable[object]) -> str:
     """Joins one term for each axis, in which {x} is the axis and {a} its value."""
     return operator.join(term.format(x=f"x{axis}", a=a) for axis, a in enumerate(values, 1))
 
@@ -114,15 +109,13 @@ def make_held_out() -> list[Case]:
 def make_entangled() -> list[Case]:
     """None of these is a product of its axes."""
     slopes, waves = (0.9, 2.3, 0.4, 1.7), (3.1, 1.2, 4.4, 2.5, 0.8)
-    corners = itertools.product(*((0, slope) for slope in slopes))
-    corner_peak = sum((-1) ** (4 - c.count(0)) / (1 + sum(c)) for c in corners)
     wave = cmath.exp(0.7j) * math.prod((cmath.exp(1j * a) - 1) / (1j * a) for a in waves)
     return [
         on_cube(
             "steep-corner",
             4,
             f"(1+{over_axes('+', '{a}*{x}', slopes)})^(-5)",
-            corner_peak / (24 * math.prod(slopes)),
+            corner_peak(slopes),
         ),
         on_cube("wave", 5, f"cos(0.7+{over_axes('+', '{a}*{x}', waves)})", wave.real),
         on_cube(
@@ -150,10 +143,91 @@ def make_entangled() -> list[Case]:
     ]
 
 
+def corner_peak(slopes: Sequence[float]) -> float:
+    """The integral of (1 + slopes . x)^-(dims + 1)."""
+    corners = itertools.product(*((0, slope) for slope in slopes))
+    total = sum((-1) ** (len(c) - c.count(0)) / (1 + sum(c)) for c in corners)
+    return float(total / (math.factorial(len(slopes)) * math.prod(slopes)))
+
+
+def bell(name: str, steepness: float, *peaks: Sequence[float]) -> Case:
+    terms = (f"exp(-{steepness}*({over_axes('+', '({x}-{a})^2', peak)}))" for peak in peaks)
+    exact = sum(math.prod(gaussian(steepness, a) for a in peak) for peak in peaks)
+    return on_cube(name, len(peaks[0]), "+".join(terms), exact)
+
+
+def with_pole(name: str, formula: str, exact: float) -> Case:
+    return replace(on_cube(name, 3, formula, exact, smooth=False), finite_variance=False)
+
+
+def make_second() -> list[Case]:
+    """One of each kind in the suite, with other numbers and mostly in other dimensions."""
+    a, w = (1.7, 0.6, 2.4, 1.1, 3.0), (0.71, 0.23, 0.58, 0.36, 0.87)
+    pairs, waves = list(zip(a, w, strict=True)), (*a, 0.9, 1.3)
+    wave = cmath.exp(0.4j) * math.prod((cmath.exp(1j * k) - 1) / (1j * k) for k in waves)
+    zeta3, zeta5, radii = 1.2020569031595942, 1.0369277551433699, (0.45, 0.3, 0.38, 0.42)
+    walk = "1/(3-cos(pi*x1)*cos(pi*x2)-cos(pi*x2)*cos(pi*x3)-cos(pi*x1)*cos(pi*x3))"
+    return [
+        bell("needle", 40000, (0.37, 0.61)),
+        on_cube(
+            "polylogs",
+            4,
+            "li2(x1*x2*x3)+log(1+x2*x4)-1/(1+x1*x3*x4)",
+            zeta5 + 2 * math.log(2) - 2 + math.pi**2 / 12 - 0.75 * zeta3,
+        ),
+        bell("bell", 70, w),
+        bell("bell", 45, (0.44, 0.57) * 5),
+        bell("bell", 8, w * 4),
+        bell("three-bells", 300, (0.2, 0.7, 0.4), (0.5, 0.3, 0.8), (0.8, 0.6, 0.2)),
+        on_cube("swell", 7, f"cos(0.4+{over_axes('+', '{a}*{x}', waves)})", wave.real),
+        on_cube(
+            "lorentzians",
+            5,
+            f"1/({over_axes('*', '(1/(3*{a[0]})^2+({x}-{a[1]})^2)', pairs)})",
+            math.prod(
+                3 * k * (math.atan(3 * k * (1 - c)) + math.atan(3 * k * c)) for k, c in pairs
+            ),
+        ),
+        on_cube("far-pole", 5, f"(1+{over_axes('+', '{a}*{x}', a)})^(-6)", corner_peak(a)),
+        on_cube(
+            "cusps",
+            5,
+            f"exp(-({over_axes('+', '{a[0]}*abs({x}-{a[1]})', pairs)}))",
+            math.prod((2 - math.exp(-k * c) - math.exp(k * c - k)) / k for k, c in pairs),
+            smooth=False,
+        ),
+        on_cube(
+            "ledges",
+            5,
+            f"(x1<0.71)*(x2<0.23)*exp({over_axes('+', '{a}*{x}', a)})",
+            math.prod(math.expm1(k * c) / k for k, c in zip(a, (*w[:2], 1, 1, 1), strict=True)),
+            smooth=False,
+        ),
+        on_cube(
+            "ellipsoid",
+            4,
+            f"{over_axes('+', '(({x}-0.48)/{a})^2', radii)}<1",
+            math.pi**2 / 2 * math.prod(radii),
+            smooth=False,
+        ),
+        on_cube(
+            "oval",
+            2,
+            "exp(-3000*(sqrt((x1-0.46)^2+(1.3*(x2-0.55))^2)-0.27)^2)",
+            math.tau * 0.27 * math.sqrt(math.pi / 3000) / 1.3,
+        ),
+        on_cube(
+            "rough-ends", 4, "log(x1)*x2^(-0.3)*sqrt(1-x3)*log(1-x4)^2", -40 / 21, smooth=False
+        ),
+        with_pole("fcc-walk", walk, 3 * math.gamma(1 / 3) ** 6 / (2 ** (14 / 3) * math.pi**4)),
+        with_pole("vertex", "1/(x1+x2+x3)^2", 3 * math.log(4 / 3)),
+    ]
+
+
 SUITE = read_suite("integrals.json")
 HARD = read_suite("hard.json")
 HELD_OUT = make_held_out() + make_entangled()
-GROUPS = {"suite": SUITE, "held-out": HELD_OUT, "hard": HARD}
+GROUPS = {"suite": SUITE, "second": make_second(), "held-out": HELD_OUT, "hard": HARD}
 BY_NAME = {case.name: case for group in GROUPS.values() for case in group}
 
 

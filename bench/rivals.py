@@ -1,24 +1,30 @@
 """Runs one case through vegasfarm's library or through a peer, on one thread."""
 
+import contextlib
 import ctypes
 import json
+import multiprocessing
 import os
-from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
+import signal
+from collections.abc import Callable
+from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from cases import SUITE_FOLDER, Case
 
 BUILD = Path(os.environ["VEGASFARM_BUILD"])
-PEERS = ("gsl", "vegas", "cuba")  # that can be run here; others have recorded figures
+CUBA = ("cuhre", "divonne", "cuba_sobol", "cuba", "suave")
+PEERS = (*CUBA, "qmc_korobov", "qmc_baker", "gsl", "vegas")
 
 # The budget at which the peers' figures were recorded.
 BUDGET = {"calls": 100_000, "warmup_iterations": 5, "iterations": 10}
 
 Job = dict[str, Any]
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -71,17 +77,15 @@ class Trial(ctypes.Structure):
 
     _fields_ = (
         ("integrand", c_void_p),
-        *((name, POINTER(c_double)) for name in ("low", "high")),
         *((name, c_int) for name in ("dims", "seed", "calls", "warmup_iterations", "iterations")),
-        *((name, c_double) for name in ("value", "error", "calls_made")),
+        *((name, c_double) for name in ("rtol", "value", "error", "calls_made")),
     )
 
 
 def run_compiled_peer(peer: str, case: Case, seed: int, budget: Job) -> Outcome:
-    dims = len(case.limits)
-    low, high = ((c_double * dims)(*side) for side in zip(*case.limits, strict=True))
-    integrand = ctypes.cast(compiled()[f"{case.symbol}_{peer}"], c_void_p)
-    trial = Trial(integrand, low, high, dims, seed, **budget)
+    entry = "cuba" if peer in CUBA else "gsl"
+    integrand = ctypes.cast(compiled()[f"{case.symbol}_{entry}"], c_void_p)
+    trial = Trial(integrand, len(case.variables), seed, **budget)
     run = compiled()[f"run_{peer}"]
     run.restype = c_bool
     if not run(ctypes.byref(trial)):
@@ -106,9 +110,12 @@ def run_lepage(case: Case, seed: int, budget: Job) -> Outcome:
         return values
 
     generator = numpy.random.default_rng(seed).random
-    integrator = vegas.Integrator(case.limits, neval=budget["calls"], ran_array_generator=generator)
+    cube = [(0, 1)] * len(case.variables)
+    integrator = vegas.Integrator(cube, neval=budget["calls"], ran_array_generator=generator)
     integrator(vegas.lbatchintegrand(integrand), nitn=budget["warmup_iterations"])
-    result = integrator(vegas.lbatchintegrand(integrand), nitn=budget["iterations"])
+    result = integrator(
+        vegas.lbatchintegrand(integrand), nitn=budget["iterations"], rtol=budget.get("rtol", 0)
+    )
     return Outcome(result.mean, result.sdev, calls)
 
 
@@ -118,10 +125,42 @@ def run_peer(peer: str, case: Case, seed: int, budget: Job) -> Outcome:
     return run_compiled_peer(peer, case, seed, budget)
 
 
+def within(seconds: float, task: Callable[[], Result]) -> Result | None:
+    """Runs a task in a child process. None if it takes more CPU time than that, or fails: Cuba
+    crashes on some cases."""
+    reader, writer = multiprocessing.Pipe(duplex=False)
+
+    def work() -> None:
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        with contextlib.suppress(RuntimeError):
+            writer.send(task())
+
+    child = multiprocessing.get_context("fork").Process(target=work)
+    child.start()
+    writer.close()
+    try:
+        result: Result | None = reader.recv()
+    except EOFError:
+        result = None
+    child.join()
+    return result
+
+
+def toward(rtol: float, most_calls: float) -> Job:
+    """A peer's budget for reaching a tolerance."""
+    return BUDGET | {"rtol": rtol, "iterations": int(most_calls / BUDGET["calls"])}
+
+
+def has_reached(outcome: Outcome, case: Case, rtol: float) -> bool:
+    """Whether it claims the tolerance, and its true error is within three times that."""
+    claims = outcome.error <= rtol * abs(outcome.value)
+    return claims and abs(outcome.value / case.exact - 1) <= 3 * rtol
+
+
 def installed_peers(wanted: str) -> list[str]:
-    """Those of a list such as "gsl,cuba" that can run here. It says which cannot."""
+    """Those of "all", or of a list such as "gsl,cuba", that can run here. It says which cannot."""
     peers = []
-    for peer in filter(None, wanted.split(",")):
+    for peer in PEERS if wanted == "all" else filter(None, wanted.split(",")):
         if peer not in PEERS:
             raise SystemExit(f"no peer is called {peer}; there are {', '.join(PEERS)}")
         if find_spec(peer) if peer == "vegas" else hasattr(compiled(), f"run_{peer}"):
@@ -134,7 +173,7 @@ def installed_peers(wanted: str) -> list[str]:
 @cache
 def recorded(kind: str) -> dict[str, Any]:
     """By case, the peers' figures of a kind: "peers" or "tolerance"."""
-    files = (SUITE_FOLDER / f"{prefix}{kind}.json" for prefix in ("", "held_out_"))
+    files = (SUITE_FOLDER / f"{prefix}{kind}.json" for prefix in ("", "second_", "held_out_"))
     return {name: row for file in files for name, row in json.loads(file.read_text()).items()}
 
 

@@ -1,6 +1,7 @@
 """Speed as ratios from interleaved runs: the median of the rounds, then the least and greatest."""
 
 import argparse
+import math
 import os
 import statistics
 import time
@@ -14,8 +15,13 @@ import rivals
 from cases import Case
 from rivals import BUDGET, Job, Outcome
 
+MOST_CALLS = 2e7  # of ours toward a tolerance
+REPEATS = 5
+SHORT_SECONDS = 0.02
+
 # What is compared per call: the slower one's time over the faster one's.
 COMPARISONS = [
+    ("gsl", "auto"),
     ("gsl", "plus"),
     ("cuba", "plus"),
     ("vegas", "plus"),
@@ -49,31 +55,18 @@ def contenders(case: Case, peers: list[str], with_avx2: bool) -> dict[str, Calla
 
 def time_case(
     case: Case, runs: dict[str, Callable[[], Outcome]], options: argparse.Namespace
-) -> tuple[dict[str, list[float]], dict[str, float]]:
-    """Each one's nanoseconds a call in each round, and its calls in a run."""
-    calls = {}
+) -> dict[str, list[float]]:
+    """Each one's nanoseconds a call in each round."""
 
     def nanoseconds(name: str) -> float:
         start = options.clock()
         outcome = runs[name]()
         seconds: float = options.clock() - start
-        if abs(outcome.value / case.exact - 1) > 0.5:
+        if case not in cases.HARD and abs(outcome.value / case.exact - 1) > 0.5:
             print(f"{name} gives {outcome.value} for {case.name}, which is {case.exact}")
-        calls[name] = outcome.calls
         return 1e9 * seconds / outcome.calls
 
-    return figures.interleave(
-        {name: partial(nanoseconds, name) for name in runs}, options.rounds
-    ), calls
-
-
-def gain_in_time_to_answer(case: Case, seconds: dict[str, float], seeds: int) -> float:
-    """The best peer's seconds times squared RMS error, over that of auto."""
-    jobs = (rivals.job_of(case, seed=seed, **BUDGET) for seed in range(1, seeds + 1))
-    ours = figures.root_mean_square(rivals.integrate(job).value / case.exact - 1 for job in jobs)
-    theirs = rivals.recorded_rms()[case.name]
-    best = min(seconds[peer] * rms**2 for peer, rms in theirs.items() if peer in seconds)
-    return best / (seconds["auto"] * ours**2)
+    return figures.interleave({name: partial(nanoseconds, name) for name in runs}, options.rounds)
 
 
 def print_comparisons(times: dict[str, dict[str, list[float]]]) -> None:
@@ -89,32 +82,85 @@ def print_comparisons(times: dict[str, dict[str, list[float]]]) -> None:
 
 
 def per_call(options: argparse.Namespace) -> None:
-    peers = rivals.installed_peers(options.peers)
+    peers = rivals.installed_peers(options.peers or "gsl,vegas,cuba")
     version = processes.output_of("vegasfarm", "--version")
     with_avx2 = "avx512" in version and "VEGASFARM_SIMD" not in os.environ
-    chosen = cases.choose(options.cases)
+    chosen = cases.choose(options.cases or "suite")
     for run in contenders(chosen[0], peers, with_avx2).values():
         run()  # loads the libraries
 
-    times, gains, rows = {}, [], []
-    for case in chosen:
-        times[case.name], calls = time_case(case, contenders(case, peers, with_avx2), options)
-        medians = {name: statistics.median(each) for name, each in times[case.name].items()}
-        gain = ""
-        if peers and options.seeds and case in cases.SUITE:
-            seconds = {name: median * calls[name] for name, median in medians.items()}
-            gains.append(gain_in_time_to_answer(case, seconds, options.seeds))
-            gain = f"{gains[-1]:.1f}"
-        rows.append([case.name, *(f"{median:.1f}" for median in medians.values()), gain])
-
+    times = {
+        case.name: time_case(case, contenders(case, peers, with_avx2), options) for case in chosen
+    }
+    rows = [
+        [name, *(f"{statistics.median(each):.1f}" for each in row.values())]
+        for name, row in times.items()
+    ]
     title = f"Nanoseconds a call on one core: {version}. avx2 and callback run plus."
-    figures.print_table(title, ["case", *times[chosen[0].name], "gain"], rows)
+    figures.print_table(title, ["case", *times[chosen[0].name]], rows)
     print_comparisons(times)
-    if gains:
+
+
+def seconds_to_reach(run: Callable[[], Outcome], case: Case, rtol: float) -> float:
+    """CPU time, or infinity if the run does not truly get there. A short one is repeated."""
+    times: list[float] = []
+    while len(times) < REPEATS and sum(times) < SHORT_SECONDS:
+        start = time.process_time()
+        outcome = run()
+        times.append(time.process_time() - start)
+        if not rivals.has_reached(outcome, case, rtol):
+            return math.inf
+    return min(times)
+
+
+def our_seconds(case: Case, rtol: float, as_code: bool, seeds: int) -> float:
+    jobs = (rivals.job_of(case, rtol=rtol, seed=i + 1, max_calls=MOST_CALLS) for i in range(seeds))
+    runs = (partial(rivals.integrate, job, case if as_code else None) for job in jobs)
+    return statistics.median(seconds_to_reach(run, case, rtol) for run in runs)
+
+
+def fastest_peer(case: Case, rtol: float, peers: list[str], patience: float) -> tuple[float, str]:
+    best = (math.inf, "")
+    for peer in peers:
+        run = partial(rivals.run_peer, peer, case, 1, rivals.toward(rtol, 1e9))
+        limit = min(patience, best[0] + 2 * SHORT_SECONDS)
+        seconds = rivals.within(limit, partial(seconds_to_reach, run, case, rtol))
+        best = min(best, (seconds or math.inf, peer))
+    return best
+
+
+def race(group: str, chosen: list[Case], peers: list[str], options: argparse.Namespace) -> None:
+    rtol = 1e-3 if group == "hard" else 1e-6
+    rows, races = [], []
+    for case in chosen:
+        theirs, peer = fastest_peer(case, rtol, peers, options.patience)
+        ours = [our_seconds(case, rtol, as_code, options.seeds) for as_code in (True, False)]
+        times = (f"{1e3 * each:.2f}" if each < math.inf else "-" for each in (*ours, theirs))
+        rows.append([case.name, *times, peer if theirs < math.inf else ""])
+        races.append((ours, theirs))
+    head = ["case", "callback", "formula", "fastest peer", ""]
+    figures.print_table(f"{group}: milliseconds of CPU to a true {rtol:g}", head, rows)
+    for index, way in enumerate(head[1:3]):
+        pairs = [(ours[index], theirs) for ours, theirs in races]
+        both = [ours / theirs for ours, theirs in pairs if ours + theirs < math.inf]
+        bounds = [ours / min(theirs, options.patience) for ours, theirs in pairs if ours < math.inf]
+        lost = sum(theirs < ours == math.inf for ours, theirs in pairs)
         print(
-            f"\nGain: seconds x RMS error^2 of the best of {', '.join(peers)}, over that of auto."
+            f"{way} / fastest peer: {statistics.geometric_mean(both or [math.nan]):.2f} on the "
+            f"{len(both)} cases that both reach, and under "
+            f"{statistics.geometric_mean(bounds or [math.nan]):.2f} on the {len(bounds)} that we "
+            f"reach. Only a peer reaches {lost}."
         )
-        print(f"Its geometric mean is {statistics.geometric_mean(gains):.1f}.")
+
+
+def to_tolerance(options: argparse.Namespace) -> None:
+    peers = rivals.installed_peers(options.peers or "all")
+    for peer in peers:
+        rivals.run_peer(peer, cases.SUITE[0], 1, rivals.toward(0.5, 1e5))  # loads its libraries
+    chosen = cases.choose(options.cases or "suite,hard")
+    for group, members in cases.GROUPS.items():
+        if some := [case for case in chosen if case in members]:
+            race(group, some, peers, options)
 
 
 def growth(options: argparse.Namespace) -> None:
@@ -158,6 +204,7 @@ def on_one_core(part: Callable[[argparse.Namespace], None], options: argparse.Na
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
+    "tolerance": partial(on_one_core, to_tolerance),
     "calls": partial(on_one_core, per_call),
     "growth": partial(on_one_core, growth),
     "parallel": lambda options: processes.parallel(options.rounds),
@@ -169,9 +216,15 @@ PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/bench speed", description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="of interleaved runs (default 5)")
-    parser.add_argument("--cases", default="suite", help="suite, held-out, or names, with commas")
-    parser.add_argument("--peers", default=",".join(rivals.PEERS), help="default: %(default)s")
-    parser.add_argument("--seeds", type=int, default=32, help="for auto's RMS error (default 32)")
+    parser.add_argument("--cases", help=f"{', '.join(cases.GROUPS)} or names, with commas")
+    parser.add_argument("--peers", help=f"all, or any of {','.join(rivals.PEERS)}")
+    parser.add_argument("--seeds", type=int, default=3, help="of ours to a tolerance (default 3)")
+    parser.add_argument(
+        "--patience",
+        type=float,
+        default=0.7,
+        help="a peer's most seconds to a tolerance (default 0.7)",
+    )
     parser.add_argument(
         "--cpu-time",
         dest="clock",

@@ -4,7 +4,7 @@ import ast
 import sys
 from pathlib import Path
 
-from cases import BY_NAME, HARD, Case
+from cases import BY_NAME, Case
 
 SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Lt: "<"}
 NAMES = {"pi": "M_PI", "abs": "fabs", "max": "fmax"}
@@ -46,23 +46,40 @@ def statement(node: ast.stmt) -> str:
     raise ValueError(f"cannot translate {ast.unparse(node)}")
 
 
+def parse(text: str) -> list[ast.stmt]:
+    return ast.parse(text.replace("^", "**")).body
+
+
+def from_cube(axis: int, variable: str) -> str:
+    """Statements that set a variable from u[axis], and multiply `slope` by its derivative."""
+    u = f"u[{axis}]"
+    match variable.partition("=")[2].split(":"):
+        case ["0", "1"]:
+            return f"x{axis + 1} = {u};"
+        case ["0", "inf"]:
+            x, slope = f"{u} / (1 - {u})", f"1 / ((1 - {u}) * (1 - {u}))"
+        case ["-inf", "inf"]:
+            x, slope = f"1 / (1 - {u}) - 1 / {u}", f"1 / ((1 - {u}) * (1 - {u})) + 1 / ({u} * {u})"
+        case limits:
+            low, high = (expression(ast.parse(each, mode="eval").body) for each in limits)
+            x, slope = f"{low} + ({high} - {low}) * {u}", f"{high} - {low}"
+    return f"x{axis + 1} = {x}; slope *= {slope};"
+
+
 def define(case: Case) -> str:
-    body = [f"double x{axis + 1} = x[{axis}];" for axis in range(len(case.variables))]
-    body += [statement(node) for node in ast.parse(case.formula.replace("^", "**")).body]
-    if case in HARD:  # whose limits the peers' drivers cannot take
-        return f"double {case.symbol}_vegasfarm(const double *x, void *d) {{ {' '.join(body)} }}\n"
-    axes = list(enumerate(case.limits))
-    point = ", ".join(
-        f"u[{axis}]" if (low, high) == (0, 1) else f"{low} + {high - low} * u[{axis}]"
-        for axis, (low, high) in axes
-    )
-    volume = " * ".join(str(high - low) for _, (low, high) in axes)
+    names = [f"x{axis + 1}" for axis in range(len(case.variables))]
+    body = [f"double {name} = x[{axis}];" for axis, name in enumerate(names)]
+    body += map(statement, parse(case.formula))
+    point = " ".join(f"double {from_cube(*each)}" for each in enumerate(case.variables))
+    is_open = any("inf" in variable for variable in case.variables)
     head = "static inline __attribute__((always_inline)) double"
     return (
         f"{head} {case.symbol}(const double *x) {{ {' '.join(body)} }}\n"
         f"{head} {case.symbol}_on_cube(const double *u)\n"
-        f"{{ return {volume} * {case.symbol}((const double[]){{{point}}}); }}\n"
-        f"DEFINE_ENTRIES({case.symbol}, {len(axes)})\n"
+        f"{{ double slope = 1; {point}\n"
+        f"  double value = slope * {case.symbol}((const double[]){{{', '.join(names)}}});\n"
+        f"  return {'isfinite(value) ? value : 0' if is_open else 'value'}; }}\n"
+        f"DEFINE_ENTRIES({case.symbol}, {len(names)})\n"
     )
 
 

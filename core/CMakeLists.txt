@@ -55,6 +55,7 @@ vf_room(core
     method/cross/panel.c
     method/cross/poles.c
     method/cross/ranks.c
+    method/cross/remainder.c
     method/cross/trace.c
     method/lattice.c
     method/method.c

@@ -8,7 +8,8 @@ find_path(CUBA_INCLUDE_DIR cuba.h)
 add_custom_command(
   OUTPUT integrands.c
   COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/translate.py integrands.c
-  DEPENDS ../translate.py ../cases.py ${PROJECT_SOURCE_DIR}/tests/suite/integrals.json)
+  DEPENDS ../translate.py ../cases.py ${PROJECT_SOURCE_DIR}/tests/suite/integrals.json
+          ${PROJECT_SOURCE_DIR}/tests/suite/hard.json)
 
 add_library(bench_peers MODULE gsl.c integrands.c)
 target_link_libraries(bench_peers PRIVATE PkgConfig::GSL m)
@@ -32,4 +33,12 @@ if(CUBA_FITS_A_MODULE)
   target_sources(bench_peers PRIVATE cuba.c)
   target_include_directories(bench_peers SYSTEM PRIVATE ${CUBA_INCLUDE_DIR})
   target_link_libraries(bench_peers PRIVATE ${CUBA_LIBRARY})
+endif()
+
+find_path(QMC_INCLUDE_DIR qmc.hpp PATH_SUFFIXES src)
+if(QMC_INCLUDE_DIR)
+  enable_language(CXX)
+  target_sources(bench_peers PRIVATE qmc.cc)
+  target_compile_features(bench_peers PRIVATE cxx_std_17)
+  target_include_directories(bench_peers SYSTEM PRIVATE ${QMC_INCLUDE_DIR})
 endif()

@@ -16,8 +16,8 @@ static inline double li2(double x)
                     : PI_SQUARED_OVER_6 - log(x) * log(1 - x) - dilogarithm_near_zero(1 - x);
 }
 
-/* The function `name(x)` as each integrator calls it, and inlined. Cuba knows only the unit cube,
- * so it gets `name##_on_cube(x)`. */
+/* The function `name(x)` as each integrator calls it, and inlined. The peers integrate over the
+ * unit cube, so they get `name##_on_cube(x)`. */
 #define DEFINE_ENTRIES(name, dims)                                                \
     double name##_vegasfarm(const double *x, void *data)                          \
     {                                                                             \
@@ -25,12 +25,12 @@ static inline double li2(double x)
     }                                                                             \
     double name##_gsl(double *x, size_t count, void *data)                        \
     {                                                                             \
-        return name(x);                                                           \
+        return name##_on_cube(x);                                                 \
     }                                                                             \
     void name##_vegas(size_t count, const double *restrict x, double *restrict f) \
     {                                                                             \
         for (size_t i = 0; i < count; i++)                                        \
-            f[i] = name(x + i * (dims));                                          \
+            f[i] = name##_on_cube(x + i * (dims));                                \
     }                                                                             \
     int name##_cuba(const int *ndim, const double *restrict x, const int *ncomp,  \
                     double *restrict f, void *data, const int *nvec)              \

@@ -1,22 +1,40 @@
-/* Evaluates an interpolant. Vectors run along a panel's nodes, in the barycentric formula. */
+#include "core/kernel/interpolate.h"
+
+#include "core/base/arithmetic.h"
 #include "core/kernel/lanes.h"
-#include "core/method/cross/interpolant.h"
 
-#define VECTORS (PANEL_NODES / VECTOR_WIDTH)
-#define EACH_VECTOR(k) _Pragma("GCC unroll 8") for (size_t k = 0; (k) < VECTORS; (k)++)
-/* Points that go through the axes together, so that their chains of operations overlap. */
-#define GROUP 32
-/* It keeps a point on a node from dividing by zero, and gives that node all the weight. */
-#define NUDGE 1e-100
+#include <float.h>
 
-_Static_assert(PANEL_NODES == 2 * LANES, "a panel's nodes fold into the lanes once");
+#define BELOW_ONE (1 - 0x1p-53)
 
-static inline double fold(const vdouble vectors[VECTORS])
+/* Polynomials are evaluated at four points at a time, whatever the vector width. */
+typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
+#define QUAD 4
+#define EACH_OF_QUAD(k) _Pragma("GCC unroll 4") for (size_t k = 0; (k) < QUAD; (k)++)
+_Static_assert(PANEL_NODES == QUAD * QUAD, "a polynomial is four cubics in the fourth power");
+
+/* Points that go through the axes together. */
+#define GROUP 64
+
+static void draw_coordinates(const struct map *map, size_t axis, const uint64_t *words,
+                             size_t count, double *unit, double *jacobian)
 {
-    struct lanes lanes;
-    EACH_PART (part)
-        lanes.part[part] = vectors[part] + vectors[part + PARTS];
-    return lanes_sum(lanes);
+    int32_t bins[MAX_BATCH];
+    double bin_count = map->bins;
+    for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
+        vdouble position =
+            (vone_point(vload_words(words + i) >> 12) - BELOW_ONE) * (bin_count * (1 - 0x1p-51));
+        vstore(unit + i, position);
+        vstore_wholes(bins + i, position);
+    }
+    for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
+        vdouble low;
+        vdouble high;
+        vlook_up(map_axis(map, axis), bins + i, &low, &high);
+        vdouble place = low + vfraction(vload(unit + i), bins + i) * (high - low);
+        vstore(unit + i, vmax(vmin(place, vsplat(BELOW_ONE)), vsplat(DBL_MIN)));
+        vstore(jacobian + i, (high - low) * bin_count);
+    }
 }
 
 static void find_panels(const struct interpolant_axis *axis, const double *unit, size_t count,
@@ -30,58 +48,135 @@ static void find_panels(const struct interpolant_axis *axis, const double *unit,
     }
 }
 
-/* Multiplies a row vector by the axis's matrix at a point. */
-static ALWAYS_INLINE void multiply(const struct panel *panel, double unit, size_t left_rank,
-                                   size_t rank, double *row)
+/* Writes each fibre at four coordinates, in rows `length` apart. */
+static inline void evaluate_fibres(const struct panel *const *at, const double *unit, size_t fibres,
+                                   double *rows, size_t length)
 {
-    double place = ((unit - panel->first) - (panel->last - unit)) / (panel->last - panel->first);
-    vdouble terms[VECTORS];
-    EACH_VECTOR(k)
-    terms[k] = vload(panel_barycentric + k * VECTOR_WIDTH) /
-               (place - vload(panel_nodes + k * VECTOR_WIDTH) + NUDGE);
-    double inverse = 1 / fold(terms);
-    double product[MAX_CROSS_RANK];
-    for (size_t b = 0; b < rank; b++) {
-        vdouble sums[VECTORS] = {{0}};
-        for (size_t a = 0; a < left_rank; a++) {
-            const double *values = panel->values + (a * rank + b) * PANEL_NODES;
-            EACH_VECTOR(k)
-            sums[k] += row[a] * vload(values + k * VECTOR_WIDTH);
+    quad first = {at[0]->first, at[1]->first, at[2]->first, at[3]->first};
+    quad last = {at[0]->last, at[1]->last, at[2]->last, at[3]->last};
+    quad point = *(const quad *)unit;
+    quad place = ((point - first) - (last - point)) / (last - first);
+    quad fourth = (place * place) * (place * place);
+    for (size_t fibre = 0; fibre < fibres; fibre++) {
+        quad cubics[QUAD];
+        EACH_OF_QUAD (k) {
+            const quad *terms = (const quad *)(at[k]->values + fibre * PANEL_NODES);
+            cubics[k] =
+                ((terms[3] * fourth[k] + terms[2]) * fourth[k] + terms[1]) * fourth[k] + terms[0];
         }
-        EACH_VECTOR(k)
-        sums[k] *= terms[k] * inverse;
-        product[b] = fold(sums);
+        quad even[] = {__builtin_shufflevector(cubics[0], cubics[1], 0, 4, 2, 6),
+                       __builtin_shufflevector(cubics[2], cubics[3], 0, 4, 2, 6)};
+        quad odd[] = {__builtin_shufflevector(cubics[0], cubics[1], 1, 5, 3, 7),
+                      __builtin_shufflevector(cubics[2], cubics[3], 1, 5, 3, 7)};
+        quad sum = __builtin_shufflevector(odd[0], odd[1], 2, 3, 6, 7);
+        sum = sum * place + __builtin_shufflevector(even[0], even[1], 2, 3, 6, 7);
+        sum = sum * place + __builtin_shufflevector(odd[0], odd[1], 0, 1, 4, 5);
+        sum = sum * place + __builtin_shufflevector(even[0], even[1], 0, 1, 4, 5);
+        *(quad *)(rows + fibre * length) = sum;
     }
-    memcpy(row, product, rank * sizeof *row);
 }
 
-static void subtract_group(const struct interpolant *interpolant, const double *unit, size_t stride,
-                           size_t count, double *values)
+static void fill(const struct stock *stock, const struct map *map,
+                 const struct generator_kernel *random, struct generator *generator)
 {
-    double rows[GROUP][MAX_CROSS_RANK];
-    const struct panel *panels[GROUP];
+    size_t size = stock->size;
+    size_t length = stock_row_length(stock);
+    double *rows = stock->rows;
+    for (size_t index = 0; index < stock->interpolant->dims; index++) {
+        const struct interpolant_axis *axis = &stock->interpolant->axes[index];
+        const struct panel *panels[MAX_BATCH];
+        size_t fibres = interpolant_fibres(axis);
+        draw_coordinates(map, index, random->take(generator, size), size, rows, rows + length);
+        find_panels(axis, rows, size, panels);
+        for (size_t i = 0; i + QUAD <= size; i += QUAD)
+            evaluate_fibres(panels + i, rows + i, fibres, rows + STOCK_OWN_ROWS * length + i,
+                            length);
+        size_t repeated = min((stock->turns - 1) * index, size) + LANES;
+        for (size_t row = 0; row < STOCK_OWN_ROWS + fibres; row++, rows += length) {
+            for (size_t i = 0; i < repeated; i += VECTOR_WIDTH)
+                vstore(rows + size + i, vload(rows + i));
+        }
+    }
+}
+
+/* Multiplies each point's row vector by its matrix, whose entries lie `length` apart. */
+static inline void multiply(const struct interpolant_axis *axis, const double *fibres,
+                            size_t length, size_t count, double (*before)[GROUP],
+                            double (*after)[GROUP])
+{
+    for (size_t b = 0; b < axis->rank; b++) {
+        const double *entries = fibres + b * length;
+        for (size_t i = 0; i < count; i += VECTOR_WIDTH)
+            vstore(after[b] + i, vload(before[0] + i) * vload(entries + i));
+        for (size_t a = 1; a < axis->left_rank; a++) {
+            entries += axis->rank * length;
+            for (size_t i = 0; i < count; i += VECTOR_WIDTH)
+                vstore(after[b] + i,
+                       vload(after[b] + i) + vload(before[a] + i) * vload(entries + i));
+        }
+    }
+}
+
+static ALWAYS_INLINE void draw_group(const struct stock *stock, size_t turn, size_t first,
+                                     struct workspace *workspace, size_t done, size_t count)
+{
+    const struct interpolant *interpolant = stock->interpolant;
+    size_t length = stock_row_length(stock);
+    const double *rows = stock->rows + first + done;
+    double *unit = workspace->unit + done;
+    _Alignas(64) double jacobian[GROUP];
+    _Alignas(64) double vectors[2][MAX_CROSS_RANK][GROUP];
+    size_t current = 0;
     for (size_t i = 0; i < count; i++)
-        rows[i][0] = 1;
-    for (size_t index = 0; index < interpolant->dims; index++, unit += stride) {
+        jacobian[i] = vectors[0][0][i] = 1;
+    for (size_t index = 0, moved = 0; index < interpolant->dims; index++) {
         const struct interpolant_axis *axis = &interpolant->axes[index];
-        find_panels(axis, unit, count, panels);
-        for (size_t i = 0; i < count; i++) {
-            if (interpolant_fibres(axis) == 1)
-                multiply(panels[i], unit[i], 1, 1, rows[i]);
-            else
-                multiply(panels[i], unit[i], axis->left_rank, axis->rank, rows[i]);
+        for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
+            vstore(unit + i, vload(rows + moved + i));
+            vstore(jacobian + i, vload(jacobian + i) * vload(rows + length + moved + i));
         }
+        multiply(axis, rows + STOCK_OWN_ROWS * length + moved, length, count, vectors[current],
+                 vectors[1 - current]);
+        current = 1 - current;
+        rows += (STOCK_OWN_ROWS + interpolant_fibres(axis)) * length;
+        unit += workspace->stride;
+        moved += turn;
+        moved -= moved >= stock->size ? stock->size : 0;
     }
-    for (size_t i = 0; i < count; i++)
-        values[i] -= rows[i][0];
+    memcpy(workspace->jacobian + done, jacobian, count * sizeof(double));
+    memcpy(workspace->baseline + done, vectors[current][0], count * sizeof(double));
 }
 
-static void subtract(const struct interpolant *interpolant, const double *unit, size_t stride,
-                     size_t count, double *values)
+static void draw(const struct stock *stock, size_t turn, size_t first, struct workspace *workspace)
 {
-    for (size_t i = 0; i < count; i += GROUP)
-        subtract_group(interpolant, unit + i, stride, count - i < GROUP ? count - i : GROUP,
-                       values + i);
+    size_t count = padded(workspace->count);
+    size_t done = 0;
+    for (; done + GROUP <= count; done += GROUP)
+        draw_group(stock, turn, first, workspace, done, GROUP);
+    if (done < count)
+        draw_group(stock, turn, first, workspace, done, count - done);
 }
 
-const struct interpolant_kernel VECTOR_NAME(interpolant_kernel) = {subtract};
+static bool subtract(const struct workspace *workspace, double integral, double *values)
+{
+    vdouble zeros = {0}; /* or NaN, if anything is not finite */
+    size_t i = 0;
+    for (; i + VECTOR_WIDTH <= workspace->count; i += VECTOR_WIDTH) {
+        vdouble jacobian = vload(workspace->jacobian + i);
+        vdouble value = (vload(values + i) - vload(workspace->baseline + i)) +
+                        vkeep(integral / jacobian, vbelow(vsplat(0), jacobian));
+        vstore(values + i, value);
+        zeros += value * 0;
+    }
+    double zero = 0;
+    for (; i < workspace->count; i++) {
+        double jacobian = workspace->jacobian[i];
+        values[i] = (values[i] - workspace->baseline[i]) + (jacobian > 0 ? integral / jacobian : 0);
+        zero += values[i] * 0;
+    }
+    EACH_LANE (lane)
+        zero += zeros[lane];
+    return zero == 0;
+}
+
+const struct stock_kernel VECTOR_NAME(stock_kernel) = {fill, draw, subtract};

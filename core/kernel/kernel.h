@@ -55,6 +55,7 @@ struct workspace {
     _Alignas(64) double share[ROW]; /* 1 / (hypercubes * points in this one) */
     _Alignas(64) double jacobian[ROW];
     _Alignas(64) double weight[ROW];
+    _Alignas(64) double baseline[ROW];      /* what a rule that adjusts values knows of them */
     _Alignas(64) double contributions[ROW]; /* of the component that was last taken */
     union {
         _Alignas(64) uint64_t words[ROW];

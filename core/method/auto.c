@@ -26,6 +26,8 @@
 #define FOUND_SHARE 0.1
 #define FEWEST_SPIKE_CALLS 1000
 #define CLEAR_WIN 8.0
+#define CHANNELS_BEST 2.0 /* their least error in practice, in the shares of single points */
+#define EARLY_SHARE 3     /* a lattice that goes before channels gets what is left over this */
 
 const struct method_info auto_policy = {
     .name = "auto", .released = METHOD_AUTO, .density = {.trainer = METHOD_PLUS}};
@@ -115,27 +117,6 @@ static bool try_sobol(const struct run *run, uint64_t left, struct step *step)
     return true;
 }
 
-bool auto_search(const struct run *run, struct step *step)
-{
-    for (size_t i = 0; auto_is_choosing(&run->job) && candidates[i]; i++) {
-        if (candidates[i]->search && candidates[i]->search(run, budget_warmup_left(run), step))
-            return true;
-    }
-    return false;
-}
-
-bool auto_trial(const struct run *run, struct step *step)
-{
-    const struct candidate *named = method_info(run->job.method)->preparation;
-    if (named)
-        return named->trial(run, budget_warmup_left(run), step);
-    for (size_t i = 0; auto_is_choosing(&run->job) && warmup_has_found(run) && candidates[i]; i++) {
-        if (candidates[i]->trial && candidates[i]->trial(run, budget_warmup_left(run), step))
-            return true;
-    }
-    return false;
-}
-
 const struct iteration *auto_trial_of(const struct run *run, const struct candidate *candidate)
 {
     size_t end = min(run_warmups(run) + 1, run->iteration_count);
@@ -149,6 +130,9 @@ const struct iteration *auto_trial_of(const struct run *run, const struct candid
 
 static bool is_heavy(const struct iteration *trial)
 {
+    /* The better a lattice does, the more one point weighs against its error. */
+    if (trial->method == METHOD_LATTICE)
+        return trial->largest_share > SPIKE_SHARE;
     double error = trial->joint_error > 0 ? trial->joint_error : trial->error / trial->magnitude;
     return tail_is_heavy(trial->largest_share / trial->effective_points,
                          1 / trial->effective_points, (double)trial->calls, square(error));
@@ -222,17 +206,79 @@ static struct standing winner(const struct run *run)
     return best;
 }
 
+/* Whether cross or a lattice has done better than channels could. Their error is never below the
+ * share of one point, and they do not tame a singularity. */
+static bool rules_suffice(const struct run *run)
+{
+    const struct candidate *rules[] = {&cross_candidate, &lattice_candidate, NULL};
+    for (size_t i = 0; rules[i]; i++) {
+        struct standing rule = standing_of(run, rules[i]);
+        if (rule.trial && !rule.has_missed &&
+            (rule.error < CHANNELS_BEST * rule.trial->magnitude / horizon(run) ||
+             (auto_sees_spikes(run) && rule.error < standing_of(run, NULL).error / HEAVY_PENALTY)))
+            return true;
+    }
+    return false;
+}
+
+/* Fitting channels takes far more time than a trial of the rules. So those go first, unless the
+ * search is also needed to find the integrand. */
+static bool offer(const struct run *run, const struct candidate *candidate, offering *take,
+                  struct step *step)
+{
+    uint64_t left = budget_warmup_left(run);
+    struct step taken = *step;
+    if (!take || !take(run, left, &taken))
+        return false;
+    if (candidate == &channels_candidate && search_can_wait(run)) {
+        if (rules_suffice(run))
+            return false;
+        if ((!search_doubts_grid(run) && cross_candidate.trial(run, left, step)) ||
+            lattice_candidate.trial(run, left / EARLY_SHARE, step))
+            return true;
+    }
+    *step = taken;
+    return true;
+}
+
+bool auto_search(const struct run *run, struct step *step)
+{
+    for (size_t i = 0; auto_is_choosing(&run->job) && candidates[i]; i++) {
+        if (offer(run, candidates[i], candidates[i]->search, step))
+            return true;
+    }
+    return false;
+}
+
+bool auto_trial(const struct run *run, struct step *step)
+{
+    const struct candidate *named = method_info(run->job.method)->preparation;
+    if (named)
+        return named->trial(run, budget_warmup_left(run), step);
+    for (size_t i = 0; auto_is_choosing(&run->job) && warmup_has_found(run) && candidates[i]; i++) {
+        if (offer(run, candidates[i], candidates[i]->trial, step))
+            return true;
+    }
+    return false;
+}
+
+static bool is_decisive(const struct run *run, const struct iteration *trial)
+{
+    if (!trial || !plus_trial(run) || has_missed_something(run, trial))
+        return false;
+    if (trial->joint_error > 0)
+        return trial->joint_error < DECISIVE_SHARE * plus_trial(run)->joint_error;
+    return trial->combined_error < DECISIVE_SHARE * plus_trial(run)->error ||
+           (budget_is_frugal(&run->job) && trial == run_last(run) &&
+            trial->method == METHOD_CROSS && budget_shortfall(run) < 1);
+}
+
 bool auto_is_satisfied(const struct run *run)
 {
-    const struct job *job = &run->job;
-    const struct iteration *last = run_last(run);
-    if (!auto_is_choosing(job) || !last || last->role != ROLE_TRIAL ||
-        has_missed_something(run, last))
-        return false;
-    if (last->joint_error > 0)
-        return last->joint_error < DECISIVE_SHARE * plus_trial(run)->joint_error;
-    return last->combined_error < DECISIVE_SHARE * plus_trial(run)->error ||
-           (budget_is_frugal(job) && last->method == METHOD_CROSS && budget_shortfall(run) < 1);
+    bool is_satisfied = false;
+    for (size_t i = 0; auto_is_choosing(&run->job) && candidates[i]; i++)
+        is_satisfied = is_satisfied || is_decisive(run, auto_trial_of(run, candidates[i]));
+    return is_satisfied;
 }
 
 /* A trial that has won by far would have won with any other points, so they can count. */

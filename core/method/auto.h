@@ -6,14 +6,17 @@
 #include "core/base/text.h"
 #include "core/run/schedule.h"
 
-/* Something that auto can choose in place of plus. A step that it is offered comes filled as a
- * training step, and must be left so unless it is taken. `left` is the most calls to spend. */
+/* A step that is offered comes filled as a training step, and must be left so unless it is taken.
+ * `left` is the most calls to spend. */
+typedef bool offering(const struct run *run, uint64_t left, struct step *step);
+
+/* Something that auto can choose in place of plus. */
 struct candidate {
     const char *name;
     /* Asked before every step of warm-up. May be NULL. */
-    bool (*search)(const struct run *run, uint64_t left, struct step *step);
+    offering *search;
     /* Asked once training is over, until it returns false. May be NULL. */
-    bool (*trial)(const struct run *run, uint64_t left, struct step *step);
+    offering *trial;
     /* Whether a step of warm-up is a trial of it. The last such is compared. */
     bool (*owns)(const struct iteration *iteration);
     /* The power of the calls by which the error is expected to fall beyond a trial. NULL for a

@@ -19,6 +19,7 @@ static const uint32_t generating_vector[] = {1,      201445,  1186799, 436655,
 /* Where the grid's density is this low at both ends, the integrand is nearly periodic as it is. */
 #define FADED_DENSITY 0.15
 #define FADED_RAMP 0.125
+#define RAMP_PLAY 0.0625 /* the most by which a copy's ramps are shorter */
 /* The ramps crowd points at the limits. This near, where other methods have next to none, a formula
  * may well lose all its digits. */
 #define BESIDE_LIMIT 0x1p-23
@@ -62,8 +63,9 @@ static void shift_axes(struct drawing *drawing, struct scratch *scratch)
         const uint64_t *words = drawing->random->take(&drawing->generator, LANES);
         uint64_t multiplier =
             axis < CHOSEN_AXES ? generating_vector[axis] | words[0] << CHOSEN_BITS : words[0] | 1;
-        scratch->axes[axis] =
-            (struct lattice_axis){multiplier, words[1], ramp_of(&plan->map, axis)};
+        /* Between two jumps, every copy could have the same number of points and the same miss. */
+        double shortening = RAMP_PLAY * (double)(int64_t)(words[2] >> 11) * 0x1p-53;
+        scratch->axes[axis] = (struct lattice_axis){multiplier, words[1], ramp_of(&plan->map, axis) * (1 - shortening)};
     }
 }
 

@@ -43,8 +43,7 @@ enum method {
 
 /* Which main iterations refine the grid. Those of warm-up all do. */
 enum adaptation {
-    ADAPTS_NEVER,   /* so its iterations need no barrier between them */
-    ADAPTS_SPREADS, /* none, but they move points between hypercubes */
+    ADAPTS_NEVER, /* so its iterations need no barrier between them */
     ADAPTS_UNTIL_SETTLED,
     ADAPTS_ALWAYS
 };

@@ -18,6 +18,9 @@
 /* A first look is a sign of structure if fewer than one of so many points carry it. */
 #define STRUCTURE 48
 #define THOROUGH_CALLS_OF_A_PLANE 4096
+/* What one step of warm-up met, main iterations of so many times its calls meet too. */
+#define DOUBTING_STEPS 16
+#define DOUBTFUL_ERRORS 3.5
 
 /* A round's steps are at least so many times those of the last, */
 #define ROUND_GROWTH 4
@@ -178,6 +181,29 @@ double budget_shortfall(const struct run *run)
             worst = max_real(worst, tally_shortfall(run, i));
     }
     return worst;
+}
+
+static bool raises_doubt(const struct iteration *step, struct estimate result)
+{
+    if (step->role == ROLE_PROBE)
+        return step->non_zero > 0; /* random points have refuted an interpolant */
+    /* A step with the smaller error, or with few points that count, may itself have missed it. */
+    return step->error > result.error && step->effective_points * STRUCTURE > (double)step->calls &&
+           fabs(step->value - result.value) >
+               DOUBTFUL_ERRORS * reproducible_hypot(step->error, result.error);
+}
+
+bool budget_has_doubts(const struct run *run)
+{
+    size_t warmups = run_warmups(run);
+    if (!budget_is_frugal(&run->job) ||
+        run_calls_from(run, warmups) >= DOUBTING_STEPS * frugal_calls(run))
+        return false;
+    struct estimate result = tally_estimate(run, 0);
+    bool has_doubts = false;
+    for (size_t i = 0; i < warmups; i++)
+        has_doubts = has_doubts || raises_doubt(&run->iterations[i], result);
+    return has_doubts;
 }
 
 uint64_t budget_next_round_calls(const struct run *run)

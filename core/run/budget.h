@@ -26,6 +26,9 @@ uint64_t budget_warmup_left(const struct run *run);
 
 /* The largest ratio of a component's error to its tolerance. It needs an iteration. */
 double budget_shortfall(const struct run *run);
+/* Whether a frugal run must go on, whatever its error, since its warm-up met something that the few
+ * main points may have missed. It needs a main iteration. */
+bool budget_has_doubts(const struct run *run);
 /* The calls of each step of a further round of warm-up; 0 if the tolerance is too near for one. */
 uint64_t budget_next_round_calls(const struct run *run);
 

@@ -54,8 +54,7 @@ static bool shift_frozen_map(struct plan *plan, const struct run *run, struct er
     const struct iteration *last = run_last_training(run);
     if (last && last->error * (double)last->calls < NO_JUMP * last->magnitude && last->joint_error * (double)last->calls < NO_JUMP)
         return true;
-    if (plan->shape.dims > 1 || !plan->uneven || plan->training != TRAINING_NONE ||
-        plan->interpolant)
+    if (plan->shape.dims > 1 || !plan->uneven || plan->training != TRAINING_NONE)
         return true;
     double *edges = malloc((bins + 1) * sizeof *edges);
     if (!edges)

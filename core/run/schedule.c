@@ -73,7 +73,7 @@ static bool warmup_step(const struct run *run, struct step *step)
 static bool main_step_trains(const struct run *run, enum adaptation adaptation)
 {
     bool would_spoil = needs_are_unknown(run) && run->grid.stream > 0;
-    if (adaptation <= ADAPTS_SPREADS || !adapts(&run->job) || would_spoil)
+    if (adaptation == ADAPTS_NEVER || !adapts(&run->job) || would_spoil)
         return false;
     const struct iteration *last = run_last_training(run);
     return adaptation == ADAPTS_ALWAYS || job_has(&run->job, OPTION_ALPHA) || !last ||
@@ -97,7 +97,7 @@ static bool main_step(const struct run *run, uint32_t ahead, struct step *step)
     bool may_stop =
         done >= FEWEST_TO_CONVERGE || (done > 0 && run->iterations[warmups].role == ROLE_TRIAL);
     if (step->calls < MIN_CALLS || done + ahead >= budget_main_iterations(job) ||
-        (may_stop && tally_is_final(run)))
+        (may_stop && tally_is_final(run) && !budget_has_doubts(run)))
         return false;
     enum adaptation adaptation = method_info(step->method)->density.adaptation;
     step->trains = main_step_trains(run, adaptation);

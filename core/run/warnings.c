@@ -151,7 +151,7 @@ static double judge_agreement(const struct findings *findings, const struct run 
     /* For a method that does not train, the end of the warm-up is a second opinion. Channels are
      * chosen where the grid fails, and then its opinion is worth nothing. */
     const struct iteration *other = run_training_before(run, &run->iterations[warmups]);
-    bool is_other_route = method_info(run->choices.method)->density.adaptation <= ADAPTS_SPREADS;
+    bool is_other_route = method_info(run->choices.method)->density.adaptation == ADAPTS_NEVER;
     if (component > 0 || !is_other_route || warmups < 2 || !other || run_last(run)->channels > 0)
         return 0;
     /* A method with a preparation follows the integrand to where the grid never got. */

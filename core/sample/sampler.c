@@ -358,6 +358,7 @@ static void draw_from(struct sampler *sampler, const struct evaluator *evaluator
     }
     memmove(workspace->weight, workspace->weight + skipped, bytes);
     memmove(workspace->jacobian, workspace->jacobian + skipped, bytes);
+    memmove(workspace->baseline, workspace->baseline + skipped, bytes);
 }
 
 static bool begin_slice(struct sampler *sampler, struct sample sample, uint64_t first,

@@ -187,29 +187,38 @@ static void damaged_interpolants_are_refused_or_safe(void)
 {
     struct problem problem = problem_of(known_wave());
     struct run *run = run_of(&problem.shape, "rtol=1e-6");
-    while (iterate(run, &problem)) {
+    struct error error;
+    struct plan *plan = NULL;
+    while (!(plan && plan->interpolant) && iterate(run, &problem)) {
+        plan_release(plan);
+        plan = run_plan(run, 0, &error);
     }
+    struct interpolant *own = plan->interpolant;
+    struct sampler *sampler = sampler_new(SIMD_PORTABLE);
+    struct evaluator evaluator = evaluator_of(&problem);
     size_t count = interpolant_pack(run->interpolant, NULL);
     double *numbers = malloc(count * sizeof *numbers);
     const double damages[] = {NAN, -1, 0, 0.5, 1, 17, 1e300};
     uint64_t random = 1;
     unsigned refused = 0;
     for (int trial = 0; trial < 2000; trial++) {
-        struct error error;
         interpolant_pack(run->interpolant, numbers);
         CU_ASSERT_PTR_NULL(interpolant_unpack(numbers, test_below(&random, count), 4, &error));
         numbers[test_below(&random, count)] = damages[test_below(&random, 7)];
         struct interpolant *read = interpolant_unpack(numbers, count, 4, &error);
         refused += !read;
         if (interpolant_is_complete(read)) {
-            const double unit[] = {0.1, 0.5, 0.9, 0.3};
-            double value = 0;
             interpolant_solve(read);
-            interpolant_kernel_portable.subtract(read, unit, 1, 1, &value);
+            plan->interpolant = read;
+            sums_free(sample_node(sampler, (struct sample){plan, &plan->whole, 0}, 1, &evaluator,
+                                  &error));
         }
         interpolant_free(read);
     }
     CU_ASSERT(refused > 2000 / 8);
+    plan->interpolant = own;
+    plan_release(plan);
+    sampler_free(sampler);
     free(numbers);
     run_free(run);
 }

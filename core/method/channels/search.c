@@ -15,9 +15,13 @@
 #define GRID_ENOUGH 0.5
 /* or this share, where each call is dear. */
 #define FRUGAL_GRID_ENOUGH 0.05
+/* Below this share, events need channels even if the integral does not. */
+#define FAIR_GRID 0.3
 #define MOST_TRAININGS_FIRST 4
 /* The grid has left a place if its points are so many times sparser there than even ones. */
 #define LEFT_BEHIND 3.0
+/* So many effective even points have met every peak that is like those which they found. */
+#define WELL_SEEN 30.0
 #define FEWEST_STEP_CALLS 256
 #define USUAL_STEPS 10
 #define MOST_STEPS 14 /* where the grid is hopeless */
@@ -185,6 +189,20 @@ static double rate(const struct iteration *trial)
 
 const struct candidate channels_candidate = {
     .name = "channels", .search = search, .trial = take_step, .owns = owns, .rate = rate};
+
+bool search_can_wait(const struct run *run)
+{
+    const struct mixture *mixture = run->grid.mixture;
+    const struct iteration *first = &run->iterations[0];
+    return count_steps(run) == 0 && !job_has(&run->job, OPTION_PEAKS) &&
+           mixture->stage != SEARCH_CHOSEN && warmup_has_found(run) &&
+           first->effective_points >= WELL_SEEN;
+}
+
+bool search_doubts_grid(const struct run *run)
+{
+    return has_left_a_peak(&run->grid) || effective_share(run_last_training(run)) < FAIR_GRID;
+}
 
 bool search_inherits_channels(const struct run *run)
 {

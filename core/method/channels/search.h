@@ -13,6 +13,11 @@ bool search_is_needed(const struct run *run);
 /* Whether the job has peaks, and its warm-up ended without trying them. */
 bool search_has_ignored_peaks(const struct run *run);
 
+/* Of a search that would take the next step: whether it has not begun, and the first points saw the
+ * integrand well without it. If so, whether the grid has left a peak since, or suits it badly. */
+bool search_can_wait(const struct run *run);
+bool search_doubts_grid(const struct run *run);
+
 /* Whether main iterations with no trial behind them go through the channels of a reused grid. */
 bool search_inherits_channels(const struct run *run);
 /* Whether events go through the channels. They may, even if a rule without a density did better. */

@@ -5,10 +5,8 @@
 #include "core/method/cross/focus.h"
 #include "core/method/cross/poles.h"
 #include "core/method/cross/probe.h"
-#include "core/method/strata.h"
 #include "core/method/table.h"
 #include "core/run/budget.h"
-#include "core/sample/drawing.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -198,7 +196,8 @@ void cross_list_probes(struct run *run)
                             .error = run_last(run)->error};
     if (interpolant_is_complete(interpolant)) {
         row.value = interpolant->integral;
-        row.error = interpolant->magnitude * (focus_guess(interpolant, 0) + DBL_EPSILON);
+        row.error =
+            interpolant->magnitude * (focus_guess(interpolant, &run->grid.map, 0) + DBL_EPSILON);
     }
     row.combined_value = row.value;
     row.combined_error = row.error;
@@ -215,8 +214,8 @@ static double least_error(const struct run *run)
         return 0;
     size_t first = min(run_warmups(run), run->iteration_count - 1);
     double rounding = 2 * DBL_EPSILON * (interpolant->dims + 4);
-    return interpolant->magnitude *
-           (rounding + focus_guess(interpolant, (double)run_calls_from(run, first)));
+    return interpolant->magnitude * (rounding + focus_guess(interpolant, &run->grid.map,
+                                                            (double)run_calls_from(run, first)));
 }
 
 bool cross_note_iteration(struct run *run, struct error *error)
@@ -244,7 +243,8 @@ bool cross_note_iteration(struct run *run, struct error *error)
     double miss = last->error * sqrt((double)last->calls) / plus->magnitude;
     interpolant->stage = STAGE_CHECKED;
     if (!is_named(run) &&
-        miss > max_real(REFUTING_FACTOR * focus_guess(interpolant, 0), REFUTING_SHARE)) {
+        miss > max_real(REFUTING_FACTOR * focus_guess(interpolant, &run->grid.map, 0),
+                        REFUTING_SHARE)) {
         last->role = ROLE_PROBE;
         interpolant_forget(interpolant);
     }
@@ -289,59 +289,32 @@ const struct candidate cross_candidate = {
 static bool lay_out(struct plan *plan, const struct run *run, const struct step *step,
                     uint32_t *bins, struct error *error)
 {
-    if (interpolant_is_complete(run->interpolant)) {
-        plan->interpolant = interpolant_copy(run->interpolant);
-        if (!plan->interpolant)
-            return error_no_memory(error);
-        interpolant_solve(plan->interpolant);
-        if (!focus_map(&plan->map, &run->grid.map, run->interpolant, error))
-            return false;
-    }
-    return plus_method.lay_out(plan, run, step, bins, error);
+    if (!interpolant_is_complete(run->interpolant))
+        return sobol_method.lay_out(plan, run, step, bins, error);
+    plan->interpolant = interpolant_copy(run->interpolant);
+    if (!plan->interpolant)
+        return error_no_memory(error);
+    interpolant_solve(plan->interpolant);
+    return focus_map(&plan->map, &run->grid.map, run->interpolant, error) &&
+           sequences_lay_out(plan, run, step, bins, error);
 }
 
-static uint64_t check(const struct plan *plan, uint64_t strata_product)
+/* Probes are no sequences. */
+static void fit_step(const struct run *run, struct step *step)
 {
-    bool fits = plan->shape.components == 1 &&
-                (!plan->interpolant || interpolant_is_complete(plan->interpolant));
-    return fits ? strata_check(plan, strata_product) : 0;
+    if (step->role != ROLE_PROBE)
+        sequences_fit_step(run, step);
 }
-
-/* The interpolant gives way to its integral, spread so that each point carries an equal part. */
-static void leave_remainder(const struct drawing *drawing, double *values)
-{
-    const struct interpolant *interpolant = drawing->plan->interpolant;
-    const struct workspace *workspace = &drawing->workspace;
-    if (!interpolant)
-        return;
-    SIMD_PICK(drawing->simd, interpolant_kernel)
-        ->subtract(interpolant, workspace->unit, workspace->stride, workspace->count, values);
-    for (size_t i = 0; i < workspace->count; i++) {
-        if (!isfinite(values[i]) &&
-            focus_is_at(interpolant, workspace->unit + i, workspace->stride))
-            values[i] = 0;
-        if (workspace->jacobian[i] > 0)
-            values[i] += interpolant->integral / workspace->jacobian[i];
-    }
-}
-
-static bool learn(struct grid *grid, const struct plan *plan, const struct sums *sums,
-                  struct error *error)
-{
-    return plus_method.density.learn(grid, plan, sums, error);
-}
-
-static const struct rule cross_rule = {
-    .check = check, .begin = strata_begin, .draw = strata_draw, .adjust = leave_remainder};
 
 const struct method_info cross_method = {
     .name = "cross",
-    .released = METHOD_PLUS,
-    .density = {.adaptation = ADAPTS_SPREADS, .trainer = METHOD_PLUS, .learn = learn},
-    .rule = &cross_rule,
-    .error_source = ERROR_FROM_HYPERCUBES,
+    .released = METHOD_SOBOL,
+    .density = {.adaptation = ADAPTS_NEVER, .trainer = METHOD_PLUS},
+    .rule = &remainder_rule,
+    .error_source = ERROR_FROM_REPLICAS,
     .usual_rate = 0.5,
     .weighting = WEIGHT_BY_CALLS,
+    .fit_step = fit_step,
     .lay_out = lay_out,
     .refusal = cross_refusal,
     .preparation = &cross_candidate,

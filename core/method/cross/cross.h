@@ -1,10 +1,12 @@
-/* The method `cross`: an interpolant of low rank gives nearly all of the integral, and the points
- * of `plus` integrate what it misses. So its error is measured like that of `plus`. */
+/* The method `cross`: an interpolant of low rank gives nearly all of the integral, and random
+ * points integrate what it misses. So its error is measured. */
 #ifndef CORE_METHOD_CROSS_CROSS_H
 #define CORE_METHOD_CROSS_CROSS_H
 
 #include "core/method/cross/interpolant.h"
 #include "core/run/schedule.h"
+
+extern const struct rule remainder_rule;
 
 /* Why the method cannot do a job; NULL if it can. */
 const char *cross_refusal(const struct job *job, const struct shape *shape);

@@ -14,10 +14,9 @@
 #define BINS_OF_A_SPOT_ON_EVERY_AXIS 128
 #define FEWEST_SPOT_BINS 4
 #define MOST_SPOT_BINS 32
-/* A rough panel may miss more than its last coefficients say, and a smooth one's integral is far
- * better than its values. */
-#define ROUGH_LOSS 1.5
-#define SMOOTH_GAIN 0.03
+/* A rough panel may miss more than its last coefficients say, until some points measure it. */
+#define ROUGH_LOSS 4.0
+#define FAIR_HITS 0.4
 
 struct spots {
     size_t count;
@@ -100,24 +99,32 @@ bool focus_is_at(const struct interpolant *interpolant, const double *unit, size
     return false;
 }
 
-double focus_guess(const struct interpolant *interpolant, double calls)
+/* The share of an axis's points that lie below a place. */
+static double share_below(const struct map *map, size_t axis, double place)
+{
+    const double *edges = map_axis(map, axis);
+    size_t bin = 0;
+    for (size_t left = map->bins; left > 1; left -= left / 2)
+        bin += edges[bin + left / 2] < place ? left / 2 : 0;
+    double inside = place > edges[bin] ? (place - edges[bin]) / (edges[bin + 1] - edges[bin]) : 0;
+    return ((double)bin + inside) / map->bins;
+}
+
+double focus_guess(const struct interpolant *interpolant, const struct map *map, double calls)
 {
     double sum = 0;
     for (size_t i = 0; i < interpolant->dims; i++) {
         const struct interpolant_axis *axis = &interpolant->axes[i];
         struct spots spots = find_spots(interpolant, i);
+        double below = 0;
         for (const struct panel *at = axis->panels; at < axis->panels + axis->panel_count; at++) {
-            bool is_spot = false;
+            double share = -below;
+            share += below = share_below(map, i, at->high);
             for (size_t j = 0; j < spots.count; j++)
-                is_spot = is_spot || spots.panels[j] == at;
-            double share = is_spot ? (double)spot_bins(interpolant) / BINS : width_of(at);
+                share += spots.panels[j] == at ? (double)spot_bins(interpolant) / BINS : 0;
             /* Points measure nothing where the panel could not be cut as finely as it needs. */
             double hits = panel_is_wide(at) ? calls * share : 0;
-            double error = min_real(at->error, 1);
-            if (is_spot || calls == 0 || width_of(at) < FEW_DOUBLES * at->high)
-                sum += ROUGH_LOSS * error / sqrt(1 + hits);
-            else
-                sum += SMOOTH_GAIN * error / (1 + hits);
+            sum += ROUGH_LOSS * min_real(at->error, 1) / (1 + hits / FAIR_HITS);
         }
     }
     return sum;

@@ -15,7 +15,7 @@ bool focus_map(struct map *map, const struct map *from, const struct interpolant
 bool focus_is_at(const struct interpolant *interpolant, const double *unit, size_t stride);
 
 /* The panels' own guess at their error, as a share of the integral of |f|: all of it for no calls,
- * and else what so many points through that map cannot measure. */
-double focus_guess(const struct interpolant *interpolant, double calls);
+ * and else what so many points through the focus of a map cannot measure. */
+double focus_guess(const struct interpolant *interpolant, const struct map *map, double calls);
 
 #endif

@@ -92,6 +92,9 @@ static void solve_panel(const struct interpolant_axis *axis, const struct panel 
             }
             after->integrals[b] += before->integrals[a] * integral;
             after->magnitudes[b] += before->magnitudes[a] * magnitude;
+            panel_to_powers(row[b]);
+            for (size_t i = 0; i < PANEL_NODES; i++)
+                after->magnitudes[b] += isfinite(row[b][i]) ? 0 : NAN;
         }
     }
 }

@@ -10,7 +10,6 @@
 #define CORE_METHOD_CROSS_INTERPOLANT_H
 
 #include "core/base/error.h"
-#include "core/base/simd.h"
 #include "core/method/cross/panel.h"
 
 #include <stdint.h>
@@ -68,7 +67,8 @@ static inline bool interpolant_is_complete(const struct interpolant *interpolant
     return interpolant && interpolant->stage >= STAGE_TRACED;
 }
 
-/* Turns the fibres F of a complete interpolant into F P^-1, and finds the integral. */
+/* Turns the fibres F of a complete interpolant into F P^-1, as panel_to_powers writes them, and
+ * finds the integral. The magnitude is not finite if anything has overflowed. */
 void interpolant_solve(struct interpolant *interpolant);
 
 /* Writes it as numbers, if there is room for them, and returns how many they are. */
@@ -76,13 +76,5 @@ size_t interpolant_pack(const struct interpolant *interpolant, double *numbers);
 /* Checks numbers from outside. Fails with ERROR_PROTOCOL. */
 struct interpolant *interpolant_unpack(const double *numbers, size_t count, uint32_t dims,
                                        struct error *error);
-
-struct interpolant_kernel {
-    /* Subtracts a solved interpolant from the values at the points unit[axis * stride + i]. */
-    void (*subtract)(const struct interpolant *interpolant, const double *unit, size_t stride,
-                     size_t count, double *values);
-};
-
-SIMD_DECLARE(struct interpolant_kernel, interpolant_kernel);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "core/base/arithmetic.h"
 
+#include <string.h>
+
 /* The outer nodes keep these shares of a panel from its edges, so that a jump on an edge does no
  * harm, and from the limits, where formulas such as x/(exp(x)-1) lose their digits. */
 #define EDGE_INSET 0x1p-30
@@ -9,14 +11,16 @@
 #define NARROWEST 0x1p-38 /* as a share of its upper edge */
 #define NEAREST_TO_ZERO 1e-250
 #define GAUSS_PAIRS 4
+#define DEGREE ((size_t)PANEL_NODES - 1)
 
-const double panel_nodes[PANEL_NODES] = {
+/* Rising from -1 to 1, and their weights in the barycentric formula. */
+static const double panel_nodes[PANEL_NODES] = {
     -1.0, -0.9781476007338057,  -0.9135454576426009,  -0.8090169943749475, -0.6691306063588582,
     -0.5, -0.30901699437494745, -0.10452846326765347, 0.10452846326765347, 0.30901699437494745,
     0.5,  0.6691306063588582,   0.8090169943749475,   0.9135454576426009,  0.9781476007338057,
     1.0};
-const double panel_barycentric[PANEL_NODES] = {0.5, -1, 1, -1, 1, -1, 1, -1,
-                                               1,   -1, 1, -1, 1, -1, 1, -0.5};
+static const double panel_barycentric[PANEL_NODES] = {0.5, -1, 1, -1, 1, -1, 1, -1,
+                                                      1,   -1, 1, -1, 1, -1, 1, -0.5};
 
 /* Gauss and Legendre's rule of eight points, which is exact for a panel's polynomials. */
 static const double gauss_nodes[GAUSS_PAIRS] = {0.1834346424956498, 0.525532409916329,
@@ -77,9 +81,38 @@ double panel_roughness(const double values[PANEL_NODES])
     double last = 0;
     double before = 0;
     for (size_t i = 0; i < PANEL_NODES; i++) {
-        double term = panel_barycentric[i] / (PANEL_NODES - 1) * values[i];
+        double term = panel_barycentric[i] / DEGREE * values[i];
         last += term;
         before += 2 * panel_nodes[i] * term;
     }
     return fabs(last) + fabs(before);
+}
+
+/* The cosine of so many steps between nodes. */
+static double cosine(size_t steps)
+{
+    size_t angle = steps % (2 * DEGREE);
+    return -panel_nodes[angle <= DEGREE ? angle : 2 * DEGREE - angle];
+}
+
+/* By way of Chebyshev's series. Its later terms have large coefficients, which cancel. That costs
+ * digits only where those terms are large, and there the polynomial misses far more anyway. */
+void panel_to_powers(double values[PANEL_NODES])
+{
+    double middle = values[PANEL_NODES / 2]; /* is kept apart, so that a constant stays exact */
+    double powers[PANEL_NODES] = {0};
+    double chebyshev[2][PANEL_NODES] = {{1}, {0, 1}};
+    for (size_t k = 0; k < PANEL_NODES; k++) {
+        double *own = chebyshev[k % 2];
+        for (size_t i = 0; k >= 2 && i <= k; i++)
+            own[i] = (i > 0 ? 2 * chebyshev[1 - k % 2][i - 1] : 0) - own[i];
+        double sum = 0;
+        for (size_t i = 0; i < PANEL_NODES; i++)
+            sum += fabs(panel_barycentric[i]) * cosine(k * (DEGREE - i)) * (values[i] - middle);
+        double term = 2 * fabs(panel_barycentric[k]) * sum / DEGREE;
+        for (size_t i = 0; i <= k; i++)
+            powers[i] += term * own[i];
+    }
+    powers[0] += middle;
+    memcpy(values, powers, sizeof powers);
 }

@@ -8,9 +8,6 @@
 
 #define PANEL_NODES 16
 
-/* Rising from -1 to 1, and their weights in the barycentric formula. */
-extern const double panel_nodes[PANEL_NODES], panel_barycentric[PANEL_NODES];
-
 struct panel {
     double low, high;   /* in the unit interval */
     double first, last; /* its outer nodes, which lie just inside */
@@ -28,5 +25,8 @@ double panel_node(const struct panel *panel, size_t node);
 void panel_weights(const struct panel *panel, double weights[PANEL_NODES]);
 /* The size of the last Chebyshev coefficients of these values, which is about their error. */
 double panel_roughness(const double values[PANEL_NODES]);
+/* Replaces values by their polynomial's coefficients of the powers of x, from the 0th up, where x
+ * runs from -1 at the first node to 1 at the last. */
+void panel_to_powers(double values[PANEL_NODES]);
 
 #endif

@@ -134,7 +134,8 @@ static void eliminate(struct matrix *matrix, size_t done)
 /* The rank, or 0 if it is unknown. A third of the anchors must be left over to confirm it. */
 static size_t factorise(struct matrix *matrix, const struct probe *probe, const double *values)
 {
-    size_t side = matrix->side = probe->anchors;
+    size_t side = probe->anchors;
+    *matrix = (struct matrix){.side = side};
     for (size_t i = 0; i < side * side; i++) {
         if (!isfinite(values[i]))
             return 0;
