@@ -42,7 +42,9 @@ vf_room(core
     method/channels/fit/likelihood.c
     method/channels/linear.c
     method/channels/lost.c
+    method/channels/mixer.c
     method/channels/mixture.c
+    method/channels/outline.c
     method/channels/fit/parabola.c
     method/channels/profile.c
     method/channels/search.c
@@ -87,7 +89,8 @@ vf_room(core
     scaling/transform.c
   LIBS PkgConfig::SLEEF m)
 vf_vector_sources(core
-  kernel/channel_rows.c kernel/generator.c kernel/interpolate.c kernel/lattice.c
+  kernel/channel_points.c kernel/channel_rows.c
+  kernel/generator.c kernel/interpolate.c kernel/lattice.c
   kernel/points.c kernel/segments.c kernel/summing.c
   scaling/transform_rows.c)
 

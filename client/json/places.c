@@ -1,5 +1,7 @@
 #include "client/json/places.h"
 
+#include "core/method/channels/outline.h"
+
 bool place_of_unit(const struct result *result, const struct integrand *integrand,
                    const double *unit, double *x)
 {

@@ -5,9 +5,6 @@
 #include <float.h>
 #include <math.h>
 
-#define REACH (PROFILE_BINS * PROFILE_KNEE)
-/* No point is drawn more than some 1e12 widths out. */
-#define LEAST_POSITION 0x1p-30
 /* Points go through one stage at a time, so many at once, since each is a long chain of steps. */
 #define BLOCK 64
 
@@ -22,7 +19,7 @@ struct axis {
 static inline struct axis axis_of(const struct mixture *mixture, const struct channel *channel,
                                   size_t number)
 {
-    return (struct axis){mixture->profiles.tails[channel->profiles[number]],
+    return (struct axis){mixture->profiles.tails + (size_t)channel->profiles[number] * PROFILE_ROW,
                          channel->factor + TRIANGLE(number), number,
                          channel_sharpness(channel, number), mixture->space.extents[number]};
 }
@@ -65,8 +62,8 @@ static ALWAYS_INLINE void read_profile(const double *tails, const double *offset
     double positions[BLOCK];
     int32_t bins[BLOCK];
     for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
-        vdouble position =
-            vmin(REACH / (PROFILE_KNEE + vmagnitude(vload(offsets + i))), vsplat(PROFILE_BINS));
+        vdouble position = vmin(PROFILE_REACH / (PROFILE_KNEE + vmagnitude(vload(offsets + i))),
+                                vsplat(PROFILE_BINS));
         vstore(positions + i, position);
         vstore_wholes(bins + i, position);
     }
@@ -79,7 +76,7 @@ static ALWAYS_INLINE void read_profile(const double *tails, const double *offset
             vstore(masses + i, with_sign(vmagnitude(0.5 - tail), vload(offsets + i)));
         }
         if (densities)
-            vstore(densities + i, (high - low) * position * position * (1 / REACH));
+            vstore(densities + i, (high - low) * position * position * (1 / PROFILE_REACH));
     }
 }
 
@@ -192,68 +189,6 @@ static void score(const struct mixture *mixture, const struct channel *channel, 
     }
 }
 
-/* Replaces masses from the centre by the offsets that have them. */
-static void invert_profile(const double *tails, double *masses, size_t count)
-{
-    double beyond[BLOCK];
-    int32_t bins[BLOCK];
-    for (size_t i = 0; i < count; i += VECTOR_WIDTH)
-        vstore(beyond + i, 0.5 - vmagnitude(vload(masses + i)));
-    for (size_t i = 0; i < count; i += LANES) {
-        size_t found[LANES] = {0};
-        for (size_t step = PROFILE_BINS / 2; step > 0; step /= 2) {
-            _Pragma("GCC unroll 8") for (size_t lane = 0; lane < LANES; lane++) found[lane] +=
-                step & -(size_t)(tails[found[lane] + step] <= beyond[i + lane]);
-        }
-        for (size_t lane = 0; lane < LANES; lane++)
-            bins[i + lane] = (int32_t)found[lane];
-    }
-    for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
-        vdouble low, high;
-        vlook_up(tails, bins + i, &low, &high);
-        vdouble position =
-            vfrom_indices(vload_indices(bins + i)) + (vload(beyond + i) - low) / (high - low);
-        vdouble offset = REACH / vmax(position, vsplat(LEAST_POSITION)) - PROFILE_KNEE;
-        vstore(masses + i, with_sign(vmagnitude(offset), vload(masses + i)));
-    }
-}
-
-static void draw_axis(const struct channel *channel, const struct axis *axis, struct rows block)
-{
-    double *row = block.at + axis->number * block.stride;
-    double centre = channel->centre[axis->number];
-    double at_centre[BLOCK];
-    sum_offsets(channel, axis->factor, axis->number, block, at_centre);
-    if (axis->extent == EXTENT_LINE) {
-        for (size_t i = 0; i < block.count; i += VECTOR_WIDTH)
-            vstore(row + i, vload(row + i) - 0.5);
-    } else {
-        struct limits limits;
-        for (size_t i = 0; i < block.count; i += VECTOR_WIDTH)
-            vstore(limits.lows + i, vload(at_centre + i) - centre * axis->sharpness);
-        read_limits(axis, block.count, false, &limits);
-        for (size_t i = 0; i < block.count; i += VECTOR_WIDTH) {
-            vstore(at_centre + i, vload(at_centre + i) + vload(limits.shifts + i));
-            vstore(row + i,
-                   vload(limits.at_low.masses + i) + vload(row + i) * mass_between(&limits, i));
-        }
-    }
-    invert_profile(axis->tails, row, block.count);
-    double width = 1 / axis->sharpness;
-    for (size_t i = 0; i < block.count; i += VECTOR_WIDTH)
-        vstore(row + i, centre + (vload(row + i) - vload(at_centre + i)) * width);
-}
-
-static void draw(const struct mixture *mixture, const struct channel *channel, struct rows rows)
-{
-    for (size_t first = 0; first < rows.count; first += BLOCK) {
-        for (size_t number = 0; number < mixture->space.dims; number++) {
-            struct axis axis = axis_of(mixture, channel, number);
-            draw_axis(channel, &axis, block_of(rows, first));
-        }
-    }
-}
-
 static void add_products(const double *row, struct rows rows, size_t row_count, double *sums)
 {
     /* Two rows at a time, so that more additions are under way. The last may come twice. */
@@ -308,4 +243,4 @@ static void fill_logs(const double *numbers, size_t count, double *logs)
 }
 
 const struct channel_kernel VECTOR_NAME(channel_kernel) = {
-    draw, add_density, score, fill_offsets, add_products, fill_distances, fill_logs};
+    add_density, score, fill_offsets, add_products, fill_distances, fill_logs};

@@ -1,4 +1,4 @@
-/* The vector loops of channels, for drawing points and for fitting to them. */
+/* The vector loops that fit channels to points. */
 #ifndef CORE_KERNEL_CHANNEL_ROWS_H
 #define CORE_KERNEL_CHANNEL_ROWS_H
 
@@ -21,9 +21,7 @@ struct scores {
 };
 
 struct channel_kernel {
-    /* Replaces uniform numbers by points of the channel. */
-    void (*draw)(const struct mixture *mixture, const struct channel *channel, struct rows rows);
-    /* Adds its density times `share` to each sum. */
+    /* Adds a channel's density times `share` to each sum. */
     void (*add_density)(const struct mixture *mixture, const struct channel *channel,
                         struct rows rows, double share, double *sums);
     void (*score)(const struct mixture *mixture, const struct channel *channel, size_t axis,

@@ -1,7 +1,7 @@
 #include "core/sample/plan.h"
 
 #include "core/base/arithmetic.h"
-#include "core/method/channels/mixture.h"
+#include "core/method/channels/mixer.h"
 #include "core/method/cross/interpolant.h"
 #include "core/sample/kept.h"
 #include "core/sample/tree.h"
@@ -31,6 +31,7 @@ void plan_release(struct plan *plan)
         return;
     map_free(&plan->map);
     mixture_free(plan->mixture);
+    free(plan->mixer);
     scaling_free(plan->scaling);
     probes_free(plan->probes);
     free(plan->needs);
@@ -118,7 +119,9 @@ bool plan_complete(struct plan *plan, struct error *error)
     if (has_cuts(plan) ? plan->fractions < 1 || plan->fractions > plan->calls
                        : plan->fractions != count_regular_fractions(plan))
         return error_set(error, ERROR_PROTOCOL, "a plan's fractions do not fit its calls");
-    return true;
+    free(plan->mixer);
+    plan->mixer = plan->mixture ? mixer_new(plan->mixture) : NULL;
+    return !plan->mixture || plan->mixer || error_no_memory(error);
 }
 
 /* Counts the fractions of an uneven plan's sub-cubes, and writes their starts if there is room. */

@@ -58,6 +58,7 @@ struct plan {
 
     /* Derived by plan_complete. */
     uint64_t hypercubes;
+    struct mixer *mixer; /* of the mixture; owned, or NULL */
 
     /* The farmer's alone: all fractions as one portion. */
     struct portion whole;

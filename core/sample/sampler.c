@@ -143,8 +143,8 @@ static uint64_t draw_batch(struct sampler *sampler, const struct evaluator *eval
         return first - sampler->begin;
     }
     sampler->rule->draw(&sampler->drawing);
-    if (sampler->drawing.plan->mixture)
-        mixture_draw(sampler->drawing.plan->mixture, sampler->drawing.simd, workspace);
+    if (sampler->drawing.plan->mixer)
+        mixer_draw(sampler->drawing.plan->mixer, sampler->drawing.simd, workspace);
     if (!evaluator->ignores_weights)
         sampler->drawing.points->fill_weights(workspace);
     return first - sampler->begin;

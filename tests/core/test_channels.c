@@ -56,6 +56,7 @@ static struct plan *plan_through(struct mixture *mixture, const char *settings)
     struct plan *plan = run_plan(run, 0, &error);
     run_free(run);
     plan->mixture = mixture;
+    CHECK(plan_complete(plan, &error), "%s", error.message);
     return plan;
 }
 

@@ -22,14 +22,19 @@ void channel_widen(struct channel *channel, size_t dims, double factor)
         channel->factor[i] /= factor;
 }
 
+double channel_wide_narrowing(size_t dims)
+{
+    return 1 / (1 + WIDENING / sqrt((double)dims));
+}
+
 void channel_wide_copy(struct channel *wide, const struct channel *channel, size_t dims)
 {
-    double narrowing = 1 / (1 + WIDENING / sqrt((double)dims));
+    double narrowing = channel_wide_narrowing(dims);
     for (size_t i = 0; i < TRIANGLE(dims); i++)
         wide->factor[i] = channel->factor[i] * narrowing;
     for (size_t axis = 0; axis < dims; axis++) {
         wide->centre[axis] = channel->centre[axis];
-        wide->profiles[axis] = (uint8_t)max(channel->profiles[axis], PROFILE_STUDENT_5);
+        wide->profiles[axis] = (uint8_t)channel_wide_profile(channel, axis);
     }
 }
 

@@ -47,6 +47,14 @@ static inline double channel_wide_part(const struct channel *channel)
     return channel->exact ? 0 : 0.125;
 }
 
+static inline enum profile channel_wide_profile(const struct channel *channel, size_t axis)
+{
+    enum profile profile = channel->profiles[axis];
+    return profile > PROFILE_STUDENT_5 ? profile : PROFILE_STUDENT_5;
+}
+
+/* The width of a channel over that of its wide copy. */
+double channel_wide_narrowing(size_t dims);
 /* Sets only the first `dims` axes of `wide`. */
 void channel_wide_copy(struct channel *wide, const struct channel *channel, size_t dims);
 /* Whether its numbers are in a range in which its density neither overflows nor is NaN. */

@@ -3,11 +3,12 @@
 #ifndef CORE_METHOD_CHANNELS_DRAW_H
 #define CORE_METHOD_CHANNELS_DRAW_H
 
-#include "core/kernel/channel_rows.h"
 #include "core/kernel/kernel.h"
+#include "core/method/channels/mixer.h"
 
-/* Moves a batch of evenly drawn points, and divides their Jacobians by the mixture's density. The
- * mixture has its map. */
-void mixture_draw(const struct mixture *mixture, enum simd simd, struct workspace *workspace);
+/* Moves a batch of evenly drawn points, and weighs their Jacobians. Its dimensions times its stride
+ * are at most MOST_MIXED_NUMBERS. */
+#define MOST_MIXED_NUMBERS (MAX_CHANNEL_DIMS * MAX_BATCH / 2)
+void mixer_draw(const struct mixer *mixer, enum simd simd, struct workspace *workspace);
 
 #endif

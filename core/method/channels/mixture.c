@@ -1,8 +1,6 @@
 #include "core/method/channels/mixture.h"
 
 #include "core/base/arithmetic.h"
-#include "core/kernel/channel_rows.h"
-#include "core/sample/evaluator.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -123,17 +121,6 @@ double mixture_channel_shares(const struct mixture *mixture)
     for (size_t i = 0; i < mixture->count; i++)
         sum += mixture->channels[i].share;
     return sum;
-}
-
-void mixture_locate(const struct mixture *mixture, size_t channel, double *unit)
-{
-    double rows[MAX_CHANNEL_DIMS * LANES];
-    for (size_t i = 0; i < mixture->space.dims * LANES; i++)
-        rows[i] = 0.5;
-    SIMD_PICK(SIMD_PORTABLE, channel_kernel)
-        ->draw(mixture, &mixture->channels[channel], (struct rows){rows, LANES, LANES});
-    for (size_t axis = 0; axis < mixture->space.dims; axis++)
-        unit[axis] = space_unit(mixture->space.extents[axis], rows[axis * LANES]);
 }
 
 void mixture_round_shares(struct mixture *mixture, double broad_share)

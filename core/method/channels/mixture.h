@@ -1,5 +1,5 @@
-/* A density that is a weighted sum of channels and of a grid. A point's weight is the integrand
- * over the whole sum, so channels may overlap and no peak needs an owner. */
+/* A density that is a weighted sum of channels and of a grid. They divide the integrand among them
+ * at every point, so channels may overlap and no peak needs an owner. */
 #ifndef CORE_METHOD_CHANNELS_MIXTURE_H
 #define CORE_METHOD_CHANNELS_MIXTURE_H
 
@@ -59,8 +59,6 @@ bool mixture_is_exact(const struct mixture *mixture);
 #define POINTED_WIDTH 1e-7
 bool mixture_is_pointed(const struct mixture *mixture);
 double mixture_channel_shares(const struct mixture *mixture);
-/* A channel's middle in the unit cube: on each axis in turn, its median. */
-void mixture_locate(const struct mixture *mixture, size_t channel, double *unit);
 /* Makes the shares whole steps, at least one each, that leave about `broad_share` to the map. */
 void mixture_round_shares(struct mixture *mixture, double broad_share);
 /* Gives weak channels and the map more than their part, so that they too are seen well. */

@@ -3,7 +3,7 @@
 #include "core/base/arithmetic.h"
 
 /* This much of each profile falls off as a resonance does, so that no density is ever 0. */
-#define FAR_SHARE 0x1p-20
+#define FAR_SHARE 0x1p-37
 
 struct profile_formula profile_formula(enum profile profile)
 {
@@ -26,13 +26,31 @@ static double density_at(enum profile profile, double offset)
     return density;
 }
 
+static void invert(const double *tails, double *quantiles)
+{
+    const int steps = 1 << QUANTILE_BITS;
+    size_t bin = 0;
+    double octave = LEAST_TAIL;
+    for (int i = 0; i < QUANTILE_OCTAVES; i++, octave *= 2) {
+        for (int step = 0; step < steps; step++) {
+            double tail = octave + octave * step / steps;
+            while (tails[bin + 1] <= tail)
+                bin++;
+            double position = (double)bin + (tail - tails[bin]) / (tails[bin + 1] - tails[bin]);
+            *quantiles++ = PROFILE_REACH / position - PROFILE_KNEE;
+        }
+    }
+    quantiles[0] = 0;
+    quantiles[1] = -2 * quantiles[-1]; /* as the next octave's steps are twice as long */
+}
+
 void profiles_init(struct profiles *profiles)
 {
     for (enum profile profile = 0; profile < PROFILE_COUNT; profile++) {
-        double *tails = profiles->tails[profile];
+        double *tails = profiles->tails + (size_t)profile * PROFILE_ROW;
         tails[0] = 0;
         for (size_t bin = 0; bin < PROFILE_BINS; bin++) {
-            double reach = PROFILE_BINS * PROFILE_KNEE / ((double)bin + 0.5);
+            double reach = PROFILE_REACH / ((double)bin + 0.5);
             tails[bin + 1] = tails[bin] + density_at(profile, reach - PROFILE_KNEE) * square(reach);
         }
         double near = (1 - FAR_SHARE) / tails[PROFILE_BINS];
@@ -40,5 +58,6 @@ void profiles_init(struct profiles *profiles)
             tails[bin] = (near * tails[bin] + FAR_SHARE * (double)bin / PROFILE_BINS) / 2;
         tails[PROFILE_BINS] = 0.5;
         tails[PROFILE_BINS + 1] = 1 - tails[PROFILE_BINS - 1];
+        invert(tails, profiles->quantiles + (size_t)profile * QUANTILE_ROW);
     }
 }

@@ -352,7 +352,7 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
                 run_last(run)->error * sqrt((double)run_last(run)->calls) >
                     LAG * training->error * sqrt((double)training->calls) &&
                 effective_share(training) > HOPELESS_GRID;
-    struct search_step found = {&sums->kept, plan->calls, steps,
+    struct search_step found = {&sums->kept, plan->mixer, plan->calls, steps,
                                 .is_last = lags || !has_room(run, steps + 2, plan->calls, left)};
     struct mixture *mixture;
     if (!mixture_copy(&mixture, plan->mixture, false, error))

@@ -40,6 +40,7 @@ bool fitter_init(struct fitter *fitter, struct mixture *mixture, size_t points, 
     size_t stride = padded(points) + LANES;
     size_t rows = 3 * (dims + CLOUD_ROWS) + 2 * (dims + 1) + SPARE_ROWS + 1 + more_rows;
     *fitter = (struct fitter){
+        .simd = simd,
         .kernel = SIMD_PICK(simd, channel_kernel),
         .mixture = mixture,
         .dims = dims,

@@ -17,6 +17,7 @@ struct cloud {
 
 /* Every row has room for all points of the sample. */
 struct fitter {
+    enum simd simd;
     const struct channel_kernel *kernel;
     struct mixture *mixture;
     size_t dims, stride;

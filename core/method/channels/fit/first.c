@@ -128,20 +128,38 @@ static bool shows_feature(struct fit *fit, const struct channel *guess)
            (high - low > 2 || points < 0.3 * guess->share * (double)fit->step.calls - 2);
 }
 
+static double mass_of_guess(struct fit *fit, const struct channel *guess)
+{
+    fit_find_density(fit, guess, fit->totals);
+    for (size_t i = 0; i < fit->fitter.all.count; i++)
+        fit->totals[i] /= fit->densities[i];
+    return dot_product(fit->totals, fit->values, fit->fitter.all.count);
+}
+
+/* The guesses come widest first. Returns their number if none shows a feature. */
+static size_t choose_guess(struct fit *fit, const struct channel *guesses)
+{
+    size_t end = WIDTHS_OF_A_PEAK;
+    while (end > 0 && !shows_feature(fit, &guesses[end - 1]))
+        end--;
+    if (end == 0)
+        return WIDTHS_OF_A_PEAK;
+    /* That one may lie on the slope of a wider peak. */
+    while (end > 1 && mass_of_guess(fit, &guesses[end - 2]) > mass_of_guess(fit, &guesses[end - 1]))
+        end--;
+    return end - 1;
+}
+
 void fit_settle_guesses(struct fit *fit)
 {
     struct mixture *mixture = fit->mixture;
     size_t channels = mixture->count - mixture->guesses;
     for (size_t first = channels; first < mixture->count; first += WIDTHS_OF_A_PEAK) {
-        bool is_open = channels < MAX_CHANNELS;
-        for (size_t i = first + WIDTHS_OF_A_PEAK; i-- > first;) {
-            if (is_open && shows_feature(fit, &mixture->channels[i])) {
-                is_open = false;
-                channels++;
-            } else {
-                mixture->channels[i].share = 0;
-            }
-        }
+        struct channel *guesses = mixture->channels + first;
+        size_t chosen = channels < MAX_CHANNELS ? choose_guess(fit, guesses) : WIDTHS_OF_A_PEAK;
+        channels += chosen < WIDTHS_OF_A_PEAK;
+        for (size_t i = 0; i < WIDTHS_OF_A_PEAK; i++)
+            guesses[i].share *= i == chosen;
     }
     mixture->guesses = 0;
     mixture_close_up(mixture);

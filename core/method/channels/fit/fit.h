@@ -3,7 +3,7 @@
 #ifndef CORE_METHOD_CHANNELS_FIT_FIT_H
 #define CORE_METHOD_CHANNELS_FIT_FIT_H
 
-#include "core/method/channels/mixture.h"
+#include "core/method/channels/mixer.h"
 #include "core/sample/kept.h"
 
 /* Adds a channel for each basin of points that were drawn without channels, up to `most`.
@@ -17,6 +17,7 @@ bool fit_guess_peak(struct mixture *mixture, const double *place, struct error *
 /* What a step of the search drew through the mixture. It kept every point that was not 0. */
 struct search_step {
     const struct kept *kept;
+    const struct mixer *mixer;
     uint64_t calls;
     size_t number; /* of the steps before it */
     bool is_last;

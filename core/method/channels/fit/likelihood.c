@@ -6,6 +6,7 @@
 
 #define MOST_TERMS (MAX_CHANNEL_DIMS + 1)
 #define MOST_CHANGE 1e4 /* of an axis's variance in one step */
+#define CHANCE_TILT 1.0 /* over the root of the points */
 /* No width shrinks below this share of its centre. A channel would close in on a pole until its
  * points met the pole itself, and their rounding hid what lies nearer. */
 #define LEAST_WIDTH 1e-8
@@ -108,6 +109,25 @@ static double fit_axis(struct regression *regression, size_t axis, double *row)
     return stretch * change[0] * scale;
 }
 
+/* Far out in one axis's long tail, even the noise of a tilt would carry the next off its peak. So a
+ * tilt against such an axis goes, unless it is clear. */
+static void drop_chance_tilts(struct channel *channel, size_t axis, double points)
+{
+    double *row = channel->factor + TRIANGLE(axis);
+    double left[MAX_CHANNEL_DIMS];
+    memcpy(left, row, axis * sizeof *row);
+    for (size_t before = axis; before-- > 0;) {
+        const double *other = channel->factor + TRIANGLE(before);
+        double tilt = left[before] / other[before]; /* in widths for each width */
+        bool is_chance = channel->profiles[before] >= PROFILE_STUDENT_2 &&
+                         square(tilt) * points < square(CHANCE_TILT);
+        for (size_t i = 0; i <= before; i++) {
+            left[i] -= tilt * other[i];
+            row[i] -= is_chance ? tilt * other[i] : 0;
+        }
+    }
+}
+
 void likelihood_step(struct fitter *fitter, const struct cloud *cloud, struct channel *channel)
 {
     size_t dims = fitter->dims;
@@ -125,8 +145,10 @@ void likelihood_step(struct fitter *fitter, const struct cloud *cloud, struct ch
     }
     struct channel next = *channel;
     double offsets[MAX_CHANNEL_DIMS];
-    for (size_t axis = 0; axis < dims; axis++)
+    for (size_t axis = 0; axis < dims; axis++) {
         offsets[axis] = fit_axis(&regression, axis, next.factor + TRIANGLE(axis));
+        drop_chance_tilts(&next, axis, regression.points);
+    }
     channel_place(&next, dims, offsets, offsets);
     memcpy(next.centre, offsets, dims * sizeof *offsets);
     next.exact = false;

@@ -11,47 +11,106 @@ void fit_fill_row(double *row, size_t count, double value)
         row[i] = value;
 }
 
-void fit_load(struct fit *fit)
+/* Copies the kept points' units into rows. */
+static void load_units(const struct fit *fit, struct rows rows)
+{
+    size_t dims = fit->fitter.dims;
+    size_t count = kept_count(fit->step.kept, dims);
+    for (size_t i = 0; i < padded(count); i++) {
+        const double *point = kept_point(fit->step.kept, dims, i < count ? i : 0);
+        for (size_t axis = 0; axis < dims; axis++)
+            rows.at[axis * rows.stride + i] = point[KEPT_UNIT + axis];
+    }
+}
+
+/* Turns those into coordinates, and fills the slopes of these by the units, unless that is NULL. */
+static void convert_units(const struct fit *fit, struct rows rows, double *slopes)
+{
+    for (size_t axis = 0; axis < fit->fitter.dims; axis++) {
+        enum extent extent = fit->mixture->space.extents[axis];
+        double *row = rows.at + axis * rows.stride;
+        for (size_t i = 0; extent != EXTENT_INTERVAL && i < rows.count; i++) {
+            double slope;
+            row[i] = space_coordinate(extent, row[i], &slope);
+            if (slopes)
+                slopes[i] = min_real(slopes[i] * slope, DBL_MAX);
+        }
+    }
+}
+
+static void measure_values(struct fit *fit, size_t count, double *slopes)
 {
     const struct kept *kept = fit->step.kept;
-    struct cloud *all = &fit->fitter.all;
     size_t dims = fit->fitter.dims;
-    size_t count = kept_count(kept, dims);
-    double *slopes = fit->totals;
     double largest_value = 0;
     for (size_t i = 0; i < count; i++)
         largest_value = max_real(largest_value, kept_point(kept, dims, i)[KEPT_VALUE]);
     double largest = DBL_MIN;
     for (size_t i = 0; i < padded(count); i++) {
         const double *point = kept_point(kept, dims, i < count ? i : 0);
-        slopes[i] = 1;
-        for (size_t axis = 0; axis < dims; axis++) {
-            double slope;
-            all->rows.at[axis * all->rows.stride + i] = space_coordinate(
-                fit->mixture->space.extents[axis], point[KEPT_UNIT + axis], &slope);
-            slopes[i] = min_real(slopes[i] * slope, DBL_MAX);
-        }
-        all->logs[i] = point[KEPT_VALUE];
-        all->weights[i] = all->parts[i] = 1;
-        fit->values[i] = point[KEPT_VALUE] / largest_value * point[KEPT_WEIGHT];
-        fit->densities[i] = max_real(
-            min_real(1 / point[KEPT_WEIGHT] / (double)fit->step.calls / slopes[i], 1e300), 1e-300);
-        largest = max_real(largest, fit->values[i]);
+        fit->kept_logs[i] = point[KEPT_VALUE];
+        fit->kept_values[i] = point[KEPT_VALUE] / largest_value * point[KEPT_WEIGHT];
+        largest = max_real(largest, fit->kept_values[i]);
     }
-    fit->fitter.kernel->logs(all->logs, padded(count), all->logs);
+    fit->fitter.kernel->logs(fit->kept_logs, padded(count), fit->kept_logs);
     fit->fitter.kernel->logs(slopes, padded(count), slopes);
     for (size_t i = 0; i < padded(count); i++) {
-        all->logs[i] -= slopes[i];
-        fit->values[i] = max_real(fit->values[i] / largest, 1e-300);
+        fit->kept_logs[i] -= slopes[i];
+        fit->kept_values[i] = max_real(fit->kept_values[i] / largest, 1e-300);
     }
-    cloud_close(all, dims, count);
+}
+
+static void measure_points(struct fit *fit)
+{
+    const struct mixer *mixer = fit->step.mixer;
+    size_t count = kept_count(fit->step.kept, fit->fitter.dims);
+    struct rows rows = {fit->fitter.all.rows.at, fit->fitter.stride, padded(count)};
+    double *densities = fit->kept_densities;
+    double *slopes = fit->totals;
+    fit_fill_row(densities, rows.count, 1);
+    fit_fill_row(slopes, rows.count, 1);
+    load_units(fit, rows);
+    if (mixer)
+        mixer_weigh_by_map(mixer, rows, densities);
+    convert_units(fit, rows, slopes);
+    for (size_t i = 0; i < rows.count; i++)
+        densities[i] /= slopes[i];
+    for (size_t k = 0; mixer && k < mixer->mixture->count; k++)
+        outline_add(&mixer->outlines[k], mixer->mixture, fit->fitter.simd, rows,
+                    &(struct outline_rows){fit->unwanted[0], fit->unwanted[1], densities});
+    for (size_t i = 0; i < rows.count; i++)
+        densities[i] = max_real(min_real(densities[i], 1e300), 1e-300);
+    measure_values(fit, count, slopes);
+}
+
+static void load_measures(struct fit *fit)
+{
+    struct cloud *all = &fit->fitter.all;
+    size_t count = kept_count(fit->step.kept, fit->fitter.dims);
+    memcpy(all->logs, fit->kept_logs, padded(count) * sizeof(double));
+    memcpy(fit->values, fit->kept_values, padded(count) * sizeof(double));
+    memcpy(fit->densities, fit->kept_densities, padded(count) * sizeof(double));
+    fit_fill_row(all->weights, count, 1);
+    fit_fill_row(all->parts, count, 1);
+    cloud_close(all, fit->fitter.dims, count);
+}
+
+void fit_load(struct fit *fit)
+{
+    struct rows rows = fit->fitter.all.rows;
+    rows.count = padded(kept_count(fit->step.kept, fit->fitter.dims));
+    load_units(fit, rows);
+    convert_units(fit, rows, NULL);
+    load_measures(fit);
 }
 
 bool fit_begin(struct fit *fit, struct mixture *mixture, struct search_step step,
                struct error *error)
 {
     *fit = (struct fit){.mixture = mixture, .step = step};
-    double **rows[] = {&fit->values, &fit->densities, &fit->strays, &fit->totals, &fit->parts};
+    double **rows[] = {&fit->values,      &fit->densities,  &fit->strays,      &fit->totals,
+                       &fit->parts,       &fit->kept_logs,  &fit->kept_values, &fit->kept_densities,
+                       &fit->unwanted[0], &fit->unwanted[1]};
     size_t row_count = sizeof rows / sizeof *rows;
     if (!fitter_init(&fit->fitter, mixture, kept_count(step.kept, mixture->space.dims),
                      row_count + MAX_CHANNELS + 1, error))
@@ -60,15 +119,17 @@ bool fit_begin(struct fit *fit, struct mixture *mixture, struct search_step step
         *rows[i] = fitter_take_row(&fit->fitter);
     for (size_t i = 0; i <= MAX_CHANNELS; i++)
         fit->of_channel[i] = fitter_take_row(&fit->fitter);
-    fit_load(fit);
+    measure_points(fit);
+    load_measures(fit);
     return true;
 }
 
 void fit_find_density(struct fit *fit, const struct channel *channel, double *row)
 {
-    struct rows rows = fit->fitter.all.rows;
-    fit_fill_row(row, rows.count, 0);
-    fit->fitter.kernel->add_density(fit->mixture, channel, rows, channel->share, row);
+    struct outline outline;
+    outline_init(&outline, fit->mixture, channel, channel->share, 0);
+    outline_add(&outline, fit->mixture, fit->fitter.simd, fit->fitter.all.rows,
+                &(struct outline_rows){row, fit->unwanted[0], fit->unwanted[1]});
 }
 
 void fit_explain(struct fit *fit)

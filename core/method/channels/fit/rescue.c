@@ -29,31 +29,36 @@ static void find_squared_offsets(struct fit *fit, const struct channel *channel,
 }
 
 /* The logarithm of the top of the Gaussian that has a channel's density at its middle. */
-static double find_top(struct fit *fit, const struct channel *channel)
+static double find_top(struct fit *fit, size_t index)
 {
-    double middle[MAX_CHANNEL_DIMS * LANES], densities[LANES] = {0}, squares[LANES];
+    const struct channel *channel = &fit->mixture->channels[index];
+    double unit[MAX_CHANNEL_DIMS], middle[MAX_CHANNEL_DIMS * LANES];
+    double densities[LANES] = {0}, squares[LANES], slope;
     struct rows rows = {middle, LANES, LANES};
-    fit_fill_row(middle, fit->fitter.dims * LANES, 0.5);
-    fit->fitter.kernel->draw(fit->mixture, channel, rows);
+    mixture_locate(fit->mixture, index, unit);
+    for (size_t axis = 0; axis < fit->fitter.dims; axis++)
+        fit_fill_row(middle + axis * LANES, LANES,
+                     space_coordinate(fit->mixture->space.extents[axis], unit[axis], &slope));
     fit->fitter.kernel->add_density(fit->mixture, channel, rows, channel->share, densities);
     find_squared_offsets(fit, channel, rows, squares);
     return reproducible_log(densities[0] + DBL_MIN) + squares[0] / 2;
 }
 
 /* Fills a row with the logarithm of a channel's density. An exact one keeps a Gaussian's tails. */
-static void find_logs(struct fit *fit, const struct channel *channel, double *row)
+static void find_logs(struct fit *fit, size_t index, double *row)
 {
-    size_t dims = fit->fitter.dims;
+    const struct channel *channel = &fit->mixture->channels[index];
     struct rows rows = fit->fitter.all.rows;
     if (!channel->exact) {
-        struct channel wide;
-        channel_wide_copy(&wide, channel, dims);
-        fit_find_density(fit, channel, row);
-        fit->fitter.kernel->add_density(fit->mixture, &wide, rows, channel->share, row);
+        struct outline outline;
+        outline_init(&outline, fit->mixture, channel, channel->share, channel->share);
+        fit_fill_row(row, rows.count, 0);
+        outline_add(&outline, fit->mixture, fit->fitter.simd, rows,
+                    &(struct outline_rows){fit->unwanted[0], fit->unwanted[1], row});
         fit->fitter.kernel->logs(row, rows.count, row);
         return;
     }
-    double top = find_top(fit, channel);
+    double top = find_top(fit, index);
     find_squared_offsets(fit, channel, rows, row);
     for (size_t i = 0; i < rows.count; i++)
         row[i] = top - row[i] / 2;
@@ -65,7 +70,7 @@ static void find_heights(struct fit *fit)
     size_t count = fit->fitter.all.count;
     fit_fill_row(fit->totals, count, -DBL_MAX);
     for (size_t k = 0; k < fit->mixture->count; k++) {
-        find_logs(fit, &fit->mixture->channels[k], fit->of_channel[k]);
+        find_logs(fit, k, fit->of_channel[k]);
         for (size_t i = 0; i < count; i++)
             fit->totals[i] = max_real(fit->totals[i], fit->of_channel[k][i]);
     }

@@ -18,9 +18,12 @@ struct fit {
     struct fitter fitter;
     struct mixture *mixture;
     struct search_step step;
+    /* For each kept point, what fit_load copies to the logs, the values and the densities: */
+    double *kept_logs, *kept_values, *kept_densities;
+    double *unwanted[2];
     /* For each point of fitter.all: */
     double *values;    /* its contribution, relative to the largest */
-    double *densities; /* with which it was drawn */
+    double *densities; /* the outline of the mixture that drew it */
     double *strays;    /* that of the map and the wide copies, as far as it matters */
     double *totals;    /* the fitted mixture's */
     double *parts;
@@ -41,7 +44,7 @@ void fit_load(struct fit *fit);
 /* Takes the memory, which fitter_free gives back, and loads the step's points. */
 bool fit_begin(struct fit *fit, struct mixture *mixture, struct search_step step,
                struct error *error);
-/* Fills a row with a channel's density times its share. */
+/* Fills a row with a channel's outline times its share. */
 void fit_find_density(struct fit *fit, const struct channel *channel, double *row);
 /* Fills the channels' rows with the fitted densities. */
 void fit_explain(struct fit *fit);
@@ -59,7 +62,7 @@ void fit_find_widths(const struct fitter *fitter, const struct cloud *cloud, dou
 
 /* ---- first.c ---- */
 
-/* Of each peak's guesses, the narrowest that shows a feature becomes a channel. */
+/* Of each peak's guesses, one that shows a feature becomes a channel. */
 void fit_settle_guesses(struct fit *fit);
 
 /* ---- weigh.c ---- */
