@@ -365,7 +365,8 @@ static enum look_stage read_round(const struct round *round, double *beyond)
         return read_move(round);
     case LOOK_RAYS:
     case LOOK_DEEP_RAYS:
-        return rays_read(round->look, round->scaling, round->probes, round->logs) ? LOOK_DEEP_RAYS : LOOK_OVER;
+        return rays_read(round->look, round->scaling, round->probes, round->logs) ? LOOK_DEEP_RAYS
+                                                                                  : LOOK_OVER;
     default:
         return read_search(round);
     }

@@ -14,7 +14,8 @@
 #define AMPLE_CALLS 20000
 #define SLOW_FALL 0.8
 #define LOG_NOTICEABLE (-28.0)
-/* Mass at another scale counts from this share on. It has to end of itself, as rounding does not. */
+/* Mass at another scale counts from this share on. It has to end of itself, as rounding does not.
+ */
 #define BUMP_SHARE 1e-5
 #define INNER_BUMP 0x1p-10
 #define NEGLIGIBLE 1e-18
@@ -172,7 +173,8 @@ static bool make_profile(struct reading *reading)
 static enum side end_met(const struct reading *reading, size_t index, enum side way)
 {
     const struct ray *ray = reading->ray;
-    if (way == SIDE_LOW && is_inside(&reading->scaling->ranges[ray->axes[index]], ray->origins[index]))
+    if (way == SIDE_LOW &&
+        is_inside(&reading->scaling->ranges[ray->axes[index]], ray->origins[index]))
         return SIDE_COUNT;
     return (ray->steps[index] > 0) == (way == SIDE_HIGH) ? SIDE_HIGH : SIDE_LOW;
 }
@@ -181,8 +183,8 @@ static void note_beyond(const struct reading *reading, enum side way)
 {
     const struct ray *ray = reading->ray;
     struct scaling_part *part = &reading->scaling->parts[reading->component];
-    double beyond = profile_diverges(&reading->profile, way) ? HUGE_VAL
-                                                             : reading->profile.ends[way].remainder;
+    double beyond =
+        profile_diverges(&reading->profile, way) ? HUGE_VAL : reading->profile.ends[way].remainder;
     enum side side = end_met(reading, 0, way);
     /* Points can only be drawn into a corner that lies at the limits. */
     if (ray->axis_count == 1 || !(beyond > part->beyond) || (side == SIDE_COUNT && !isinf(beyond)))
@@ -200,8 +202,9 @@ static void shrink_to_bump(const struct reading *reading)
     const struct ray *ray = reading->ray;
     const double *densities = reading->profile.densities;
     size_t at = 1;
-    while (at + 1 < ray->count && !(densities[at] > BUMP_SHARE && densities[at] > densities[at + 1] &&
-                                    densities[at] > densities[at - 1]))
+    while (at + 1 < ray->count &&
+           !(densities[at] > BUMP_SHARE && densities[at] > densities[at + 1] &&
+             densities[at] > densities[at - 1]))
         at++;
     if (ray->factors[at] >= INNER_BUMP || reading->profile.ends[SIDE_LOW].fall < SLOW_FALL)
         return;
@@ -283,8 +286,9 @@ bool rays_read(const struct look *look, struct scaling *scaling, const struct pr
         for (size_t component = 0; ray->count > 1 && component < probes->watched; component++) {
             struct reading reading = {.ray = ray, .scaling = scaling, .component = component};
             for (size_t i = 0; i < ray->count; i++)
-                reading.masses[i] = own[i * probes->watched + component] +
-                                    (double)(ray->axis_count - 1) * reproducible_log(ray->factors[i]);
+                reading.masses[i] =
+                    own[i * probes->watched + component] +
+                    (double)(ray->axis_count - 1) * reproducible_log(ray->factors[i]);
             for (enum side way = SIDE_LOW; way < SIDE_COUNT; way++) {
                 reading.is_slow[way] = falls_slowly(&reading, way, logs[component]);
                 goes_on = goes_on || (reading.is_slow[way] && !ray->is_deep);

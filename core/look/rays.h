@@ -1,5 +1,6 @@
 /* Rays: probes that move several axes at once, into a corner or far out. They show what no line
- * along one axis can: a singular corner, a slow fall in all directions, or mass at another scale. */
+ * along one axis can: a singular corner, a slow fall in all directions, or mass at another scale.
+ */
 #ifndef CORE_LOOK_RAYS_H
 #define CORE_LOOK_RAYS_H
 
@@ -35,8 +36,8 @@ static inline double ray_place(const struct ray *ray, size_t point, size_t index
     return ray->origins[index] + ray->factors[point] * ray->steps[index];
 }
 
-/* Reads a round whose whole points are the base and then the rays, as far as they had room. `logs` is as
- * [point * watched + component]. Returns whether the rays must be followed further. */
+/* Reads a round whose whole points are the base and then the rays, as far as they had room. `logs`
+ * is as [point * watched + component]. Returns whether the rays must be followed further. */
 bool rays_read(const struct look *look, struct scaling *scaling, const struct probes *probes,
                const double *logs);
 

@@ -295,7 +295,8 @@ static void list_rays(struct builder *builder)
     for (enum ray_kind kind = RAY_OUT; kind < RAY_KIND_COUNT; kind++) {
         struct ray ray;
         ray_make(&ray, kind, builder->look, builder->scaling);
-        if (builder->probes->whole_count + ray.count > min(builder->most_points, builder->most_wholes))
+        if (builder->probes->whole_count + ray.count >
+            min(builder->most_points, builder->most_wholes))
             return;
         for (size_t point = 0; point < ray.count; point++) {
             double *whole = add_whole(builder);
@@ -322,7 +323,10 @@ struct probes *look_probes(const struct look *look, const struct scaling *scalin
     uint64_t left = (look->most_calls - look->calls) / (searches ? 2 : 1);
     size_t most = max(min(left, MAX_PROBE_NUMBERS / probes->watched), 1);
     size_t most_moved = look->stage == LOOK_FINE ? most : (size_t)MAX_LINE_POINTS * scaling->dims;
-    size_t most_wholes = look->stage == LOOK_FINE ? most : look->stage >= LOOK_RAYS ? (size_t)RAY_KIND_COUNT * MAX_LINE_POINTS : searches ? FAR_OCTAVES : 32;
+    size_t most_wholes = look->stage == LOOK_FINE   ? most
+                         : look->stage >= LOOK_RAYS ? (size_t)RAY_KIND_COUNT * MAX_LINE_POINTS
+                         : searches                 ? FAR_OCTAVES
+                                                    : 32;
     struct builder builder = {
         look, scaling, probes, most, min(most_wholes, MAX_PROBE_NUMBERS / scaling->dims), false};
     probes->wholes = malloc(builder.most_wholes * scaling->dims * sizeof *probes->wholes);
@@ -336,7 +340,8 @@ struct probes *look_probes(const struct look *look, const struct scaling *scalin
         [LOOK_GLANCE] = list_glance, [LOOK_SECOND_GLANCE] = list_glance,
         [LOOK_NEAR] = list_near,     [LOOK_FAR] = list_far,
         [LOOK_FINE] = list_fine,     [LOOK_SWEEP] = list_sweep,
-        [LOOK_MOVE] = list_move, [LOOK_RAYS] = list_rays, [LOOK_DEEP_RAYS] = list_rays};
+        [LOOK_MOVE] = list_move,     [LOOK_RAYS] = list_rays,
+        [LOOK_DEEP_RAYS] = list_rays};
     add_whole(&builder);
     lists[look->stage](&builder);
     return probes;

@@ -338,7 +338,8 @@ static void judge_end(const struct sweep *sweep, const struct line *line,
         double own = end_of_life(line, readings, &profile, side);
         alive = isnan(own) ? HUGE_VAL : max_real(alive, outward * own);
     }
-    /* In an ordinary range, NaN that the line did not meet is more likely a mistake than an overflow. */
+    /* In an ordinary range, NaN that the line did not meet is more likely a mistake than an
+     * overflow. */
     bool is_ordinary = !is_lost && axis_is_plain(axis) && range_width(readings->range) < WIDE_RANGE;
     axis->alive[side] = outward * (is_ordinary || isinf(alive) ? HUGE_VAL : alive);
 }

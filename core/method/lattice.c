@@ -65,7 +65,8 @@ static void shift_axes(struct drawing *drawing, struct scratch *scratch)
             axis < CHOSEN_AXES ? generating_vector[axis] | words[0] << CHOSEN_BITS : words[0] | 1;
         /* Between two jumps, every copy could have the same number of points and the same miss. */
         double shortening = RAMP_PLAY * (double)(int64_t)(words[2] >> 11) * 0x1p-53;
-        scratch->axes[axis] = (struct lattice_axis){multiplier, words[1], ramp_of(&plan->map, axis) * (1 - shortening)};
+        scratch->axes[axis] = (struct lattice_axis){multiplier, words[1],
+                                                    ramp_of(&plan->map, axis) * (1 - shortening)};
     }
 }
 

@@ -52,7 +52,8 @@ static bool shift_frozen_map(struct plan *plan, const struct run *run, struct er
     size_t bins = plan->map.bins;
     /* The shift makes jumps of its own, in the Jacobian. */
     const struct iteration *last = run_last_training(run);
-    if (last && last->error * (double)last->calls < NO_JUMP * last->magnitude && last->joint_error * (double)last->calls < NO_JUMP)
+    if (last && last->error * (double)last->calls < NO_JUMP * last->magnitude &&
+        last->joint_error * (double)last->calls < NO_JUMP)
         return true;
     if (plan->shape.dims > 1 || !plan->uneven || plan->training != TRAINING_NONE)
         return true;

@@ -37,7 +37,8 @@ double tally_correlation(const struct run *run, size_t a, size_t b);
 double tally_magnitude(const struct run *run, size_t component); /* the integral of |f| */
 /* The part of a component's error that is mass beyond the points' reach. */
 double tally_beyond(const struct run *run, size_t component);
-/* Whether a component seems to diverge: at a place that probes have found, or wherever its points lie. */
+/* Whether a component seems to diverge: at a place that probes have found, or wherever its points
+ * lie. */
 bool tally_diverges_at_limit(const struct run *run, size_t component);
 bool tally_diverges(const struct run *run, size_t component);
 

@@ -27,8 +27,8 @@
 #define UNSETTLED_POINTS 30.0
 #define UNSETTLED_SHARE 0.003
 #define FAIR_TRAININGS 3
-#define AMPLE_TRAININGS 12 /* to climb any peak, */
-#define FEW_DIMS 3 /* in so few dimensions */
+#define AMPLE_TRAININGS 12  /* to climb any peak, */
+#define FEW_DIMS 3          /* in so few dimensions */
 #define STILL_CLIMBING 10.0 /* the factor by which its last step saw more than the one before */
 /* Mass beyond a limit is only a part of the error, unless it is this share of the integral. */
 #define NOTABLE_BEYOND 1e-5
@@ -305,7 +305,8 @@ static double judge_settling(const struct findings *findings, const struct run *
 }
 
 /* As in "the upper limit of z[3] (2)", or "x = 0.3". */
-static void name_region(struct text *message, const struct run *run, const struct scaling_part *part)
+static void name_region(struct text *message, const struct run *run,
+                        const struct scaling_part *part)
 {
     const struct range *range = &run->grid.scaling->ranges[part->axis];
     const struct strings *variables = &run->job.variables;
@@ -365,7 +366,8 @@ static double judge_beyond(const struct findings *findings, const struct run *ru
     if (part->beyond < NOTABLE_BEYOND && !misses)
         return 0;
     if (message) {
-        bool is_infinite = part->region != REGION_INSIDE && isinf(run->grid.scaling->ranges[part->axis].ends[part->side]);
+        bool is_infinite = part->region != REGION_INSIDE &&
+                           isinf(run->grid.scaling->ranges[part->axis].ends[part->side]);
         text_printf(message, "About %.2g%% of the integral lies too %s ", 100 * part->beyond,
                     is_infinite ? "far out toward" : "near to");
         name_region(message, run, part);
@@ -373,9 +375,10 @@ static double judge_beyond(const struct findings *findings, const struct run *ru
                     " for points to reach it. The value lacks that, and the error includes "
                     "it. %s",
                     is_infinite ? "Integrate over the variable's logarithm."
-                    : part->region == REGION_INSIDE ? "Split the range there, and shift the variable so that this place is 0."
-                                : "Change the variable so that this limit is 0, or so that the "
-                                  "singularity goes.");
+                    : part->region == REGION_INSIDE
+                        ? "Split the range there, and shift the variable so that this place is 0."
+                        : "Change the variable so that this limit is 0, or so that the "
+                          "singularity goes.");
     }
     return part->beyond;
 }

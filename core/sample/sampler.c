@@ -166,10 +166,12 @@ static void forgive_poles(const struct sampler *sampler, size_t first_column, si
     const struct workspace *workspace = &sampler->drawing.workspace;
     if (!mixture_is_pointed(sampler->drawing.plan->mixture))
         return;
-    for (size_t column = first_column; column < min(end_column, sampler->shape.components); column++) {
+    for (size_t column = first_column; column < min(end_column, sampler->shape.components);
+         column++) {
         double *values = sampler->values + column * workspace->stride;
         for (size_t i = 0; i < workspace->count; i++)
-            values[i] = !isfinite(values[i]) && workspace->jacobian[i] < POINTED_WIDTH ? 0 : values[i];
+            values[i] =
+                !isfinite(values[i]) && workspace->jacobian[i] < POINTED_WIDTH ? 0 : values[i];
     }
 }
 

@@ -178,7 +178,8 @@ bool read_variables(struct context *context, const struct strings *variables)
         if (!read_variable(context, variables->items[i]))
             return false;
 
-    if (!context->empty && !isnormal(context->ordinary_volume) && !isnormal(context->volume) && !definition->is_logarithm)
+    if (!context->empty && !isnormal(context->ordinary_volume) && !isnormal(context->volume) &&
+        !definition->is_logarithm)
         return error_set(context->source.error, ERROR_BAD_JOB,
                          "the volume between the limits is too %s for a double: rescale the "
                          "variables, or give the integrand's logarithm with log_integrand",

@@ -34,8 +34,9 @@ static bool evaluate(void *self, const struct batch *batch, struct error *error)
     size_t columns = shape_columns(allowance->shape);
     for (size_t i = 0; i < batch->count; i++) {
         for (size_t axis = 0; axis < allowance->shape->dims; axis++)
-            MUST(batch->is_bare ? isfinite(batch->unit[axis * batch->stride + i]) : batch->unit[axis * batch->stride + i] > 0 &&
-                 batch->unit[axis * batch->stride + i] < 1);
+            MUST(batch->is_bare ? isfinite(batch->unit[axis * batch->stride + i])
+                                : batch->unit[axis * batch->stride + i] > 0 &&
+                                      batch->unit[axis * batch->stride + i] < 1);
         for (size_t column = 0; column < columns; column++)
             batch->values[column * batch->stride + i] = batch->unit[i];
     }

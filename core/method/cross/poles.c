@@ -99,7 +99,8 @@ void poles_note(const struct interpolant *interpolant, struct scaling *scaling)
         part->region = REGION_INSIDE;
         part->axis = i;
         /* The pole's place is known only to the panel's width, so it is given that roundly. */
-        double blur = fabs(scaling_place(scaling, i, spike->high) - scaling_place(scaling, i, spike->low));
+        double blur =
+            fabs(scaling_place(scaling, i, spike->high) - scaling_place(scaling, i, spike->low));
         part->place = scaling_place(scaling, i, place);
         part->place = fabs(part->place) < 4 * blur ? 0 : part->place;
     }

@@ -6,7 +6,8 @@
 #include "core/method/cross/interpolant.h"
 #include "core/scaling/scaling.h"
 
-/* Notes the worst such point of a complete interpolant in the scaling, unless that knows a worse. */
+/* Notes the worst such point of a complete interpolant in the scaling, unless that knows a worse.
+ */
 void poles_note(const struct interpolant *interpolant, struct scaling *scaling);
 
 #endif

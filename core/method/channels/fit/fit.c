@@ -3,9 +3,6 @@
 #include "core/method/channels/fit/likelihood.h"
 #include "core/method/channels/fit/state.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-static void dump(const char*t,struct mixture*m){ if(!getenv("DBG"))return; fprintf(stderr,"%s stage %d misfit %g\n",t,m->stage,m->misfit);for(size_t k=0;k<m->count-m->guesses;k++){struct channel*c=m->channels+k;fprintf(stderr,"  %.4f %s",c->share,c->exact?"E":" ");for(size_t a=0;a<m->space.dims&&a<6;a++)fprintf(stderr," %.5g(%.2g,%d)",c->centre[a],1/channel_sharpness(c,a),c->profiles[a]);fprintf(stderr,"\n");}}
 #define NARROWING 0.6
 
 /* Each was made for a point that counted, so it is too wide for what is there. */
@@ -97,7 +94,6 @@ bool fit_mixture(struct mixture *mixture, struct search_step step, struct error 
     if (!fit_begin(&fit, mixture, step, error))
         return false;
     fit_settle_guesses(&fit);
-    dump("in",mixture);
     bool has_points = fit.fitter.all.count > 0;
     bool ok = mixture_copy(&drawn, mixture, false, error) && (!has_points || refit(&fit, error));
     if (!has_points)
@@ -108,7 +104,6 @@ bool fit_mixture(struct mixture *mixture, struct search_step step, struct error 
         mixture_round_shares(mixture, SEARCHING_MAP_SHARE);
     if (step.is_last)
         mixture->stage = SEARCH_OVER;
-    dump("out",mixture);
     mixture_free(drawn);
     fitter_free(&fit.fitter);
     return ok;
