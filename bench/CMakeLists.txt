@@ -14,6 +14,9 @@ vf_bench(streams SOURCES streams.c LIBS core)
 vf_bench(stages SOURCES stages.c engine.c LIBS integrand support PkgConfig::JANSSON)
 target_compile_definitions(bench_stages PRIVATE
                            SUITE_FILE="${PROJECT_SOURCE_DIR}/tests/suite/integrals.json")
+vf_bench(fitting SOURCES fitting.c engine.c LIBS integrand support PkgConfig::JANSSON)
+target_compile_definitions(bench_fitting PRIVATE
+                           SUITE_FILE="${PROJECT_SOURCE_DIR}/tests/suite/hard.json")
 vf_bench(table1 SOURCES table1.c engine.c LIBS integrand support)
 vf_bench(formula_time SOURCES formula_time.c engine.c LIBS integrand support ${CMAKE_DL_LIBS})
 add_subdirectory(peers)
