@@ -23,6 +23,9 @@
  * and is so many times the usual size. */
 #define DOMINANT_SHARE 0.5
 #define DOMINANT_SIZE 100.0
+/* With an infinite variance, the chance that so many iterations come so near the top is below 3%. */
+#define TOPS_THAT_AGREE 4
+#define NEAR_TOP 0.85
 /* A warm-up was cut short if so few points carried its last step, and few the main iterations. */
 #define UNSETTLED_POINTS 30.0
 #define UNSETTLED_SHARE 0.003
@@ -192,6 +195,8 @@ static bool is_unexplored(const struct run *run, size_t component)
     if (component > 0 && !needs_are_wanted(run))
         return tail_points(&run->tally.evidence[component].tail) < FEWEST_POINTS;
     const struct iteration *last = run_training_before(run, &run->iterations[run_warmups(run)]);
+    if (!last)
+        return tail_points(&run->tally.evidence[component].tail) < FEWEST_POINTS;
     const struct iteration *before = run_training_before(run, last);
     if (run->shape.dims <= FEW_DIMS && run_trainings(run) >= AMPLE_TRAININGS)
         return false;
@@ -278,12 +283,33 @@ static double judge_sparseness(const struct findings *findings, const struct run
     return 1;
 }
 
+/* The largest product of the integrand and its Jacobian. */
+static double top_of(const struct iteration *iteration)
+{
+    return iteration->magnitude * (double)iteration->calls *
+           sqrt(iteration->largest_share / iteration->effective_points);
+}
+
+/* Where the method has tamed a singularity, one iteration after another meets the same top. */
+static bool is_tamed(const struct run *run)
+{
+    const struct iteration *first = &run->iterations[run_warmups(run)];
+    double top = 0;
+    size_t near = 0;
+    for (const struct iteration *at = first; at <= run_last(run); at++)
+        top = max_real(top_of(at), top);
+    for (const struct iteration *at = first; at <= run_last(run); at++)
+        near += top_of(at) > NEAR_TOP * top;
+    return near >= TOPS_THAT_AGREE;
+}
+
 static double judge_tail(const struct findings *findings, const struct run *run, size_t component,
                          struct text *message)
 {
     const struct evidence *evidence = evidence_of(run, component);
     if (!evidence || !has_outlier(findings, run, component) ||
-        !evidence_is_singular(evidence, run->shape.dims) || is_unexplored(run, component))
+        !evidence_is_singular(evidence, run->shape.dims) || is_unexplored(run, component) ||
+        (run->shape.components == 1 && is_tamed(run)))
         return 0;
     SAY(message, "The integrand seems to have no bound, and single points dominate the error. So "
                  "the variance may be infinite, and the error too small. Remove the singularity by "

@@ -16,6 +16,12 @@ class Integrals(SuiteTest):
                     self.check_values(result, {"values": [case["exact"]]})
                     self.assertLessEqual(result["calls"], 1_500_000)
 
+    def test_a_singularity_that_a_lattice_has_tamed_is_seldom_warned_of(self):
+        (case,) = (case for case in cases("integrals") if case["name"] == "kite-4d")
+        job = case["job"] | {"method": "lattice"}
+        results = [self.run_job(job | {"seed": seed}, *BUDGET) for seed in range(1, 13)]
+        self.assertLessEqual(sum(bool(result["warnings"]) for result in results), 2)
+
     def test_the_papers_cut_has_441_fractions(self):
         (case,) = (case for case in cases("integrals") if case["name"] == "dilogs-5d")
         paper = {"method": "classic", "calls": 8_168_202, "parallel_dims": 2}

@@ -43,6 +43,13 @@ static void slope(const struct shape *shape, const double *unit, double *columns
     columns[1] = unit[0];
 }
 
+static void slanted_kink(const struct shape *shape, const double *unit, double *columns)
+{
+    columns[0] = 3 * fabs(unit[0] - unit[1]);
+    for (size_t axis = 2; axis < shape->dims; axis++)
+        columns[0] *= 0.75 + 0.5 * unit[axis];
+}
+
 static void steep_in_one_axis(const struct shape *shape, const double *unit, double *columns)
 {
     (void)shape;
@@ -141,8 +148,8 @@ static void early_iterations_do_not_spoil_a_cold_run(void)
 
 static void auto_takes_sobol_where_it_is_better(void)
 {
-    struct survey chosen = survey(one_peak, 3, "calls=2e4", 4);
-    struct survey plus = survey(one_peak, 3, "method=plus calls=2e4", 4);
+    struct survey chosen = survey(slanted_kink, 8, "calls=2e4", 4);
+    struct survey plus = survey(slanted_kink, 8, "method=plus calls=2e4", 4);
     CHECK(chosen.sobol == 4 && chosen.rms < plus.rms / 2, "%g against %g", chosen.rms, plus.rms);
     for (size_t code = 0; code < WARNING_CODE_COUNT; code++)
         CU_ASSERT_EQUAL(chosen.warned[code], 0);

@@ -11,12 +11,13 @@
 
 #define CUBE " variables=x=0:1 variables=y=0:1 variables=z=0:1"
 #define SQUARE " variables=x=0:1 variables=y=0:1"
-#define TWO_PEAKS "formula=exp(-400*((x-.25)^2+(y-.25)^2))+exp(-400*((x-.7)^2+(y-.8)^2))" SQUARE
+#define TWO_PEAKS \
+    "formula=exp(-400*((x+y-.5)^2+9*(x-y)^2))+exp(-400*(9*(x+y-1.5)^2+(x-y)^2))" SQUARE
 
 static const char *const settings[] = {
     /* channels, found and given */
     TWO_PEAKS " calls=1500 warmup_iterations=5 iterations=2",
-    TWO_PEAKS " peaks=0.25,0.25 peaks=0.7,0.8 calls=1000 warmup_iterations=4 iterations=2",
+    TWO_PEAKS " peaks=0.25,0.25 peaks=0.75,0.75 calls=1500 warmup_iterations=5 iterations=2",
     /* rules of high order, asked for and chosen */
     "formula=exp(x*y+z)" CUBE " method=lattice calls=600 iterations=3 warmup_iterations=1 "
     "warmup_calls=200 histograms=h=x:0:1:3",
