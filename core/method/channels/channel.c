@@ -96,7 +96,7 @@ static double squared_offsets(const struct channel *channel, size_t dims, const 
 /* The mean of the squared offsets in `to` of points from `from`. */
 static double mean_square(const struct channel *from, const struct channel *to, size_t dims)
 {
-    double step[MAX_CHANNEL_DIMS];
+    double step[MAX_CHANNEL_DIMS] = {0};
     for (size_t axis = 0; axis < dims; axis++)
         step[axis] = from->centre[axis] - to->centre[axis];
     double sum = squared_offsets(to, dims, step);

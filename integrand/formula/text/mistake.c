@@ -74,8 +74,8 @@ bool mistake_unexpected(const struct lexer *lexer, const char *expected)
         return source_fail(source, span, "unexpected '|': write abs(x) for |x|");
     if (kind == TOKEN_DIVIDE && lexer->previous.kind == TOKEN_DIVIDE)
         return source_fail(source, span,
-                           "'//' divides in Python and starts a comment in C: write floor(a/b) for "
-                           "the one, and # for the other");
+                           "'//' differs between languages: write floor(a/b) for Python's, a/b for "
+                           "Julia's, and # for a comment");
     if (ends_value(lexer->previous.kind)) {
         if (kind == TOKEN_NUMBER || kind == TOKEN_NAME || kind == TOKEN_OPEN)
             return missing_operator(lexer);
