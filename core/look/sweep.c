@@ -1,6 +1,7 @@
 #include "core/look/sweep.h"
 
 #include "core/base/arithmetic.h"
+#include "core/base/limits.h"
 #include "core/look/profile.h"
 #include "core/scaling/transform.h"
 
@@ -22,6 +23,8 @@
 #define WIDTHS_IN_IQR 1.35
 #define TYPICAL_WIDTHS 2.5
 #define ANCHOR_WIDTHS 4.0 /* a peak so near to a limit or to 0 is taken to lie there */
+/* Or so near to the limit of a half line, whose own form alone keeps a Gaussian one for channels. */
+#define HALF_LINE_WIDTHS 16.0
 /* The plain transforms do well enough on a peak of this width or more, so near to their centre. */
 #define PLAIN_REACH 8.0
 #define PLAIN_WIDTH 0.05
@@ -203,8 +206,10 @@ static void choose_scale(const struct sweep *sweep, const struct line *line,
     const struct range *range = &sweep->scaling->ranges[sweep->axis];
     double anchor = anchor_of(range, line->centre);
     double offset = fabs(line->centre - anchor);
-    bool is_anchored = offset < ANCHOR_WIDTHS * line->width;
     bool is_at_limit = anchor == range->ends[SIDE_LOW] || anchor == range->ends[SIDE_HIGH];
+    bool suits_channels =
+        is_at_limit && !range_is_finite(range) && sweep->scaling->dims <= MAX_CHANNEL_DIMS;
+    bool is_anchored = offset < (suits_channels ? HALF_LINE_WIDTHS : ANCHOR_WIDTHS) * line->width;
     /* Away from an anchor the line may have cut across a tilted peak, which is wider. */
     axis->centre = is_anchored ? anchor : line->centre;
     if (!is_anchored)

@@ -157,8 +157,7 @@ static double judge_agreement(const struct findings *findings, const struct run 
     bool is_other_route = method_info(run->choices.method)->density.adaptation == ADAPTS_NEVER;
     if (component > 0 || !is_other_route || warmups < 2 || !other || run_last(run)->channels > 0)
         return 0;
-    /* A method with a preparation follows the integrand to where the grid never got. */
-    if (method_info(run->choices.method)->preparation && tally_magnitude(run, 0) > other->magnitude)
+    if (method_info(run->choices.method)->outreaches_grid && tally_magnitude(run, 0) > other->magnitude)
         return 0;
     /* A jump that one hypercube hid is not in that opinion's error, but is less than its points. */
     double hidden = other->magnitude / sqrt(other->effective_points * (double)other->calls);

@@ -37,6 +37,15 @@ static bool is_possible(const struct run *run)
            !(job_has(&run->job, OPTION_ALPHA) && run->job.alpha == 0);
 }
 
+/* Such a range is centred on one peak, so its even points come only by luck to another. */
+static bool has_open_range(const struct run *run)
+{
+    bool is_open = false;
+    for (size_t end = 0; end < 2 * (size_t)run->shape.dims; end++)
+        is_open = is_open || scaling_is_open(run->grid.scaling, end / 2, end % 2);
+    return is_open;
+}
+
 static double effective_share(const struct iteration *iteration)
 {
     return iteration->effective_points / (double)iteration->calls;
@@ -119,7 +128,8 @@ static bool is_worth_a_search(const struct run *run)
         return true;
     if (!auto_makes_trials(run))
         return effective_share(training) < FRUGAL_GRID_ENOUGH;
-    return mixture->channels[0].exact || effective_share(training) < GRID_ENOUGH;
+    return mixture->channels[0].exact || has_open_range(run) ||
+           effective_share(training) < GRID_ENOUGH;
 }
 
 /* The grid comes first, since it is the mixture's broad part and shows whether a search can pay. */
@@ -194,7 +204,7 @@ bool search_can_wait(const struct run *run)
 {
     const struct mixture *mixture = run->grid.mixture;
     const struct iteration *first = &run->iterations[0];
-    return count_steps(run) == 0 && !job_has(&run->job, OPTION_PEAKS) &&
+    return !has_open_range(run) && count_steps(run) == 0 && !job_has(&run->job, OPTION_PEAKS) &&
            mixture->stage != SEARCH_CHOSEN && warmup_has_found(run) &&
            first->effective_points >= WELL_SEEN;
 }
@@ -324,7 +334,8 @@ static bool find_first_channels(struct run *run, const struct plan *plan, const 
     const struct tail *tail = &sums->tail;
     size_t dims = run->shape.dims;
     size_t points = kept_count(&sums->kept, dims);
-    if (points == 0 || square(tail->absolute) > EVEN_ENOUGH * tail->squares * (double)plan->calls)
+    bool is_even = square(tail->absolute) > EVEN_ENOUGH * tail->squares * (double)plan->calls;
+    if (points == 0 || (is_even && !has_open_range(run)))
         return true;
     size_t most = step_calls(run, plan->calls) / (6 * channel_parameters(dims));
     return provide_mixture(run, error) &&

@@ -313,6 +313,7 @@ const struct method_info cross_method = {
     .rule = &remainder_rule,
     .error_source = ERROR_FROM_REPLICAS,
     .usual_rate = 0.5,
+    .outreaches_grid = true,
     .weighting = WEIGHT_BY_CALLS,
     .fit_step = fit_step,
     .lay_out = lay_out,
