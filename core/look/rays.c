@@ -109,7 +109,7 @@ void ray_make(struct ray *ray, enum ray_kind kind, const struct look *look,
         return;
     int most = (int)min(MOST_OCTAVES, VOLUME_OCTAVES / ray->axis_count);
     /* No point comes twice. */
-    double shift = 0.97 - 0.004 * kind - (look->stage == LOOK_DEEP_RAYS ? 0.03 : 0);
+    double shift = 0.97 - 0.004 * (int)kind - (look->stage == LOOK_DEEP_RAYS ? 0.03 : 0);
     for (int octaves = -most; octaves <= (kind <= RAY_BACK ? most : 0); octaves++) {
         if (has_point(ray, octaves) && can_reach(ray, scaling, ldexp(shift, octaves)))
             ray->factors[ray->count++] = ldexp(shift, octaves);

@@ -280,12 +280,14 @@ static void list_move(struct builder *builder)
 {
     const struct line *lines = builder->look->lines;
     size_t dims = builder->scaling->dims;
-    for (double share = 1; share * (double)dims >= 0.5; share *= 0.7) {
+    double share = 1;
+    while (share * (double)dims >= 0.5) {
         double *whole = add_whole(builder);
         for (size_t axis = 0; whole && axis < dims; axis++)
             whole[axis] =
                 within(&builder->scaling->ranges[axis],
                        lines[axis].target + (1 - share) * (whole[axis] - lines[axis].target));
+        share *= 0.7;
     }
 }
 

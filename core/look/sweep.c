@@ -23,7 +23,7 @@
 #define WIDTHS_IN_IQR 1.35
 #define TYPICAL_WIDTHS 2.5
 #define ANCHOR_WIDTHS 4.0 /* a peak so near to a limit or to 0 is taken to lie there */
-/* Or so near to the limit of a half line, whose own form alone keeps a Gaussian one for channels. */
+/* Or so near to the limit of a half line, so that channels see a Gaussian there as one. */
 #define HALF_LINE_WIDTHS 16.0
 /* The plain transforms do well enough on a peak of this width or more, so near to their centre. */
 #define PLAIN_REACH 8.0

@@ -99,8 +99,8 @@ struct method_info {
      * may change `bins`, which the plan's map will have, or make that map itself. */
     bool (*lay_out)(struct plan *plan, const struct run *run, const struct step *step,
                     uint32_t *bins, struct error *error);
-    bool lowers_calls; /* lay_out may leave the plan with far fewer calls than its step has */
-    double usual_rate; /* the power of the calls by which its error falls, as a rule */
+    bool lowers_calls;    /* lay_out may leave the plan with far fewer calls than its step has */
+    double usual_rate;    /* the power of the calls by which its error falls, as a rule */
     bool outreaches_grid; /* it follows the integrand to where the grid never got */
     bool counts_by_doublings; /* its result is that of the last power of two of its main calls */
     /* Each of these may be NULL. Why it cannot do a job, or NULL if it can; what takes the end of

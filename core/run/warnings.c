@@ -23,7 +23,7 @@
  * and is so many times the usual size. */
 #define DOMINANT_SHARE 0.5
 #define DOMINANT_SIZE 100.0
-/* With an infinite variance, the chance that so many iterations come so near the top is below 3%. */
+/* With an infinite variance, so many iterations come so near the top in under 3% of runs. */
 #define TOPS_THAT_AGREE 4
 #define NEAR_TOP 0.85
 /* A warm-up was cut short if so few points carried its last step, and few the main iterations. */
@@ -157,7 +157,8 @@ static double judge_agreement(const struct findings *findings, const struct run 
     bool is_other_route = method_info(run->choices.method)->density.adaptation == ADAPTS_NEVER;
     if (component > 0 || !is_other_route || warmups < 2 || !other || run_last(run)->channels > 0)
         return 0;
-    if (method_info(run->choices.method)->outreaches_grid && tally_magnitude(run, 0) > other->magnitude)
+    if (method_info(run->choices.method)->outreaches_grid &&
+        tally_magnitude(run, 0) > other->magnitude)
         return 0;
     /* A jump that one hypercube hid is not in that opinion's error, but is less than its points. */
     double hidden = other->magnitude / sqrt(other->effective_points * (double)other->calls);

@@ -108,11 +108,13 @@ double scaling_unit(const struct scaling *scaling, size_t axis, double coordinat
     struct transform transform = transform_of(&scaling->ranges[axis], &scaling->axes[axis]);
     double low = DBL_MIN;
     double high = 1 - DBL_EPSILON / 2;
-    for (double unit = 0.5; unit > low && unit < high; unit = halfway(low, high)) {
+    double unit = 0.5;
+    while (unit > low && unit < high) {
         if ((transform_place(&transform, unit) < coordinate) != transform.is_reversed)
             low = unit;
         else
             high = unit;
+        unit = halfway(low, high);
     }
     return high;
 }

@@ -29,7 +29,9 @@ class Channels(SuiteTest):
     def test_auto_says_how_many_it_found_and_where(self):
         result = self.check(CAMEL, [4 * PEAK], 1e-4)
         self.assertIn("2 channels", result["choice"])
-        for channel, share, centre in zip(result["channels"], (0.75, 0.25), (0.7, 0.3), strict=True):
+        for channel, share, centre in zip(
+            result["channels"], (0.75, 0.25), (0.7, 0.3), strict=True
+        ):
             self.assertAlmostEqual(channel["share"], share, delta=0.02)
             for coordinate in channel["centre"]:
                 self.assertAlmostEqual(coordinate, centre, delta=1e-3)
@@ -62,12 +64,17 @@ class Channels(SuiteTest):
     def test_a_peak_that_is_given_is_found(self):
         for peaks in (["0.37,0.5,12.5"], ["0.9,0.1,12.1", "0.37003, 0.49998, 12.5"]):
             result = self.check(NEEDLE | {"peaks": peaks}, [2.5], 1e-3)
-            self.assertIn([0.37, 0.5, 12.5], [[round(x, 4) for x in each["centre"]] for each in result["channels"]])
+            self.assertIn(
+                [0.37, 0.5, 12.5],
+                [[round(x, 4) for x in each["centre"]] for each in result["channels"]],
+            )
 
     def test_a_wrong_peak_does_no_harm(self):
         wrong = ["--peak=0.5,0.1,0.9,0.2,0.2,0", "--peak=7,7,7,7,7,-1e300"]
         self.check(CAMEL, [4 * PEAK], 1e-4, *wrong)
-        self.check({"formula": "x*y", "variables": ["x=0:1", "y=0:1"]}, [0.25], 1e-5, "--peak=.3,.4")
+        self.check(
+            {"formula": "x*y", "variables": ["x=0:1", "y=0:1"]}, [0.25], 1e-5, "--peak=.3,.4"
+        )
 
     def test_a_peak_needs_a_number_for_each_variable(self):
         for peak in ("0.5", "0.5,0.5,0.5", "0.5,half", "0.5,", "0.5,inf"):

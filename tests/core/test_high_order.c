@@ -193,6 +193,7 @@ static void damaged_interpolants_are_refused_or_safe(void)
         plan_release(plan);
         plan = run_plan(run, 0, &error);
     }
+    REQUIRE(plan && plan->interpolant);
     struct interpolant *own = plan->interpolant;
     struct sampler *sampler = sampler_new(SIMD_PORTABLE);
     struct evaluator evaluator = evaluator_of(&problem);

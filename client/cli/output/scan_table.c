@@ -32,7 +32,8 @@ static void add_cell(struct table *table, const char *text, bool is_last)
 
 static void append_notes(struct text *notes, const struct result *result)
 {
-    text_append(notes, result->state == JOB_DONE ? "" : job_state_name(result->state));
+    if (result->state != JOB_DONE)
+        text_append(notes, job_state_name(result->state));
     if (result->state == JOB_FAILED)
         text_printf(notes, ": %s", error_code_name(result->failure.code));
     for (size_t i = 0; i < result->warning_count; i++)

@@ -129,7 +129,7 @@ static void draw_one_axis(struct plot *plot, const struct histogram *histogram)
 static void draw_shade(struct plot *plot, const struct histogram *histogram, double step, int shade)
 {
     const struct bin_axis *x = &histogram->binning->axes[0], *y = &histogram->binning->axes[1];
-    struct pen pen = {INK_AREA, (step > 0 ? positive_shades : negative_shades)[shade - 1]};
+    struct pen pen = {INK_AREA, step > 0 ? positive_shades[shade - 1] : negative_shades[shade - 1]};
     size_t painted = 0;
     plot_open(plot, pen);
     for (size_t bin = 0; bin < histogram->shape.bins; bin++) {

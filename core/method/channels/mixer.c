@@ -29,7 +29,7 @@ static void list_sources(struct mixer *mixer)
     }
     mixer->is_single = mixture->count == 1 && mixer->inverse_shares[1] == 1;
     for (size_t step = 0, source = 0; step < SHARE_STEPS; step++) {
-        while (starts[source + 1] * SHARE_STEPS <= (double)step)
+        while (source + 1 < mixer->source_count && starts[source + 1] * SHARE_STEPS <= (double)step)
             source++;
         mixer->sources[step] = (uint16_t)source;
     }

@@ -67,7 +67,7 @@ static bool lists_are_valid(const struct mixture *mixture, size_t dims)
 {
     const struct kept *peaks = &mixture->peaks;
     const struct kept *sketch = &mixture->sketch;
-    bool valid = kept_is_valid(&mixture->scouts, dims, MAX_KEPT_POINTS, 0, MAX_CALLS) &&
+    bool valid = dims > 0 && kept_is_valid(&mixture->scouts, dims, MAX_KEPT_POINTS, 0, MAX_CALLS) &&
                  peaks->length <= MAX_PEAKS * dims && peaks->length % dims == 0 &&
                  sketch->length <= SKETCH_POINTS * dims && sketch->length % dims == 0;
     for (size_t i = 0; valid && i < sketch->length; i++)

@@ -30,8 +30,8 @@ static void invert(const double *tails, double *quantiles)
 {
     const int steps = 1 << QUANTILE_BITS;
     size_t bin = 0;
-    double octave = LEAST_TAIL;
-    for (int i = 0; i < QUANTILE_OCTAVES; i++, octave *= 2) {
+    for (int i = 0; i < QUANTILE_OCTAVES; i++) {
+        double octave = ldexp(LEAST_TAIL, i);
         for (int step = 0; step < steps; step++) {
             double tail = octave + octave * step / steps;
             while (tails[bin + 1] <= tail)

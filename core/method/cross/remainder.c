@@ -31,7 +31,7 @@ static size_t count_rows(const struct interpolant *interpolant)
 static struct stock stock_of(const struct plan *plan)
 {
     uint64_t points = min(plan->calls / plan->sequences, plan->grain);
-    uint64_t room = MOST_STOCK_NUMBERS / 4 / count_rows(plan->interpolant);
+    uint64_t room = MOST_STOCK_NUMBERS / 4 / max(count_rows(plan->interpolant), 1);
     size_t size = max(power_of_two_in(min(min(points, room), LARGEST_STOCK)), LANES);
     size_t turns = plan->shape.dims > 1 ? min(min(points / size, size), MOST_TURNS) : 1;
     return (struct stock){plan->interpolant, size, max(turns, 1), NULL};
