@@ -165,7 +165,7 @@ def make_second() -> list[Case]:
     a, w = (1.7, 0.6, 2.4, 1.1, 3.0), (0.71, 0.23, 0.58, 0.36, 0.87)
     pairs, waves = list(zip(a, w, strict=True)), (*a, 0.9, 1.3)
     wave = cmath.exp(0.4j) * math.prod((cmath.exp(1j * k) - 1) / (1j * k) for k in waves)
-    zeta3, zeta5, radii = 1.2020569031595942, 1.0369277551433699, (0.45, 0.3, 0.38, 0.42)
+    zeta3, radii = 1.2020569031595942, (0.45, 0.3, 0.38, 0.42)
     walk = "1/(3-cos(pi*x1)*cos(pi*x2)-cos(pi*x2)*cos(pi*x3)-cos(pi*x1)*cos(pi*x3))"
     return [
         bell("needle", 40000, (0.37, 0.61)),
@@ -173,7 +173,7 @@ def make_second() -> list[Case]:
             "polylogs",
             4,
             "li2(x1*x2*x3)+log(1+x2*x4)-1/(1+x1*x3*x4)",
-            zeta5 + 2 * math.log(2) - 2 + math.pi**2 / 12 - 0.75 * zeta3,
+            7 * math.pi**2 / 12 + zeta3 / 4 + 2 * math.log(2) - 8,
         ),
         bell("bell", 70, w),
         bell("bell", 45, (0.44, 0.57) * 5),

@@ -16,6 +16,8 @@
 #define HEAVY_PENALTY 3.0
 /* A trial that is so many errors from another step, and has seen less, has missed something. */
 #define DISAGREEMENT 5.0
+/* An interpolant with this relative error may have made up what it seems to have seen. */
+#define LOOSE_FIT 1e-3
 #define FEWEST_TRIAL_CALLS 16
 #define FEWEST_SHARED_CALLS 3072
 /* No further trial is made after one with this share of the error of plus. */
@@ -138,9 +140,14 @@ static bool is_heavy(const struct iteration *trial)
                          1 / trial->effective_points, (double)trial->calls, square(error));
 }
 
+static bool is_witness(const struct iteration *step)
+{
+    return step && (step->method != METHOD_CROSS || step->error < LOOSE_FIT * step->magnitude);
+}
+
 static bool has_missed_what(const struct iteration *trial, const struct iteration *other)
 {
-    return other && other->magnitude > trial->magnitude &&
+    return is_witness(other) && other->magnitude > trial->magnitude &&
            fabs(other->value - trial->value) >
                DISAGREEMENT * reproducible_hypot(other->error, trial->error);
 }

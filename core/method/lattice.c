@@ -115,8 +115,9 @@ static uint64_t check(const struct plan *plan, uint64_t strata_product)
     return plan->training == TRAINING_NONE ? sequences_check(plan, strata_product) : 0;
 }
 
-static double least_error(const struct run *run)
+static double least_error(const struct run *run, double sampled)
 {
+    (void)sampled;
     return ROUNDING * run_last(run)->magnitude;
 }
 

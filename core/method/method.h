@@ -107,7 +107,7 @@ struct method_info {
      * the warm-up when it is chosen by name; the error that its sums cannot show. */
     const char *(*refusal)(const struct job *job, const struct shape *shape);
     const struct candidate *preparation;
-    double (*least_error)(const struct run *run);
+    double (*least_error)(const struct run *run, double sampled);
 };
 
 /* Of a number below METHOD_COUNT. Auto has its name, the density of its warm-up, and no rule. */

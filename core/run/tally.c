@@ -190,10 +190,10 @@ double tally_beyond(const struct run *run, size_t component)
     return run->grid.scaling->parts[component].beyond * tally_magnitude(run, component);
 }
 
-static double least_error(const struct run *run)
+static double least_error(const struct run *run, double sampled_error)
 {
     const struct method_info *method = method_info(run_last(run)->method);
-    return method->least_error ? method->least_error(run) : 0;
+    return method->least_error ? method->least_error(run, sampled_error) : 0;
 }
 
 /* Close channels give nearly every point the same value, and the sequences may all lack the rare
@@ -212,7 +212,7 @@ struct estimate tally_estimate(const struct run *run, size_t output)
     const struct tally *tally = &run->tally;
     struct estimate estimate = sampled(run, output);
     if (output == 0)
-        estimate.error = max_real(estimate.error, least_error(run));
+        estimate.error = max_real(estimate.error, least_error(run, estimate.error));
     estimate.error = max_real(estimate.error, unseen_point(run, output));
     if (output < run->shape.components && tally_beyond(run, output) > 0)
         estimate.error = reproducible_hypot(estimate.error, tally_beyond(run, output));
@@ -407,7 +407,7 @@ void tally_add(struct run *run, const struct sums *sums)
     for (size_t i = 0; !has_replicas(run) && i < run->shape.components; i++) {
         struct estimate estimate = unscale(sums->total[i], sums->variance[i],
                                            sums->evidence[i].tail.absolute, sums->scales[i]);
-        estimate.error = max_real(estimate.error, least_error(run));
+        estimate.error = max_real(estimate.error, least_error(run, estimate.error));
         add_to_agreement(run->tally.agreement + AGREEMENT * i, estimate);
         if (i == 0) {
             own->value = estimate.value;

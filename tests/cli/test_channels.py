@@ -69,6 +69,18 @@ class Channels(SuiteTest):
                 [[round(x, 4) for x in each["centre"]] for each in result["channels"]],
             )
 
+    def test_an_infinite_range_is_searched_for_a_second_peak(self):
+        peaks = "exp(-sum(i=1:4,v[i]^2)/2)+exp(-sum(i=1:4,(v[i]-6*(-1)^i)^2)/2)"
+        job = {"formula": peaks, "variables": ["v[4]=-inf:inf"]}
+        for seed in range(1, 9):
+            self.check(job | {"seed": seed}, [2 * math.tau**2], 1e-3)
+
+    def test_a_correlated_gaussian_on_half_lines_is_one_channel(self):
+        form = "sum(i=1:10,(z[i]-2)^2)-sum(i=1:10,z[i]-2)^2/11"
+        result = self.run_job({"formula": f"exp(-({form}))", "variables": ["z[10]=0:inf"]})
+        self.assertEqual(len(result["channels"]), 1)
+        self.assertLess(result["error"], 1e-4 * result["value"])
+
     def test_a_wrong_peak_does_no_harm(self):
         wrong = ["--peak=0.5,0.1,0.9,0.2,0.2,0", "--peak=7,7,7,7,7,-1e300"]
         self.check(CAMEL, [4 * PEAK], 1e-4, *wrong)

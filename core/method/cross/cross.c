@@ -207,15 +207,16 @@ void cross_list_probes(struct run *run)
     run->look.rounds -= run->look.rounds > 0; /* so that run_steps stays */
 }
 
-static double least_error(const struct run *run)
+static double least_error(const struct run *run, double sampled)
 {
     const struct interpolant *interpolant = run->interpolant;
     if (!interpolant_is_complete(interpolant))
         return 0;
     size_t first = min(run_warmups(run), run->iteration_count - 1);
     double rounding = 2 * DBL_EPSILON * (interpolant->dims + 4);
-    return interpolant->magnitude * (rounding + focus_guess(interpolant, &run->grid.map,
-                                                            (double)run_calls_from(run, first)));
+    double calls = (double)run_calls_from(run, first);
+    double unseen = rounding + focus_guess(interpolant, &run->grid.map, calls);
+    return max_real(interpolant->magnitude * unseen, sampled * focus_widening(interpolant, calls));
 }
 
 bool cross_note_iteration(struct run *run, struct error *error)

@@ -17,6 +17,7 @@
 /* A rough panel may miss more than its last coefficients say, until some points measure it. */
 #define ROUGH_LOSS 4.0
 #define FAIR_HITS 0.4
+#define SKEW 2.0 /* of what one point in a spot gives */
 
 struct spots {
     size_t count;
@@ -128,4 +129,12 @@ double focus_guess(const struct interpolant *interpolant, const struct map *map,
         }
     }
     return sum;
+}
+
+double focus_widening(const struct interpolant *interpolant, double calls)
+{
+    bool has_spots = false;
+    for (size_t i = 0; i < interpolant->dims; i++)
+        has_spots = has_spots || find_spots(interpolant, i).count > 0;
+    return has_spots ? 1 + SKEW / sqrt(1 + calls * (double)spot_bins(interpolant) / BINS) : 1;
 }
