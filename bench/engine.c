@@ -38,7 +38,7 @@ struct engine engine_open(const struct job *job)
                 integrand_open(engine.integrand, simd, NULL, &engine.evaluator, &error),
             &error);
     engine.sampler = sampler_new(simd);
-    engine.run = run_new(job, integrand_shape(engine.integrand), NULL, &error);
+    engine.run = integrand_new_run(engine.integrand, job, NULL, &error);
     require(engine.run && (engine.sampler || error_no_memory(&error)), &error);
     return engine;
 }
