@@ -26,19 +26,24 @@ static void set_count(struct job *job, const char *key, uint64_t count)
     set_option(job, key, number_format((double)count, digits));
 }
 
-static struct engine open_peak(const char *method, uint64_t seed, uint64_t sharers)
+static struct engine open_peak(uint64_t seed, uint64_t sharers)
 {
     struct job job;
     job_init(&job);
     set_option(&job, "formula", "exp(-((x[1]-0.5)^2+(x[2]-0.5)^2)/(2*0.001^2))/(2*pi*0.001^2)");
     set_option(&job, "variables", "x[2]=0:1");
-    set_option(&job, "method", method);
+    set_option(&job, "method", "classic");
     set_count(&job, "seed", seed);
     set_count(&job, "warmup_iterations", WARMUP_ITERATIONS);
     set_count(&job, "iterations", ITERATIONS - WARMUP_ITERATIONS);
     set_count(&job, "warmup_calls", WARMUP_CALLS / sharers);
     set_count(&job, "calls", CALLS / sharers);
     struct engine engine = engine_open(&job);
+    /* As in the paper, there is no first look. */
+    struct error error;
+    run_free(engine.run);
+    engine.run = run_new(&job, integrand_shape(engine.integrand), NULL, &error);
+    require(engine.run, &error);
     job_free(&job);
     return engine;
 }
@@ -90,7 +95,7 @@ static void run_independent(uint64_t seed, struct row rows[ITERATIONS])
 {
     for (uint64_t replica = 0; replica < REPLICAS; replica++) {
         struct row own[ITERATIONS];
-        run_on_one_grid(open_peak("classic", seed * REPLICAS + replica, REPLICAS), 1, own);
+        run_on_one_grid(open_peak(seed * REPLICAS + replica, REPLICAS), 1, own);
         for (size_t i = 0; i < ITERATIONS; i++)
             rows[i] = replica == 0 ? own[i] : combine(rows[i], own[i]);
     }
@@ -98,17 +103,12 @@ static void run_independent(uint64_t seed, struct row rows[ITERATIONS])
 
 static void run_synchronised(uint64_t seed, struct row rows[ITERATIONS])
 {
-    run_on_one_grid(open_peak("classic", seed * REPLICAS, REPLICAS), REPLICAS, rows);
+    run_on_one_grid(open_peak(seed * REPLICAS, REPLICAS), REPLICAS, rows);
 }
 
 static void run_classic(uint64_t seed, struct row rows[ITERATIONS])
 {
-    run_on_one_grid(open_peak("classic", seed, 1), 1, rows);
-}
-
-static void run_auto(uint64_t seed, struct row rows[ITERATIONS])
-{
-    run_on_one_grid(open_peak("auto", seed, 1), 1, rows);
+    run_on_one_grid(open_peak(seed, 1), 1, rows);
 }
 
 static const struct {
@@ -117,8 +117,7 @@ static const struct {
 } variants[] = {
     {"independent replicas", "0.997030 +/- 0.001070", run_independent},
     {"synchronised replicas", "0.999720 +/- 0.000255", run_synchronised},
-    {"one grid, classic", "0.999995 +/- 0.000021", run_classic},
-    {"one grid, auto", "", run_auto},
+    {"one grid", "0.999995 +/- 0.000021", run_classic},
 };
 
 #define VARIANTS (sizeof variants / sizeof *variants)

@@ -22,10 +22,8 @@
 
 /* A slot is the registers that hold one value for the LANES points of a turn. The last register is
  * for constants. */
-#define SLOT_VECTORS (LANES * sizeof(double) / X86_VECTOR_BYTES)
-#define SLOTS ((X86_REGISTERS - 1) / SLOT_VECTORS)
 #define CONSTANT_REGISTER (X86_REGISTERS - 1)
-#define NO_SLOT SLOTS
+#define MOST_SLOTS CONSTANT_REGISTER
 
 /* Each operation as a chain: a value to start with, then operators with their right operands. The
  * values are a, b, c, k and l as in operation.h, r for the result so far, and m for the mask of all
@@ -59,8 +57,8 @@ static const char *const chains[OP_COUNT] = {
 
 struct shared_loops {
     pthread_mutex_t lock;
-    bool is_tried;
-    struct loops *loops;
+    bool is_tried[2]; /* for narrow vectors, and wide ones */
+    struct loops *loops[2];
 };
 
 struct slot {
@@ -75,22 +73,23 @@ struct writer {
     uint32_t *last_uses; /* of each instruction's result */
     struct text code;
     size_t constant_count, constant_capacity;
-    struct slot slots[SLOTS];
+    unsigned vector_bytes, slot_vectors, slot_count;
+    struct slot slots[MOST_SLOTS];
 };
 
 /* A value's first vector. The others follow it, unless it is a constant. */
 static struct x86_operand vector_of(struct x86_operand first, unsigned i)
 {
     if (first.place == X86_ROWS)
-        first.number += i * X86_VECTOR_BYTES;
+        first.number += i * X86_NARROW_BYTES;
     else if (first.number != CONSTANT_REGISTER)
         first.number += i;
     return first;
 }
 
-static struct x86_operand in_slot(size_t slot)
+static struct x86_operand in_slot(const struct writer *writer, size_t slot)
 {
-    return (struct x86_operand){X86_REGISTER, (uint32_t)(slot * SLOT_VECTORS)};
+    return (struct x86_operand){X86_REGISTER, (uint32_t)(slot * writer->slot_vectors)};
 }
 
 static struct x86_operand in_row(const struct writer *writer, size_t row)
@@ -102,8 +101,8 @@ static struct x86_operand in_row(const struct writer *writer, size_t row)
 static void write_each(struct writer *writer, enum x86_opcode opcode, size_t slot,
                        const struct x86_operand *left, struct x86_operand right)
 {
-    for (unsigned i = 0; i < SLOT_VECTORS; i++)
-        x86_vector(&writer->code, opcode, in_slot(slot).number + i,
+    for (unsigned i = 0; i < writer->slot_vectors; i++)
+        x86_vector(&writer->code, writer->vector_bytes, opcode, in_slot(writer, slot).number + i,
                    left ? vector_of(*left, i).number : 0, vector_of(right, i));
 }
 
@@ -118,7 +117,7 @@ static void store_slot(struct writer *writer, size_t slot)
 static size_t take_slot(struct writer *writer)
 {
     size_t taken = 0;
-    for (size_t slot = 0; slot < SLOTS; slot++) {
+    for (size_t slot = 0; slot < writer->slot_count; slot++) {
         if (!writer->slots[slot].is_full)
             return slot;
         if (writer->slots[slot].last_use > writer->slots[taken].last_use)
@@ -135,7 +134,7 @@ static struct x86_operand load_constant(struct writer *writer, double value)
     if (constants) {
         writer->loops->constants = constants;
         constants[writer->constant_count] = value;
-        x86_vector(&writer->code, X86_BROADCAST, CONSTANT_REGISTER, 0,
+        x86_vector(&writer->code, writer->vector_bytes, X86_BROADCAST, CONSTANT_REGISTER, 0,
                    (struct x86_operand){X86_CONSTANTS,
                                         (uint32_t)(writer->constant_count++ * sizeof value)});
     }
@@ -155,9 +154,9 @@ static struct x86_operand find_value(struct writer *writer, const struct instruc
     struct row row = instruction->operands[name - 'a'];
     if (row.bank == BANK_UNIT)
         return in_row(writer, writer->program->scratch_rows + row.index);
-    for (size_t slot = 0; slot < SLOTS; slot++)
+    for (size_t slot = 0; slot < writer->slot_count; slot++)
         if (writer->slots[slot].is_full && writer->slots[slot].row == row.index)
-            return in_slot(slot);
+            return in_slot(writer, slot);
     return in_row(writer, row.index);
 }
 
@@ -175,7 +174,7 @@ static void write_instruction(struct writer *writer, size_t index)
     const char *chain = chains[instruction->operation];
     size_t slot = take_slot(writer);
     struct x86_operand left = find_value(writer, instruction, *chain++);
-    for (; *chain; chain += 2, left = in_slot(slot)) {
+    for (; *chain; chain += 2, left = in_slot(writer, slot)) {
         struct x86_operand right =
             chain[1] == 'r' ? left : find_value(writer, instruction, chain[1]);
         /* Only the right operand may be in memory. */
@@ -185,12 +184,12 @@ static void write_instruction(struct writer *writer, size_t index)
         }
         if (left.place == X86_ROWS) {
             write_each(writer, X86_LOAD, slot, NULL, left);
-            left = in_slot(slot);
+            left = in_slot(writer, slot);
         }
         write_each(writer, opcode_of(*chain), slot, *chain == 'q' ? NULL : &left,
                    chain[1] == 'r' ? left : right);
     }
-    for (size_t other = 0; other < SLOTS; other++)
+    for (size_t other = 0; other < writer->slot_count; other++)
         writer->slots[other].is_full &= writer->slots[other].last_use > index;
     writer->slots[slot] = (struct slot){true, instruction->result.index, writer->last_uses[index]};
 }
@@ -204,7 +203,7 @@ static void write_stretch(struct writer *writer, size_t first, size_t end)
         size_t top = writer->code.length;
         for (size_t stop = min(end, first + LONGEST_LOOP); first < stop; first++)
             write_instruction(writer, first);
-        for (size_t slot = 0; slot < SLOTS; slot++)
+        for (size_t slot = 0; slot < writer->slot_count; slot++)
             store_slot(writer, slot);
         x86_repeat(&writer->code, top, LANES * sizeof(double));
     }
@@ -286,11 +285,15 @@ static void loops_free(struct loops *loops)
     free(loops);
 }
 
-static struct loops *loops_new(const struct program *program)
+static struct loops *loops_new(const struct program *program, unsigned vector_bytes)
 {
+    unsigned slot_vectors = LANES * sizeof(double) / vector_bytes;
     struct loops *loops = calloc(1, sizeof *loops);
     struct writer writer = {.program = program,
                             .loops = loops,
+                            .vector_bytes = vector_bytes,
+                            .slot_vectors = slot_vectors,
+                            .slot_count = MOST_SLOTS / slot_vectors,
                             .last_uses = calloc(program->count, sizeof *writer.last_uses)};
     if (loops)
         loops->stretches = calloc(program->count, sizeof *loops->stretches);
@@ -318,7 +321,8 @@ void shared_loops_free(struct shared_loops *shared)
     if (!shared)
         return;
     pthread_mutex_destroy(&shared->lock);
-    loops_free(shared->loops);
+    loops_free(shared->loops[0]);
+    loops_free(shared->loops[1]);
     free(shared);
 }
 
@@ -327,12 +331,13 @@ const struct loops *loops_of(const struct program *program, enum simd simd)
     struct shared_loops *shared = program->shared_loops;
     if ((simd != SIMD_AVX2 && simd != SIMD_AVX512) || program->count < SHORTEST_PROGRAM)
         return NULL;
+    bool is_wide = simd == SIMD_AVX512;
     pthread_mutex_lock(&shared->lock);
-    if (!shared->is_tried)
-        shared->loops = loops_new(program);
-    shared->is_tried = true;
+    if (!shared->is_tried[is_wide])
+        shared->loops[is_wide] = loops_new(program, is_wide ? X86_WIDE_BYTES : X86_NARROW_BYTES);
+    shared->is_tried[is_wide] = true;
     pthread_mutex_unlock(&shared->lock);
-    return shared->loops;
+    return shared->loops[is_wide];
 }
 
 void loops_run(const struct loops *loops, size_t instruction, double *scratch, size_t count)

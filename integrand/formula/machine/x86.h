@@ -1,12 +1,14 @@
-/* Writes the few x86-64 instructions that loops.c needs. They work on vectors of four doubles, in a
- * function of the type x86_function. Memory is addressed from its first two arguments. */
+/* Writes the few x86-64 instructions that loops.c needs. They work on vectors of four or eight
+ * doubles, in a function of the type x86_function. Memory is addressed from its first two
+ * arguments. */
 #ifndef INTEGRAND_FORMULA_MACHINE_X86_H
 #define INTEGRAND_FORMULA_MACHINE_X86_H
 
 #include "core/base/text.h"
 
 #define X86_REGISTERS 16
-#define X86_VECTOR_BYTES 32
+#define X86_NARROW_BYTES 32
+#define X86_WIDE_BYTES 64
 
 typedef void x86_function(double *rows, const double *constants, const double *end, double *start);
 
@@ -43,22 +45,28 @@ static inline void x86_append_word(struct text *code, const uint8_t *start, size
     text_append_bytes(code, bytes, sizeof bytes);
 }
 
-/* result = left op right, in the VEX encoding. Where an opcode has no left operand, that is 0. */
-static inline void x86_vector(struct text *code, enum x86_opcode opcode, unsigned result,
-                              unsigned left, struct x86_operand right)
+/* result = left op right, in the VEX encoding, or in EVEX for wide vectors. Where an opcode has no
+ * left operand, that is 0. */
+static inline void x86_vector(struct text *code, unsigned vector_bytes, enum x86_opcode opcode,
+                              unsigned result, unsigned left, struct x86_operand right)
 {
     bool in_register = right.place == X86_REGISTER;
     unsigned low_result = result < 8, low_right = !in_register || right.number < 8;
     unsigned tail = (~left & 15) << 3 | 5; /* 256 bits of doubles */
-    uint8_t bytes[5];
+    unsigned table = opcode == X86_BROADCAST ? 2 : 1;
+    uint8_t bytes[6];
     size_t count = 0;
-    if (low_right && opcode != X86_BROADCAST) {
+    if (vector_bytes == X86_WIDE_BYTES) {
+        bytes[count++] = 0x62;
+        bytes[count++] = (uint8_t)(low_result << 7 | 0x50 | low_right << 5 | table);
+        bytes[count++] = (uint8_t)(0x80 | tail);
+        bytes[count++] = 0x48; /* 512 bits after all, and no mask */
+    } else if (low_right && opcode != X86_BROADCAST) {
         bytes[count++] = 0xC5;
         bytes[count++] = (uint8_t)(low_result << 7 | tail);
     } else {
         bytes[count++] = 0xC4;
-        bytes[count++] =
-            (uint8_t)(low_result << 7 | 0x40 | low_right << 5 | (opcode == X86_BROADCAST ? 2 : 1));
+        bytes[count++] = (uint8_t)(low_result << 7 | 0x40 | low_right << 5 | table);
         bytes[count++] = (uint8_t)tail;
     }
     bytes[count++] = (uint8_t)opcode;
