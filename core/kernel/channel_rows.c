@@ -226,6 +226,25 @@ static void fill_distances(const double *point, size_t dims, struct rows rows, d
     }
 }
 
+static size_t find_least(double *numbers, size_t count)
+{
+    for (size_t i = count; i % LANES != 0; i++)
+        numbers[i] = HUGE_VAL;
+    vdouble least = vsplat(HUGE_VAL), starts = vsplat(0), start = vsplat(0);
+    for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
+        starts = vmax(starts, vkeep(start, vbelow(vload(numbers + i), least)));
+        least = vmin(vload(numbers + i), least);
+        start += VECTOR_WIDTH;
+    }
+    size_t best = 0;
+    for (size_t lane = 0; lane < VECTOR_WIDTH; lane++) {
+        size_t place = (size_t)starts[lane] + lane;
+        if (numbers[place] < numbers[best] || (numbers[place] == numbers[best] && place < best))
+            best = place;
+    }
+    return best;
+}
+
 static void fill_logs(const double *numbers, size_t count, double *logs)
 {
     const uint64_t root_of_half = 0x3fe6a09e667f3bcdU;
@@ -243,4 +262,4 @@ static void fill_logs(const double *numbers, size_t count, double *logs)
 }
 
 const struct channel_kernel VECTOR_NAME(channel_kernel) = {
-    add_density, score, fill_offsets, add_products, fill_distances, fill_logs};
+    add_density, score, fill_offsets, add_products, fill_distances, find_least, fill_logs};

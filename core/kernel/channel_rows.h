@@ -32,6 +32,8 @@ struct channel_kernel {
     void (*add_products)(const double *row, struct rows rows, size_t row_count, double *sums);
     /* The squared distances from a point. */
     void (*distances)(const double *point, size_t dims, struct rows rows, double *distances);
+    /* The first place of the least number. It overwrites the row's padding. */
+    size_t (*least)(double *numbers, size_t count);
     /* Logarithms within 1e-11. Numbers below the normal ones count as the smallest of those. */
     void (*logs)(const double *numbers, size_t count, double *logs);
 };

@@ -81,8 +81,8 @@ bool kept_trim(struct kept *kept, size_t dims, size_t most, struct error *error)
         if (priorities[i] < least || (priorities[i] == least && ties == 0))
             continue;
         ties -= priorities[i] == least;
-        memmove(kept->numbers + kept->length, kept->numbers + i * width, width * sizeof(double));
-        kept->length += width;
+        for (size_t j = 0; j < width; j++)
+            kept->numbers[kept->length++] = kept->numbers[i * width + j];
     }
     free(priorities);
     return true;

@@ -24,7 +24,7 @@ static int by_falling_key(const void *a, const void *b)
 }
 
 /* The squared distances from one of the sorted points to the first `count`. */
-static const double *measure(struct fitter *fitter, size_t point, size_t count)
+static double *measure(struct fitter *fitter, size_t point, size_t count)
 {
     struct rows rows = fitter->weighted;
     rows.count = padded(count);
@@ -39,16 +39,15 @@ static const double *measure(struct fitter *fitter, size_t point, size_t count)
 static bool is_summit(struct fitter *fitter, const struct ranked *heights, struct ranked gap)
 {
     size_t count = fitter->all.count;
-    const double *distances = measure(fitter, gap.point, count);
+    double *distances = measure(fitter, gap.point, count);
     size_t lower = 0;
     for (size_t i = gap.point + 1; i < count; i++)
         lower += distances[i] < gap.key && heights[i].key < heights[gap.point].key - 1e-9;
     if (lower >= 2 * fitter->dims + 8)
         return true;
     /* Or it has but a few, and they are an island: far closer to it than any higher point is. */
-    double nearest = HUGE_VAL;
-    for (size_t i = 0; i < count; i++)
-        nearest = i != gap.point ? min_real(nearest, distances[i]) : nearest;
+    distances[gap.point] = HUGE_VAL;
+    double nearest = distances[fitter->kernel->least(distances, count)];
     return lower >= 2 && gap.key > 16 * nearest && gap.key > 4 * (double)fitter->dims;
 }
 
@@ -73,16 +72,9 @@ size_t basins_find(struct fitter *fitter, const double *widths, size_t most, dou
     size_t *next = fitter->picks; /* the nearest higher point; a summit's is itself */
     next[0] = 0;
     for (size_t point = 1; point < count; point++) {
-        const double *distances = measure(fitter, point, point);
-        struct ranked gap = {distances[0], point};
-        next[point] = 0;
-        for (size_t i = 1; i < point; i++) {
-            if (distances[i] < gap.key) {
-                gap.key = distances[i];
-                next[point] = i;
-            }
-        }
-        gaps[point - 1] = gap;
+        double *distances = measure(fitter, point, point);
+        next[point] = fitter->kernel->least(distances, point);
+        gaps[point - 1] = (struct ranked){distances[next[point]], point};
     }
     qsort(gaps, count - 1, sizeof *gaps, by_falling_key);
     size_t found = 1;
