@@ -36,6 +36,12 @@ static void box(const struct shape *shape, const double *unit, double *columns)
         columns[0] *= unit[axis] < 0.37 ? 2 * unit[axis] / (0.37 * 0.37) : 0;
 }
 
+static void wedge(const struct shape *shape, const double *unit, double *columns)
+{
+    (void)shape;
+    columns[0] = unit[0] + unit[1] < 0.8 ? 2 * unit[2] / 0.32 : 0;
+}
+
 static void slope(const struct shape *shape, const double *unit, double *columns)
 {
     (void)shape;
@@ -69,7 +75,7 @@ static void nothing(const struct shape *shape, const double *unit, double *colum
 }
 
 struct survey {
-    double covered, rms, warned[WARNING_CODE_COUNT];
+    double covered, rms, quoted, warned[WARNING_CODE_COUNT];
     int far_off, sobol;
 };
 
@@ -84,6 +90,7 @@ static struct survey survey(point_function *function, uint32_t dims, const char 
         double miss = fabs(result->outputs[0].value - 1);
         seen.covered += (miss <= 2 * result->outputs[0].error) / (double)runs;
         seen.far_off += miss > 5 * result->outputs[0].error;
+        seen.quoted += result->outputs[0].error / runs;
         seen.rms += miss * miss / runs;
         seen.sobol += result->method == METHOD_SOBOL;
         for (size_t i = 0; i < result->warning_count; i++)
@@ -101,9 +108,17 @@ static void two_errors_cover_95_in_100(void)
                                     "method=auto calls=300 rtol=3e-3"};
     for (size_t i = 0; i < 3; i++) {
         /* With 400 runs, the share has a standard deviation of 0.011. */
-        struct survey seen = survey(box, 3, settings[i], 400);
+        struct survey seen = survey(i < 2 ? box : wedge, 3, settings[i], 400);
         CHECK(seen.covered > 0.91 && seen.covered < 0.99, "%s: %g", settings[i], seen.covered);
     }
+}
+
+/* There auto takes cross, whose error has a floor, and so covers more. */
+static void errors_across_jumps_along_the_axes_are_safe_but_not_loose(void)
+{
+    struct survey seen = survey(box, 3, "method=auto calls=300 rtol=3e-3", 400);
+    CHECK(seen.covered > 0.91 && seen.quoted < 3 * seen.rms, "%g, with %g for %g", seen.covered,
+          seen.quoted, seen.rms);
 }
 
 static void histogram_bins_have_true_errors(void)
@@ -222,6 +237,7 @@ static void jumps_on_a_single_axis_are_in_the_error(void)
 }
 
 TEST_MAIN(TEST(jumps_on_a_single_axis_are_in_the_error), TEST(two_errors_cover_95_in_100),
+          TEST(errors_across_jumps_along_the_axes_are_safe_but_not_loose),
           TEST(histogram_bins_have_true_errors), TEST(a_weaker_peak_survives_training),
           TEST(idle_axes_are_not_trained_on_noise), TEST(early_iterations_do_not_spoil_a_cold_run),
           TEST(auto_takes_sobol_where_it_is_better), TEST(doubtful_results_carry_their_warning),
