@@ -107,6 +107,12 @@ def test_a_grid_is_frozen_copied_and_pickled():
         assert result.sdev < 0.006 and other.map.grid == pytest.approx(grid)
 
 
+def test_a_program_goes_on_where_its_grid_cannot_be_drawn(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.warns(UserWarning, match="matplotlib"):
+        vegas.Integrator([[0, 1]]).map.show_grid()
+
+
 def test_a_program_may_train_the_map_and_use_its_jacobian():
     samples = np.random.default_rng(1).normal(0.5, 0.1, (2000, 3))
     integ = vegas.Integrator(3 * [(0, 1)])

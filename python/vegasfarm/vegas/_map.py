@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -147,8 +148,9 @@ class AdaptiveMap:
         if not (pyplot := plotter):
             try:
                 from matplotlib import pyplot  # type: ignore[no-redef]
-            except ImportError as error:
-                raise ImportError("AdaptiveMap.show_grid needs matplotlib") from error
+            except ImportError:
+                warnings.warn("show_grid draws nothing without matplotlib", stacklevel=2)
+                return None
         if axes is None:
             axes = [(d, d + 1 if d + 1 < self.dim else None) for d in range(0, self.dim, 2)]
         for pair in axes:
