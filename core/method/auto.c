@@ -16,8 +16,6 @@
 #define HEAVY_PENALTY 3.0
 /* A trial that is so many errors from another step, and has seen less, has missed something. */
 #define DISAGREEMENT 5.0
-/* An interpolant with this relative error may have made up what it seems to have seen. */
-#define LOOSE_FIT 1e-3
 #define FEWEST_TRIAL_CALLS 16
 #define FEWEST_SHARED_CALLS 3072
 /* No further trial is made after one with this share of the error of plus. */
@@ -140,16 +138,17 @@ static bool is_heavy(const struct iteration *trial)
                          1 / trial->effective_points, (double)trial->calls, square(error));
 }
 
-static bool is_witness(const struct iteration *step)
+/* An interpolant's error includes what its points could not measure. */
+static double whole_error(const struct iteration *step)
 {
-    return step && (step->method != METHOD_CROSS || step->error < LOOSE_FIT * step->magnitude);
+    return step->method == METHOD_CROSS ? step->combined_error : step->error;
 }
 
 static bool has_missed_what(const struct iteration *trial, const struct iteration *other)
 {
-    return is_witness(other) && other->magnitude > trial->magnitude &&
+    return other && other->magnitude > trial->magnitude &&
            fabs(other->value - trial->value) >
-               DISAGREEMENT * reproducible_hypot(other->error, trial->error);
+               DISAGREEMENT * reproducible_hypot(whole_error(other), whole_error(trial));
 }
 
 static bool has_missed_something(const struct run *run, const struct iteration *trial)

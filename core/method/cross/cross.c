@@ -29,6 +29,8 @@
 /* A check refutes an interpolant if its points miss by so many times the panels' own guess, */
 #define REFUTING_FACTOR 1e3
 #define REFUTING_SHARE 1e-6 /* and by this share of the integrand's size */
+#define CONFIRMING_POINTS 30.0
+#define VERY_ROUGH 1e-2
 
 const char *cross_refusal(const struct job *job, const struct shape *shape)
 {
@@ -207,6 +209,15 @@ void cross_list_probes(struct run *run)
     run->look.rounds -= run->look.rounds > 0; /* so that run_steps stays */
 }
 
+/* Rough panels can make up mass anywhere. Points do not find that if their grid has barely found
+ * the integrand itself, nor may auto count on it where the panels are very rough. */
+static bool can_confirm(const struct run *run)
+{
+    const struct iteration *plus = run_training_before(run, run->iterations + run_warmups(run));
+    return (!plus || plus->effective_points >= CONFIRMING_POINTS) &&
+           (is_named(run) || focus_guess(run->interpolant, &run->grid.map, 0) < VERY_ROUGH);
+}
+
 static double least_error(const struct run *run, double sampled)
 {
     const struct interpolant *interpolant = run->interpolant;
@@ -215,7 +226,8 @@ static double least_error(const struct run *run, double sampled)
     size_t first = min(run_warmups(run), run->iteration_count - 1);
     double rounding = 2 * DBL_EPSILON * (interpolant->dims + 4);
     double calls = (double)run_calls_from(run, first);
-    double unseen = rounding + focus_guess(interpolant, &run->grid.map, calls);
+    double unseen =
+        rounding + focus_guess(interpolant, &run->grid.map, can_confirm(run) ? calls : 0);
     return max_real(interpolant->magnitude * unseen, sampled * focus_widening(interpolant, calls));
 }
 

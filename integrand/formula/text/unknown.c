@@ -44,8 +44,8 @@ static bool hint_at_joined_names(const struct reader *reader, struct unknown_nam
 static void find_nearest(const struct scope *scope, const char *wanted, bool called,
                          const struct symbol **nearest, size_t *least)
 {
-    for (const struct symbol *symbol = scope->symbols; symbol < scope->symbols + scope->count;
-         symbol++) {
+    for (size_t i = 0; i < scope->count; i++) {
+        const struct symbol *symbol = &scope->symbols[i];
         bool is_function = symbol->kind == SYMBOL_FUNCTION || symbol->kind == SYMBOL_BUILT_IN;
         if (symbol->length >= GUESSED_BYTES || symbol->length == 0 || is_function != called ||
             symbol->kind == SYMBOL_ENDED_INDEX ||
