@@ -2,6 +2,7 @@
 
 #include "core/base/arithmetic.h"
 #include "core/method/auto.h"
+#include "core/method/channels/search.h"
 #include "core/method/cross/focus.h"
 #include "core/method/cross/poles.h"
 #include "core/method/cross/probe.h"
@@ -30,6 +31,7 @@
 #define REFUTING_FACTOR 1e3
 #define REFUTING_SHARE 1e-6 /* and by this share of the integrand's size */
 #define CONFIRMING_POINTS 30.0
+#define CONFIRMING_SHARE 0.02
 #define VERY_ROUGH 1e-2
 
 const char *cross_refusal(const struct job *job, const struct shape *shape)
@@ -214,8 +216,9 @@ void cross_list_probes(struct run *run)
 static bool can_confirm(const struct run *run)
 {
     const struct iteration *plus = run_training_before(run, run->iterations + run_warmups(run));
-    return (!plus || plus->effective_points >= CONFIRMING_POINTS) &&
-           (is_named(run) || focus_guess(run->interpolant, &run->grid.map, 0) < VERY_ROUGH);
+    double rough = run->interpolant->magnitude * focus_guess(run->interpolant, &run->grid.map, 0);
+    return !plus || (plus->effective_points >= CONFIRMING_POINTS &&
+                     (is_named(run) || rough < VERY_ROUGH * plus->magnitude));
 }
 
 static double least_error(const struct run *run, double sampled)
@@ -264,8 +267,18 @@ bool cross_note_iteration(struct run *run, struct error *error)
     return true;
 }
 
+/* Channels are safer where the points that would check an interpolant hardly meet the integrand. */
+static bool yields_to_channels(const struct run *run)
+{
+    const struct iteration *plus = run_last_training(run);
+    return plus && plus->effective_points < CONFIRMING_SHARE * (double)plus->calls &&
+           auto_trial_of(run, &channels_candidate);
+}
+
 static bool try_cross(const struct run *run, uint64_t left, struct step *step)
 {
+    if (yields_to_channels(run))
+        return false;
     struct probe probe;
     struct step next = {.warmup = true,
                         .role = ROLE_PROBE,
