@@ -45,6 +45,7 @@ vf_room(core
     method/channels/mixer.c
     method/channels/mixture.c
     method/channels/outline.c
+    method/channels/outskirts.c
     method/channels/fit/parabola.c
     method/channels/profile.c
     method/channels/search.c

@@ -11,13 +11,14 @@
 #define FINE_OCTAVES 112 /* up to which no bump fits between two points of a deep ray */
 #define MOST_OCTAVES 200
 #define VOLUME_OCTAVES 800 /* of all axes together, so that a power does not overflow */
-#define AMPLE_CALLS 20000
+#define AMPLE_CALLS 8000
 #define SLOW_FALL 0.8
 #define LOG_NOTICEABLE (-28.0)
 /* Mass at another scale counts from this share on. It has to end of itself, as rounding does not.
  */
 #define BUMP_SHARE 1e-5
 #define INNER_BUMP 0x1p-10
+#define WIDEST_BUMP 0x1p-4
 #define NEGLIGIBLE 1e-18
 #define LEAST_DEPTH 7.0
 #define LEAST_DEPTH_OF_A_COMPONENT 3.0
@@ -42,7 +43,9 @@ static double origin_of(enum ray_kind kind, const struct range *range,
         return range->ends[SIDE_LOW] <= 0 && range->ends[SIDE_HIGH] >= 0 ? 0 : NAN;
     if (range_width(range) < WIDE_RANGE)
         return NAN;
-    double origin = axis->scale > 0 ? axis->centre : rounds_anchor(range, base);
+    /* Where the mass fills a finite range, other scales can only lie where doubles are densest. */
+    double anchor = rounds_anchor(range, range_is_finite(range) ? 0 : base);
+    double origin = axis->scale > 0 ? axis->centre : anchor;
     return origin >= range->ends[SIDE_LOW] && origin <= range->ends[SIDE_HIGH] ? origin : NAN;
 }
 
@@ -206,7 +209,9 @@ static void shrink_to_bump(const struct reading *reading)
            !(densities[at] > BUMP_SHARE && densities[at] > densities[at + 1] &&
              densities[at] > densities[at - 1]))
         at++;
-    if (ray->factors[at] >= INNER_BUMP || reading->profile.ends[SIDE_LOW].fall < SLOW_FALL)
+    /* Points find a bump by themselves if it fills enough of the volume. */
+    double found = min_real(reproducible_pow(INNER_BUMP, 1 / (double)ray->axis_count), WIDEST_BUMP);
+    if (ray->factors[at] >= found || reading->profile.ends[SIDE_LOW].fall < SLOW_FALL)
         return;
     for (size_t i = 0; i < ray->axis_count; i++) {
         const struct range *range = &reading->scaling->ranges[ray->axes[i]];

@@ -11,7 +11,7 @@ function(vf_pytest name)
                        SKIP_REGULAR_EXPRESSION "\n([0-9]+ passed, )?[0-9]+ skipped")
 endfunction()
 
-foreach(name integrate processes)
+foreach(name integrate processes quick_search)
   vf_pytest(${name})
 endforeach()
 vf_pytest(on_farm slow)

@@ -3,6 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/evidence/needs.h"
 #include "core/method/channels/fit/fit.h"
+#include "core/method/channels/outskirts.h"
 #include "core/run/budget.h"
 #include "core/run/warmup.h"
 
@@ -29,6 +30,7 @@
 /* A needle is a channel that fewer points of a training step would hit. */
 #define NEEDLE_HITS 30.0
 #define LAG 1.5
+#define SEEN_MORE 1.2
 #define TRIAL_STEPS 2 /* the size of the trial */
 
 static bool is_possible(const struct run *run)
@@ -124,12 +126,11 @@ static bool is_worth_a_search(const struct run *run)
     const struct mixture *mixture = run->grid.mixture;
     const struct iteration *training = run_last_training(run);
     if (mixture->guesses > 0 || search_is_needed(run) || mixture->stage == SEARCH_CHOSEN ||
-        !training || has_left_a_peak(&run->grid))
+        !training || has_left_a_peak(&run->grid) || has_open_range(run))
         return true;
     if (!auto_makes_trials(run))
         return effective_share(training) < FRUGAL_GRID_ENOUGH;
-    return mixture->channels[0].exact || has_open_range(run) ||
-           effective_share(training) < GRID_ENOUGH;
+    return mixture->channels[0].exact || effective_share(training) < GRID_ENOUGH;
 }
 
 /* The grid comes first, since it is the mixture's broad part and shows whether a search can pay. */
@@ -141,7 +142,7 @@ static bool is_time_to_begin(const struct run *run, uint64_t left, uint64_t trai
     if (search_is_needed(run) && run_last_training(run)->non_zero == 0)
         return true;
     if (trainings == 1)
-        return left < 2 * training_calls;
+        return left < 2 * training_calls || (budget_is_frugal(&run->job) && has_open_range(run));
     return trainings >= MOST_TRAININGS_FIRST || left < 3 * training_calls ||
            warmup_has_settled(run, run_last_training(run));
 }
@@ -317,6 +318,8 @@ bool search_lay_out(struct plan *plan, const struct run *run, const struct step 
         if (!guess_peaks(plan->mixture, run, error))
             return false;
         mixture_share_for_search(plan->mixture);
+        if (has_open_range(run) && plan->mixture->guesses == 0)
+            outskirts_add_copies(plan->mixture);
     }
     /* Exact channels need no help from the grid, and even points may show what they lack. */
     if (step->role == ROLE_SEARCH && mixture_is_exact(plan->mixture)) {
@@ -343,6 +346,20 @@ static bool find_first_channels(struct run *run, const struct plan *plan, const 
                               min(max(most, 2), MOST_FIRST_CHANNELS), error);
 }
 
+/* Channels that have had their time and are far behind the grid will not catch up. That says
+ * nothing against those that are exact, or have seen more than the grid. */
+static bool is_behind_grid(const struct run *run)
+{
+    const struct iteration *training = run_last_training(run);
+    const struct iteration *last = run_last(run);
+    if (!training || has_left_a_peak(&run->grid) || search_is_needed(run) ||
+        mixture_is_exact(run->grid.mixture) || last->magnitude > SEEN_MORE * training->magnitude)
+        return false;
+    return effective_share(training) > HOPELESS_GRID &&
+           last->error * sqrt((double)last->calls) >
+               LAG * training->error * sqrt((double)training->calls);
+}
+
 bool search_learn(struct run *run, const struct step *step, const struct plan *plan,
                   const struct sums *sums, struct error *error)
 {
@@ -357,14 +374,12 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
         return find_first_channels(run, plan, sums, error);
     size_t steps = count_steps(run);
     uint64_t left = budget_warmup_left(run);
-    /* Channels that have had their time and are far behind the grid will not catch up. */
-    const struct iteration *training = run_last_training(run);
-    bool lags = steps >= 2 && training && !has_left_a_peak(&run->grid) && !search_is_needed(run) &&
-                run_last(run)->error * sqrt((double)run_last(run)->calls) >
-                    LAG * training->error * sqrt((double)training->calls) &&
-                effective_share(training) > HOPELESS_GRID;
-    struct search_step found = {&sums->kept, plan->mixer, plan->calls, steps,
-                                .is_last = lags || !has_room(run, steps + 2, plan->calls, left)};
+    bool lags = steps >= 2 && is_behind_grid(run);
+    size_t copies =
+        plan->mixture->guesses > 0 ? 0 : plan->mixture->count - run->grid.mixture->count;
+    struct search_step found = {
+        &sums->kept, plan->mixer, plan->calls,
+        steps,       copies,      .is_last = lags || !has_room(run, steps + 2, plan->calls, left)};
     struct mixture *mixture;
     if (!mixture_copy(&mixture, plan->mixture, false, error))
         return false;
@@ -376,6 +391,8 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
     }
     mixture_free(run->grid.mixture);
     run->grid.mixture = mixture;
+    if (mixture->stage == SEARCH_OVER)
+        outskirts_note_escape(mixture, run->grid.scaling);
     return true;
 }
 

@@ -54,7 +54,8 @@ static double aim(const struct run *run)
 {
     const struct job *job = &run->job;
     const struct iteration *last = run_last_training(run);
-    if (!budget_is_frugal(job))
+    /* Peaks that points have met may have narrower fellows, of which panels see only the tails. */
+    if (!budget_is_frugal(job) || run->shape.dims == 1 || run->iterations[0].role == ROLE_GLIMPSE)
         return FINEST_AIM;
     double wanted = max_real(job->atol, job->rtol * fabs(last->value)) / last->magnitude;
     return max_real(min_real(SHARE_OF_TOLERANCE * wanted, COARSEST_AIM), FINEST_AIM);
@@ -267,11 +268,13 @@ bool cross_note_iteration(struct run *run, struct error *error)
     return true;
 }
 
-/* Channels are safer where the points that would check an interpolant hardly meet the integrand. */
+/* Channels are safer where the points that would check an interpolant's ranks hardly meet the
+ * integrand. One axis has no ranks. */
 static bool yields_to_channels(const struct run *run)
 {
     const struct iteration *plus = run_last_training(run);
-    return plus && plus->effective_points < CONFIRMING_SHARE * (double)plus->calls &&
+    return run->shape.dims > 1 && plus &&
+           plus->effective_points < CONFIRMING_SHARE * (double)plus->calls &&
            auto_trial_of(run, &channels_candidate);
 }
 

@@ -39,14 +39,13 @@ static void improve(struct fit *fit, bool with_profiles)
     }
 }
 
-static bool refit(struct fit *fit, struct error *error)
+static bool refit(struct fit *fit, bool was_exact, struct error *error)
 {
     struct mixture *mixture = fit->mixture;
     double sum = dot_product(fit->values, fit->fitter.ones, fit->fitter.all.count);
     double squares = dot_product(fit->values, fit->values, fit->fitter.all.count);
     double misfit = max_real((double)fit->step.calls * squares / square(sum) - 1, 0);
     size_t drawn_count = mixture->count;
-    bool was_exact = mixture_is_exact(mixture);
     fit_divide_points(fit);
     fit_weigh_points(fit);
     bool climbs = fit->is_climbing;
@@ -93,9 +92,12 @@ bool fit_mixture(struct mixture *mixture, struct search_step step, struct error 
     struct mixture *drawn = NULL;
     if (!fit_begin(&fit, mixture, step, error))
         return false;
+    mixture->count -= step.copies;
+    bool was_exact = mixture_is_exact(mixture);
     fit_settle_guesses(&fit);
     bool has_points = fit.fitter.all.count > 0;
-    bool ok = mixture_copy(&drawn, mixture, false, error) && (!has_points || refit(&fit, error));
+    bool ok = mixture_copy(&drawn, mixture, false, error) &&
+              (!has_points || refit(&fit, was_exact, error));
     if (!has_points)
         narrow_empty_channels(&fit);
     if (ok && has_points && (step.is_last || mixture->stage == SEARCH_OVER))

@@ -20,6 +20,7 @@ struct search_step {
     const struct mixer *mixer;
     uint64_t calls;
     size_t number; /* of the steps before it */
+    size_t copies; /* the last so many channels only looked far out, and are not fitted */
     bool is_last;
 };
 
