@@ -102,12 +102,13 @@ def per_call(options: argparse.Namespace) -> None:
 
 
 def seconds_to_reach(run: Callable[[], Outcome], case: Case, rtol: float) -> float:
-    """CPU time, or infinity if the run does not truly get there. A short one is repeated."""
+    """Infinity if the run does not truly get there. A short one is repeated. This is time on the
+    clock, since a process's CPU time moves in whole ticks while it has a timer."""
     times: list[float] = []
     while len(times) < REPEATS and sum(times) < SHORT_SECONDS:
-        start = time.process_time()
+        start = time.perf_counter()
         outcome = run()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
         if not rivals.has_reached(outcome, case, rtol):
             return math.inf
     return min(times)
@@ -125,7 +126,7 @@ def fastest_peer(case: Case, rtol: float, peers: list[str], patience: float) -> 
         run = partial(rivals.run_peer, peer, case, 1, rivals.toward(rtol, 1e9))
         limit = min(patience, best[0] + 2 * SHORT_SECONDS)
         seconds = rivals.within(limit, partial(seconds_to_reach, run, case, rtol))
-        best = min(best, (seconds or math.inf, peer))
+        best = min(best, (math.inf if seconds is None else seconds, peer))
     return best
 
 
@@ -139,7 +140,7 @@ def race(group: str, chosen: list[Case], peers: list[str], options: argparse.Nam
         rows.append([case.name, *times, peer if theirs < math.inf else ""])
         races.append((ours, theirs))
     head = ["case", "callback", "formula", "fastest peer", ""]
-    figures.print_table(f"{group}: milliseconds of CPU to a true {rtol:g}", head, rows)
+    figures.print_table(f"{group}: milliseconds to a true {rtol:g}", head, rows)
     for index, way in enumerate(head[1:3]):
         pairs = [(ours[index], theirs) for ours, theirs in races]
         both = [ours / theirs for ours, theirs in pairs if ours + theirs < math.inf]

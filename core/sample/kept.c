@@ -76,13 +76,14 @@ bool kept_trim(struct kept *kept, size_t dims, size_t most, struct error *error)
     for (size_t i = 0; i < count; i++)
         ties -= priorities[i] > least;
     size_t width = KEPT_UNIT + dims;
+    kept->least = least;
     kept->length = 0;
     for (size_t i = 0; i < count; i++) {
         if (priorities[i] < least || (priorities[i] == least && ties == 0))
             continue;
         ties -= priorities[i] == least;
-        for (size_t j = 0; j < width; j++)
-            kept->numbers[kept->length++] = kept->numbers[i * width + j];
+        memmove(kept->numbers + kept->length, kept->numbers + i * width, width * sizeof(double));
+        kept->length += width;
     }
     free(priorities);
     return true;

@@ -24,6 +24,7 @@ enum {
 struct kept {
     size_t length, capacity; /* in numbers */
     double *numbers;         /* point after point; owned */
+    double least;            /* the lowest priority that the last trim left; 0 before any */
 };
 
 static inline size_t kept_count(const struct kept *kept, size_t dims)

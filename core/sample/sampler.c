@@ -27,6 +27,8 @@ struct sampler {
     /* The fraction that is being drawn. */
     const struct rule *rule;
     uint64_t begin, end;
+    /* Its node has enough points of this priority, so one below it could not stay. */
+    double least_priority;
 };
 
 struct sampler *sampler_new(enum simd simd)
@@ -270,7 +272,8 @@ static bool keep_batch(const struct sampler *sampler, struct kept *kept, struct 
         point[KEPT_VALUE] = sampler->drawing.plan->needs
                                 ? workspace->contributions[i] / point[KEPT_WEIGHT]
                                 : fabs(sampler->values[i]);
-        if (!isnormal(point[KEPT_VALUE]) || !isnormal(point[KEPT_WEIGHT]))
+        if (!isnormal(point[KEPT_VALUE]) || !isnormal(point[KEPT_WEIGHT]) ||
+            kept_priority(point) < max_real(sampler->least_priority, kept->least))
             continue;
         for (size_t axis = 0; axis < dims; axis++)
             point[KEPT_UNIT + axis] = workspace->unit[axis * workspace->stride + i];
@@ -323,6 +326,7 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
     struct sums *stack[MAX_DEPTH] = {NULL};
     size_t depth = 0;
     bool ok = true;
+    sampler->least_priority = 0;
     for (uint64_t done = 1; ok && done <= fraction_count; done++, sample.first_fraction++) {
         if (stack[depth])
             sums_clear(stack[depth]);
@@ -333,6 +337,7 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
         size_t waiting = done == fraction_count ? 1 : (size_t)__builtin_popcountll(done);
         for (depth++; ok && depth > waiting; depth--)
             ok = sums_merge(sample.plan, stack[depth - 2], stack[depth - 1], error);
+        sampler->least_priority = ok ? stack[0]->kept.least : 0;
     }
     for (size_t i = ok ? 1 : 0; i < MAX_DEPTH; i++)
         sums_free(stack[i]);

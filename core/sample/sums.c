@@ -79,6 +79,7 @@ void sums_clear(struct sums *sums)
     sums->open_count = 0;
     sums->spread_count = 0;
     sums->kept.length = 0;
+    sums->kept.least = 0;
 }
 
 bool sums_resize_spreads(struct sums *sums, size_t count, struct error *error)

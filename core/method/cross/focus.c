@@ -74,7 +74,8 @@ static bool focus_axis(double *edges, const struct map *from, struct spots spots
         for (size_t j = 0; j < each; j++)
             *next++ = panel->first + (panel->last - panel->first) * (double)j / (double)(each - 1);
     }
-    qsort(edges, BINS + 1, sizeof *edges, compare_edges);
+    if (spots.count > 0)
+        qsort(edges, BINS + 1, sizeof *edges, compare_edges);
     return true;
 }
 

@@ -12,6 +12,8 @@
 #define NEAREST_TO_ZERO 1e-250
 #define GAUSS_PAIRS 4
 #define DEGREE ((size_t)PANEL_NODES - 1)
+/* Unrolled, so that the compiler works out all that does not depend on the values. */
+#define EACH_NODE(i) _Pragma("GCC unroll 16") for (size_t i = 0; (i) < PANEL_NODES; (i)++)
 
 /* Rising from -1 to 1, and their weights in the barycentric formula. */
 static const double panel_nodes[PANEL_NODES] = {
@@ -56,7 +58,9 @@ static void add_basis(double place, double weight, double weights[PANEL_NODES])
     double terms[PANEL_NODES];
     double sum = 0;
     for (size_t i = 0; i < PANEL_NODES; i++)
-        sum += terms[i] = panel_barycentric[i] / (place - panel_nodes[i]);
+        terms[i] = panel_barycentric[i] / (place - panel_nodes[i]);
+    for (size_t i = 0; i < PANEL_NODES; i++)
+        sum += terms[i];
     for (size_t i = 0; i < PANEL_NODES; i++)
         weights[i] += weight / sum * terms[i];
 }
@@ -72,6 +76,15 @@ void panel_weights(const struct panel *panel, double weights[PANEL_NODES])
         add_basis(middle - width / span * gauss_nodes[i], width / 2 * gauss_weights[i], weights);
         add_basis(middle + width / span * gauss_nodes[i], width / 2 * gauss_weights[i], weights);
     }
+}
+
+/* By trapezoids. */
+double panel_mass(const struct panel *panel, const double values[PANEL_NODES])
+{
+    double sum = 0;
+    for (size_t i = 0; i < DEGREE; i++)
+        sum += (panel_nodes[i + 1] - panel_nodes[i]) / 4 * (fabs(values[i]) + fabs(values[i + 1]));
+    return sum * (panel->high - panel->low);
 }
 
 /* At these nodes the last Chebyshev polynomial is 1 or -1, and the one before it is x times that.
@@ -102,16 +115,19 @@ void panel_to_powers(double values[PANEL_NODES])
     double middle = values[PANEL_NODES / 2]; /* is kept apart, so that a constant stays exact */
     double powers[PANEL_NODES] = {0};
     double chebyshev[2][PANEL_NODES] = {{1}, {0, 1}};
-    for (size_t k = 0; k < PANEL_NODES; k++) {
+    EACH_NODE (k) {
         double *own = chebyshev[k % 2];
-        for (size_t i = 0; k >= 2 && i <= k; i++)
-            own[i] = (i > 0 ? 2 * chebyshev[1 - k % 2][i - 1] : 0) - own[i];
         double sum = 0;
-        for (size_t i = 0; i < PANEL_NODES; i++)
+        EACH_NODE (i) {
+            if (k >= 2)
+                own[i] = (i > 0 ? 2 * chebyshev[1 - k % 2][i - 1] : 0) - own[i];
             sum += fabs(panel_barycentric[i]) * cosine(k * (DEGREE - i)) * (values[i] - middle);
+        }
         double term = 2 * fabs(panel_barycentric[k]) * sum / DEGREE;
-        for (size_t i = 0; i <= k; i++)
-            powers[i] += term * own[i];
+        EACH_NODE (i) {
+            if (own[i] != 0)
+                powers[i] += term * own[i];
+        }
     }
     powers[0] += middle;
     memcpy(values, powers, sizeof powers);

@@ -23,6 +23,8 @@ bool panel_is_wide(const struct panel *panel);
 double panel_node(const struct panel *panel, size_t node);
 /* The weights that integrate its polynomials from `low` to `high`. */
 void panel_weights(const struct panel *panel, double weights[PANEL_NODES]);
+/* Roughly, the integral of the size of one of its functions. */
+double panel_mass(const struct panel *panel, const double values[PANEL_NODES]);
 /* The size of the last Chebyshev coefficients of these values, which is about their error. */
 double panel_roughness(const double values[PANEL_NODES]);
 /* Replaces values by their polynomial's coefficients of the powers of x, from the 0th up, where x

@@ -25,10 +25,8 @@ static double mass_of(const struct interpolant_axis *axis)
 {
     double mass = 0;
     for (const struct panel *at = axis->panels; at < axis->panels + axis->panel_count; at++) {
-        double weights[PANEL_NODES];
-        panel_weights(at, weights);
-        for (size_t node = 0; node < PANEL_NODES; node++)
-            mass += fabs(weights[node]) * size_at(axis, at, node);
+        for (size_t i = 0; i < interpolant_fibres(axis); i++)
+            mass += panel_mass(at, at->values + i * PANEL_NODES);
     }
     return mass;
 }

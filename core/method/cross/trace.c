@@ -68,10 +68,8 @@ static void measure_fibres(const struct interpolant_axis *axis, double sizes[MAX
     double largest = 0;
     memset(sizes, 0, fibres * sizeof *sizes);
     for (size_t i = 0; i < axis->panel_count; i++) {
-        double weights[PANEL_NODES];
-        panel_weights(&axis->panels[i], weights);
-        for (size_t j = 0; j < fibres * PANEL_NODES; j++)
-            sizes[j / PANEL_NODES] += fabs(weights[j % PANEL_NODES] * axis->panels[i].values[j]);
+        for (size_t j = 0; j < fibres; j++)
+            sizes[j] += panel_mass(&axis->panels[i], axis->panels[i].values + j * PANEL_NODES);
     }
     for (size_t i = 0; i < fibres; i++)
         largest = max_real(largest, sizes[i]);
