@@ -134,6 +134,7 @@ const struct method_info lattice_method = {
     .rule = &lattice_rule,
     .error_source = ERROR_FROM_REPLICAS,
     .usual_rate = 1.6,
+    .lumpiness = 5,
     .outreaches_grid = true,
     .weighting = WEIGHT_BY_CALLS,
     .fit_step = sequences_fit_step,

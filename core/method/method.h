@@ -101,6 +101,10 @@ struct method_info {
                     uint32_t *bins, struct error *error);
     bool lowers_calls;    /* lay_out may leave the plan with far fewer calls than its step has */
     double usual_rate;    /* the power of the calls by which its error falls, as a rule */
+    /* Where a few terms make up a replica's error, replicas agree by accident more often than
+     * Student's factor allows for. A result's error is widened by this over their number; a
+     * trial's is not, so that it compares fairly. */
+    double lumpiness;
     bool outreaches_grid; /* it follows the integrand to where the grid never got */
     bool counts_by_doublings; /* its result is that of the last power of two of its main calls */
     /* Each of these may be NULL. Why it cannot do a job, or NULL if it can; what takes the end of

@@ -127,7 +127,9 @@ static double allowance(const struct run *run, double freedom)
 {
     bool waited = job_has_tolerance(&run->job) &&
                   run->iteration_count > run_warmups(run) + FEWEST_TO_CONVERGE;
-    return student_factor(freedom) * (waited ? 1 + 0.5 / sqrt(freedom) : 1);
+    double lumpiness = run_last(run)->warmup ? 0 : method_info(run_last(run)->method)->lumpiness;
+    return student_factor(freedom) * (waited ? 1 + 0.5 / sqrt(freedom) : 1) *
+           (1 + lumpiness / (freedom + 1));
 }
 
 static double covariance(const struct run *run, size_t a, size_t b)
