@@ -5,6 +5,9 @@
 
 #define SPEED_MEMORY 0.75           /* the weight that earlier leases keep with each answer */
 #define LEAST_SECONDS_A_POINT 1e-10 /* for a worker whose clock saw no time pass */
+/* A few short leases may have met only points that a cut rejects at once. So a point is taken to
+ * cost at least this share of its mean so far. */
+#define LEAST_OF_MEAN 0.7
 
 static void add_worker(struct headcount *headcount, const struct farmer_worker *worker, int sign)
 {
@@ -27,7 +30,7 @@ void assignment_count(const struct assignment *assignment, int sign)
     if (assignment->points == 0)
         return;
     add_worker(&crew->timed, worker, sign);
-    double speed = worker->threads * assignment->recent_points / assignment->recent_seconds;
+    double speed = worker->threads / assignment->seconds_a_point;
     crew->points_per_second = crew->timed.workers > 0 ? crew->points_per_second + sign * speed : 0;
 }
 
@@ -104,9 +107,13 @@ void assignment_note_success(struct assignment *assignment, uint64_t points, dou
 {
     assignment_count(assignment, -1);
     assignment->points += points;
+    seconds = fmax(seconds, LEAST_SECONDS_A_POINT * (double)points);
+    assignment->seconds += seconds;
     assignment->recent_points = SPEED_MEMORY * assignment->recent_points + (double)points;
-    assignment->recent_seconds = SPEED_MEMORY * assignment->recent_seconds +
-                                 fmax(seconds, LEAST_SECONDS_A_POINT * (double)points);
+    assignment->recent_seconds = SPEED_MEMORY * assignment->recent_seconds + seconds;
+    assignment->seconds_a_point =
+        fmax(assignment->recent_seconds / assignment->recent_points,
+             LEAST_OF_MEAN * assignment->seconds / (double)assignment->points);
     overhead_note(&assignment->overhead, points, seconds);
     assignment->crashes = 0;
     assignment_count(assignment, 1);

@@ -43,8 +43,7 @@ double pace_cost(const struct farmer_job *job, const struct farmer_worker *worke
 {
     if (points_done(job, worker) == 0)
         return pace_typical_cost(job);
-    const struct assignment *assignment = worker->assignments[job->slot];
-    return assignment->recent_seconds / assignment->recent_points;
+    return worker->assignments[job->slot]->seconds_a_point;
 }
 
 double pace_queue_seconds(const struct farmer_worker *worker)

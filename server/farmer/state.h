@@ -129,7 +129,9 @@ struct assignment {
     struct list_node leases;
     uint64_t plan_ids[MAX_OPEN_ITERATIONS]; /* that the worker holds; 0 for none */
     uint64_t points;                        /* that it has evaluated */
-    double recent_points, recent_seconds;   /* their ratio is the speed of one thread */
+    double seconds;                         /* that its threads took for those */
+    double recent_points, recent_seconds;   /* the same, with the earlier leases fading */
+    double seconds_a_point;                 /* that one of its threads is expected to take */
     struct overhead overhead;
     uint32_t crashes; /* held against the worker since its last success */
     bool set_aside;

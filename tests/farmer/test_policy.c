@@ -223,6 +223,18 @@ static void a_lease_that_turns_out_slow_is_shared_out(void)
     world_free(world);
 }
 
+static void a_stretch_of_cheap_points_does_not_make_leases_long(void)
+{
+    struct world *world = farm_of(2, (struct host_spec){.threads = 1});
+    struct task task = {.point_seconds = 1e-7, .heavy_from = 4000, .heavy_seconds = 0.01};
+    world_add_job(world, 1, run_of(&shape, PLUS "calls=50000 iterations=3"), task);
+    CU_ASSERT_FALSE(world_run(world, 1, 200));
+    world->longest_lease_seconds = 0;
+    CU_ASSERT(world_run(world, 1, INFINITY));
+    CHECK(world->longest_lease_seconds <= 1, "%g s", world->longest_lease_seconds);
+    world_free(world);
+}
+
 static void a_callback_sees_each_point_once(void)
 {
     struct world *world = world_new((struct farmer_options){.each_point_once = true});
@@ -358,7 +370,9 @@ TEST_MAIN(TEST(any_number_of_workers_is_kept_busy), TEST(whole_fractions_give_th
           TEST(a_frozen_grid_needs_no_barrier), TEST(a_small_job_takes_few_leases),
           TEST(a_crowd_of_jobs_takes_few_leases_and_leaves_no_gaps),
           TEST(a_crash_of_the_server_would_lose_little),
-          TEST(a_lease_that_turns_out_slow_is_shared_out), TEST(a_callback_sees_each_point_once),
+          TEST(a_lease_that_turns_out_slow_is_shared_out),
+          TEST(a_stretch_of_cheap_points_does_not_make_leases_long),
+          TEST(a_callback_sees_each_point_once),
           TEST(jobs_share_the_time_whatever_their_points_cost),
           TEST(a_small_job_passes_a_large_one), TEST(jobs_beyond_the_limit_get_turns),
           TEST(a_crash_that_repeats_fails_its_job_alone), TEST(broken_hosts_are_set_aside),
