@@ -367,11 +367,14 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
     if (pass.end > pass.first && !is_whole(workspace, pass.end - 1))
         pass.end--;
 
-    const struct filling filling = begin_filling(&pass, values);
-    if (stage.first == 0) {
+    if (stage.first == 0)
         memset(accumulator->non_finite, 0, sizeof accumulator->non_finite);
+    bool fills = shape->histogram_count > 0;
+    struct filling filling;
+    if (fills)
+        filling = begin_filling(&pass, values);
+    if (fills && stage.first == 0)
         fit_scale_to_weights(&pass, &filling);
-    }
     if (stage.first == 0 && plan->needs) {
         memset(accumulator->guide_squares, 0, sizeof accumulator->guide_squares);
         memset(accumulator->guide_variances, 0, sizeof accumulator->guide_variances);
@@ -382,7 +385,8 @@ bool accumulate(struct accumulator *accumulator, struct workspace *workspace,
         for (size_t i = 0; later < shape->components && i < workspace->count; i += LANES)
             __builtin_prefetch(values + later * workspace->stride + i, 1, 2);
         add_component(&pass, component, values + component * workspace->stride);
-        histograms_fill(&filling, component, factor_of(sums->scales[component]));
+        if (fills)
+            histograms_fill(&filling, component, factor_of(sums->scales[component]));
     }
     if (stage.end < shape->components)
         return true;

@@ -99,13 +99,13 @@ struct method_info {
      * may change `bins`, which the plan's map will have, or make that map itself. */
     bool (*lay_out)(struct plan *plan, const struct run *run, const struct step *step,
                     uint32_t *bins, struct error *error);
-    bool lowers_calls;    /* lay_out may leave the plan with far fewer calls than its step has */
-    double usual_rate;    /* the power of the calls by which its error falls, as a rule */
+    bool lowers_calls; /* lay_out may leave the plan with far fewer calls than its step has */
+    double usual_rate; /* the power of the calls by which its error falls, as a rule */
     /* Where a few terms make up a replica's error, replicas agree by accident more often than
      * Student's factor allows for. A result's error is widened by this over their number; a
      * trial's is not, so that it compares fairly. */
     double lumpiness;
-    bool outreaches_grid; /* it follows the integrand to where the grid never got */
+    bool outreaches_grid;     /* it follows the integrand to where the grid never got */
     bool counts_by_doublings; /* its result is that of the last power of two of its main calls */
     /* Each of these may be NULL. Why it cannot do a job, or NULL if it can; what takes the end of
      * the warm-up when it is chosen by name; the error that its sums cannot show. */
@@ -114,8 +114,14 @@ struct method_info {
     double (*least_error)(const struct run *run, double sampled);
 };
 
+extern const struct method_info *const method_table[METHOD_COUNT];
+
 /* Of a number below METHOD_COUNT. Auto has its name, the density of its warm-up, and no rule. */
-const struct method_info *method_info(enum method method);
+static inline const struct method_info *method_info(enum method method)
+{
+    return method_table[method];
+}
+
 /* Of any number. */
 const char *method_name(enum method method);
 /* Whether a plan can have it: false for auto, and for a number that is not in the table. */
