@@ -75,7 +75,7 @@ def time_scans(farm: Farm, points: int, budgets: list[str]) -> None:
     print(f"{points} jobs; time x 2 and CPU time, over the computing time")
     print(f"{'calls':>8} {'ms a job':>9} {'run':>6} {'CPU':>6} {'farm':>6} {'CPU':>6}")
     for calls in budgets:
-        scan = [*JOB, f"--max-calls={calls}", f"--scan=m=1:30:{points}", "--quiet", "--json"]
+        scan = [*JOB, f"--calls={calls}", f"--scan=m=1:30:{points}", "--quiet", "--json"]
         results = json.loads(farm.client("run", *scan, "--threads=1"))["results"]
         computing = sum(result["seconds"] for result in results)
         print(f"{calls:>8} {1e3 * computing / points:9.1f}", end="")
@@ -102,7 +102,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["scan", "list"])
     parser.add_argument("--points", type=int, default=1000, help="of a scan")
-    parser.add_argument("--calls", nargs="+", default=["1e5", "1e6"], help="of each of its jobs")
+    parser.add_argument("--calls", nargs="+", default=["3e4", "3e5"], help="of an iteration")
     parser.add_argument("--stored", type=int, default=100_000, help="jobs in the list")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="vegasfarm-bench-") as folder:
