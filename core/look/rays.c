@@ -21,8 +21,6 @@
 #define WIDEST_BUMP 0x1p-4
 #define NEGLIGIBLE 1e-18
 #define LEAST_DEPTH 7.0
-#define LEAST_DEPTH_OF_A_COMPONENT 3.0
-#define BULK_SHARE 0.3
 
 static const struct range ray_range = {.ends = {0, HUGE_VAL}};
 
@@ -240,9 +238,7 @@ static void stretch(const struct reading *reading, size_t index, enum side way)
         double shares[SIDE_COUNT];
         transform_shares(&transform, ray_place(ray, i, index), shares);
         double depth = -reproducible_log(shares[side]);
-        bool is_bulk = reading->scaling->components > 1 && tail > BULK_SHARE && way == SIDE_HIGH;
-        if (tail > (is_slow ? NEGLIGIBLE : BUMP_SHARE) &&
-            depth > (is_bulk ? LEAST_DEPTH_OF_A_COMPONENT : LEAST_DEPTH))
+        if (tail > (is_slow ? NEGLIGIBLE : BUMP_SHARE) && depth > LEAST_DEPTH)
             axis->powers[side] =
                 max_real(axis->powers[side],
                          profile_power(depth, reproducible_log(tail) /

@@ -25,6 +25,12 @@ CASES = {
         2 * [LINE],
         3,
     ),
+    "components far apart": (lambda x: [bell(x, 0), bell(x, 12)], 3 * [LINE], [1, 1]),
+    "two peaks that are no Gaussians": (
+        lambda x: (1 / np.cosh(x)).prod(axis=0) + (1 / np.cosh(x - 30)).prod(axis=0),
+        2 * [LINE],
+        2 * math.pi**2,
+    ),
     "a core in a halo": (lambda x: bell(x, 0, 1e-4) + bell(x, 0), 2 * [LINE], 2),
     "a peak on a vast plain": (lambda x: np.exp(-x[0]) + 1e-9, [(0, 1e9)], 2),
     "resonances of all widths": (

@@ -2,6 +2,8 @@
 
 #include "core/base/arithmetic.h"
 
+#include <string.h>
+
 /* A Gaussian shows up to 38 widths from its top, so a few shells of points meet the slopes of most
  * that lie within some hundred widths. Radii are in widths. Each channel has the innermost. */
 #define INNER_RADIUS 14.0
@@ -19,6 +21,8 @@ static void add_copy(struct mixture *mixture, size_t original, double radius, do
     struct channel copy = mixture->channels[original];
     channel_widen(&copy, dims, radius / sqrt((double)dims));
     copy.share = share;
+    copy.exact = true;
+    memset(copy.profiles, PROFILE_NORMAL, sizeof copy.profiles);
     if (mixture->count < MAX_CHANNELS && channel_is_valid(&copy, dims))
         mixture->channels[mixture->count++] = copy;
 }
@@ -26,7 +30,7 @@ static void add_copy(struct mixture *mixture, size_t original, double radius, do
 void outskirts_add_copies(struct mixture *mixture)
 {
     size_t count = mixture->count;
-    if (count == 0 || !mixture_is_exact(mixture))
+    if (count == 0)
         return;
     double of_shell = mixture_channel_shares(mixture) * SHARE_OF_COPIES / (1 - SHARE_OF_COPIES) /
                       (OUTER_SHELLS + 1);

@@ -5,8 +5,8 @@
 #include "core/method/channels/mixture.h"
 #include "core/scaling/scaling.h"
 
-/* For a step of the search: if all channels are exact, and so need few points, most points go to
- * far wider copies of them. These come last in the mixture, and the shares stay whole steps. */
+/* For a step of the search: most points go to far wider copies of the channels. These come last in
+ * the mixture, and the shares stay whole steps. */
 void outskirts_add_copies(struct mixture *mixture);
 
 /* Notes in the scaling that the first component diverges, if a channel has followed it to the end

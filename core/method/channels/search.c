@@ -318,7 +318,9 @@ bool search_lay_out(struct plan *plan, const struct run *run, const struct step 
         if (!guess_peaks(plan->mixture, run, error))
             return false;
         mixture_share_for_search(plan->mixture);
-        if (has_open_range(run) && plan->mixture->guesses == 0)
+        /* Exact channels can spare their points. Others do so once. */
+        if (has_open_range(run) && plan->mixture->guesses == 0 &&
+            (mixture_is_exact(plan->mixture) || count_steps(run) == 1))
             outskirts_add_copies(plan->mixture);
     }
     /* Exact channels need no help from the grid, and even points may show what they lack. */
@@ -346,6 +348,11 @@ static bool find_first_channels(struct run *run, const struct plan *plan, const 
                               min(max(most, 2), MOST_FIRST_CHANNELS), error);
 }
 
+static double error_of_one_call(const struct iteration *step)
+{
+    return (step->joint_error > 0 ? step->joint_error : step->error) * sqrt((double)step->calls);
+}
+
 /* Channels that have had their time and are far behind the grid will not catch up. That says
  * nothing against those that are exact, or have seen more than the grid. */
 static bool is_behind_grid(const struct run *run)
@@ -356,8 +363,7 @@ static bool is_behind_grid(const struct run *run)
         mixture_is_exact(run->grid.mixture) || last->magnitude > SEEN_MORE * training->magnitude)
         return false;
     return effective_share(training) > HOPELESS_GRID &&
-           last->error * sqrt((double)last->calls) >
-               LAG * training->error * sqrt((double)training->calls);
+           error_of_one_call(last) > LAG * error_of_one_call(training);
 }
 
 bool search_learn(struct run *run, const struct step *step, const struct plan *plan,

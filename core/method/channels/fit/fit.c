@@ -76,6 +76,8 @@ static bool refit(struct fit *fit, bool was_exact, struct error *error)
     fit_merge_twins(fit);
     /* Even points, which are the likeliest to show another peak, come with exact channels. */
     bool is_unchecked = mixture_is_exact(mixture) && !was_exact;
+    if (fit->step.copies > 0 && !fit->step.is_last && (climbs || !mixture_is_exact(mixture)))
+        fit_rescue_far_points(fit);
     ok = ok && (climbs || fit->step.is_last || fit_rescue(fit, error));
     bool is_steady = !climbs && !fit->has_changed && !fit->has_joined && !is_unchecked;
     bool is_over = mixture_is_exact(mixture)

@@ -15,6 +15,10 @@
 #define MOST_RESCUES 4
 #define MOST_AT_ONCE 3
 #define FAR_APART 24.0 /* in squared offsets on each axis */
+/* Shells in which points are dense enough to compare them. */
+#define FIRST_FAR_SHELL 4
+#define LAST_FAR_SHELL 18
+#define SHELLS (LAST_FAR_SHELL + 2)
 
 static void find_squared_offsets(struct fit *fit, const struct channel *channel, struct rows rows,
                                  double *sums)
@@ -91,18 +95,14 @@ static struct levels find_levels(struct fit *fit)
                            dot_product(fit->values, fit->totals, all->count) / mass};
 }
 
-/* Gives the highest points that rise above the channels new ones, shaped like the nearest. */
-static void add_channels(struct fit *fit, struct levels levels, size_t known)
+/* Gives new channels to the points with the greatest finite `parts`. Each is shaped like the known
+ * one whose row is the greatest there. */
+static void add_at_highest(struct fit *fit, size_t known)
 {
     struct mixture *mixture = fit->mixture;
     const struct cloud *all = &fit->fitter.all;
     size_t dims = fit->fitter.dims;
     double *heights = fit->parts;
-    for (size_t i = 0; i < all->count; i++) {
-        double depth = max_real(levels.channels - fit->totals[i], 0);
-        double rise = all->logs[i] - levels.integrand - (fit->totals[i] - levels.channels);
-        heights[i] = rise > LEAST_RISE + RISE_OF_DEPTH * depth ? all->logs[i] : -HUGE_VAL;
-    }
     while (mixture->count < min(known + MOST_AT_ONCE, MAX_CHANNELS)) {
         size_t top = 0;
         for (size_t i = 0; i < all->count; i++)
@@ -123,6 +123,57 @@ static void add_channels(struct fit *fit, struct levels levels, size_t known)
         for (size_t i = 0; i < all->count; i++)
             heights[i] = fit->strays[i] > FAR_APART * (double)dims ? heights[i] : -HUGE_VAL;
     }
+}
+
+/* For the points that rise above the channels. */
+static void add_channels(struct fit *fit, struct levels levels, size_t known)
+{
+    const struct cloud *all = &fit->fitter.all;
+    for (size_t i = 0; i < all->count; i++) {
+        double depth = max_real(levels.channels - fit->totals[i], 0);
+        double rise = all->logs[i] - levels.integrand - (fit->totals[i] - levels.channels);
+        fit->parts[i] = rise > LEAST_RISE + RISE_OF_DEPTH * depth ? all->logs[i] : -HUGE_VAL;
+    }
+    add_at_highest(fit, known);
+}
+
+/* Fills the channels' rows with minus the squared offsets, and the totals with the number of the
+ * shell around the nearest channel. Each shell has twice the squared offsets of the one before. */
+static void find_shells(struct fit *fit)
+{
+    const struct cloud *all = &fit->fitter.all;
+    fit_fill_row(fit->totals, all->count, SHELLS - 1);
+    for (size_t k = 0; k < fit->mixture->count; k++) {
+        double *row = fit->of_channel[k];
+        find_squared_offsets(fit, &fit->mixture->channels[k], all->rows, row);
+        for (size_t i = 0; i < all->count; i++) {
+            int shell = ilogb(max_real(row[i] / (double)fit->fitter.dims, 1));
+            fit->totals[i] = min_real(fit->totals[i], shell);
+            row[i] = -row[i];
+        }
+    }
+}
+
+void fit_rescue_far_points(struct fit *fit)
+{
+    size_t known = fit->mixture->count;
+    if (known == 0)
+        return;
+    fit_load(fit);
+    find_shells(fit);
+    const struct cloud *all = &fit->fitter.all;
+    double tops[SHELLS];
+    fit_fill_row(tops, SHELLS, -HUGE_VAL);
+    for (size_t i = 0; i < all->count; i++)
+        tops[(size_t)fit->totals[i]] = max_real(tops[(size_t)fit->totals[i]], all->logs[i]);
+    for (size_t i = 0; i < all->count; i++) {
+        size_t shell = (size_t)fit->totals[i];
+        bool rises = shell >= FIRST_FAR_SHELL && shell <= LAST_FAR_SHELL &&
+                     all->logs[i] > min_real(tops[shell - 1], tops[shell - 2]) + LEAST_RISE;
+        fit->parts[i] = rises ? all->logs[i] : -HUGE_VAL;
+    }
+    add_at_highest(fit, known);
+    fit->has_changed = fit->has_changed || fit->mixture->count > known;
 }
 
 static int by_size(const void *a, const void *b)
