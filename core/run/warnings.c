@@ -19,6 +19,10 @@
 /* With replicas, the errors by which the result may differ from the last iterations of warm-up. */
 #define MOST_SIGMAS 4.5
 #define FEWEST_POINTS 50.0
+/* More are too few as well, if they are so small a share of all, and far from alike. */
+#define FEWEST_UNLIKE_POINTS 1000.0
+#define LEAST_UNLIKE_SHARE 1e-3
+#define UNLIKE_SQUARE 5.0 /* the largest point's, over that of a typical one that counts */
 /* A bounded integrand is said to be poorly sampled if one point gives this share of the variance,
  * and is so many times the usual size. */
 #define DOMINANT_SHARE 0.5
@@ -249,6 +253,14 @@ static bool began_with_glimpse(const struct run *run)
            first->effective_points < min_real(FEW_POINTS, (double)first->calls / 4);
 }
 
+static bool rests_on_few_points(const struct run *run, const struct tail *tail)
+{
+    double points = tail_points(tail);
+    return points < min_real(FEWEST_POINTS, main_calls(run) / 4) ||
+           (points < min_real(FEWEST_UNLIKE_POINTS, LEAST_UNLIKE_SHARE * main_calls(run)) &&
+            tail->largest_square * points > UNLIKE_SQUARE * tail->squares);
+}
+
 static double judge_sparseness(const struct findings *findings, const struct run *run,
                                size_t component, struct text *message)
 {
@@ -257,7 +269,7 @@ static double judge_sparseness(const struct findings *findings, const struct run
         return 0;
     const struct tail *tail = &evidence->tail;
     double points = tail_points(tail);
-    if (points < min_real(FEWEST_POINTS, main_calls(run) / 4)) {
+    if (rests_on_few_points(run, tail)) {
         bool is_left_out = component > 0 && !needs_are_wanted(run);
         SAY(message,
             "About %.0f points carry the whole result, so its error means little and a peak may be "

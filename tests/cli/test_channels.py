@@ -101,6 +101,12 @@ class Channels(SuiteTest):
         job = {"formula": "exp(-sum(i=1:32,(x[i+1]-x[i])^2)*8)", "variables": ["x[33]=0:1"]}
         self.assertIn("more than 32 dimensions", self.run_job(job | SMALL)["choice"])
 
+    def test_a_tilt_in_too_many_dimensions_is_not_silently_wrong(self):
+        chain = "exp(-x[1]^2/2-sum(i=2:40,(x[i]-0.6*x[i-1])^2)/2)/(2*pi)^20"
+        for seed in range(1, 5):
+            job = {"formula": chain, "variables": ["x[40]=-inf:inf"], "seed": seed}
+            self.check_case(job, {"values": [1], "or_warning": True})
+
     def test_they_are_kept_in_checkpoints_and_grids(self):
         self.run_job(CAMEL, "--checkpoint=saved")
         extended = self.run_job(CAMEL, "--checkpoint=saved", "--iterations=3")
