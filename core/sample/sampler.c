@@ -337,7 +337,7 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
         size_t waiting = done == fraction_count ? 1 : (size_t)__builtin_popcountll(done);
         for (depth++; ok && depth > waiting; depth--)
             ok = sums_merge(sample.plan, stack[depth - 2], stack[depth - 1], error);
-        sampler->least_priority = ok ? stack[0]->kept.least : 0;
+        sampler->least_priority = stack[0] ? stack[0]->kept.least : 0;
     }
     for (size_t i = ok ? 1 : 0; i < MAX_DEPTH; i++)
         sums_free(stack[i]);

@@ -374,7 +374,7 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
         run->grid.mixture->stage = plan->mixture ? SEARCH_CHOSEN : SEARCH_OVER;
     if (!step->warmup && run->grid.mixture)
         kept_free(&run->grid.mixture->scouts);
-    if (plan->kept_points == 0)
+    if (!step->warmup || plan->kept_points == 0)
         return true;
     if (!plan->mixture)
         return find_first_channels(run, plan, sums, error);
@@ -383,9 +383,8 @@ bool search_learn(struct run *run, const struct step *step, const struct plan *p
     bool lags = steps >= 2 && is_behind_grid(run);
     size_t copies =
         plan->mixture->guesses > 0 ? 0 : plan->mixture->count - run->grid.mixture->count;
-    struct search_step found = {
-        &sums->kept, plan->mixer, plan->calls,
-        steps,       copies,      .is_last = lags || !has_room(run, steps + 2, plan->calls, left)};
+    bool is_last = lags || !has_room(run, steps + 2, plan->calls, left);
+    struct search_step found = {&sums->kept, plan->mixer, plan->calls, steps, copies, is_last};
     struct mixture *mixture;
     if (!mixture_copy(&mixture, plan->mixture, false, error))
         return false;

@@ -273,7 +273,7 @@ bool cross_note_iteration(struct run *run, struct error *error)
 static bool yields_to_channels(const struct run *run)
 {
     const struct iteration *plus = run_last_training(run);
-    return run->shape.dims > 1 && plus &&
+    return run->shape.dims != 1 && plus &&
            plus->effective_points < CONFIRMING_SHARE * (double)plus->calls &&
            auto_trial_of(run, &channels_candidate);
 }

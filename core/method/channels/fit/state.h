@@ -88,7 +88,7 @@ bool fit_reshape(struct fit *fit, bool may_split, struct error *error);
 
 /* Adds channels for points that lie far above all that there are. It loads the points anew. */
 bool fit_rescue(struct fit *fit, struct error *error);
-/* The same for tails of any form: for points that are higher than all those that lie nearer in. */
+/* The same for tails of any form: for points that lie above a whole shell of points further in. */
 void fit_rescue_far_points(struct fit *fit);
 /* Takes the share of those among the first channels that only climb the slopes of exact ones. It
  * loads the points anew. */
