@@ -44,36 +44,39 @@ void outskirts_add_copies(struct mixture *mixture)
     mixture_round_shares(mixture, SEARCHING_MAP_SHARE);
 }
 
-/* The end of the unit interval that a channel reaches on an axis; 2 if neither. */
-static size_t end_reached(const struct mixture *mixture, size_t index, size_t axis)
+/* Notes the first axis along which the channel has escaped. False if there is none. */
+static bool note_escape(const struct space *space, const struct channel *channel,
+                        struct scaling *scaling)
 {
-    const struct channel *channel = &mixture->channels[index];
     double covariance[TRIANGLE(MAX_CHANNEL_DIMS)];
-    channel_covariance(channel, mixture->space.dims, covariance);
-    double centre = channel->centre[axis];
-    double far = centre + copysign(sqrt(covariance[TRIANGLE(axis) + axis]), centre);
-    if (mixture->space.extents[axis] == EXTENT_INTERVAL || fabs(far) * ESCAPED < 1)
-        return 2;
-    return space_unit(mixture->space.extents[axis], far) > 0.5;
-}
-
-void outskirts_note_escape(const struct mixture *mixture, struct scaling *scaling)
-{
-    if (!scaling || scaling->components > 1 || isinf(scaling->parts[0].beyond))
-        return;
-    for (size_t i = 0; i < mixture->count * scaling->dims; i++) {
-        size_t index = i / scaling->dims;
-        uint32_t axis = (uint32_t)(i % scaling->dims);
-        size_t end = end_reached(mixture, index, axis);
-        enum side side = (end == 1) != scaling->ranges[axis].is_reversed ? SIDE_HIGH : SIDE_LOW;
-        if (end == 2 || mixture->channels[index].share < LEAST_ESCAPED_SHARE ||
-            isfinite(scaling->ranges[axis].ends[side]))
+    channel_covariance(channel, space->dims, covariance);
+    for (uint32_t axis = 0; axis < space->dims; axis++) {
+        double centre = channel->centre[axis];
+        double far = centre + copysign(sqrt(covariance[TRIANGLE(axis) + axis]), centre);
+        if (space->extents[axis] == EXTENT_INTERVAL || fabs(far) * ESCAPED < 1)
+            continue;
+        const struct range *range = &scaling->ranges[axis];
+        bool is_near_one = space_unit(space->extents[axis], far) > 0.5;
+        enum side side = is_near_one != range->is_reversed ? SIDE_HIGH : SIDE_LOW;
+        if (isfinite(range->ends[side]))
             continue;
         struct scaling_part *part = &scaling->parts[0];
         part->beyond = HUGE_VAL;
         part->region = scaling->dims > 1 ? REGION_CORNER : REGION_END;
         part->axis = axis;
         part->side = side;
+        return true;
+    }
+    return false;
+}
+
+void outskirts_note_escape(const struct mixture *mixture, struct scaling *scaling)
+{
+    if (!scaling || scaling->components > 1 || isinf(scaling->parts[0].beyond))
         return;
+    for (size_t i = 0; i < mixture->count; i++) {
+        const struct channel *channel = &mixture->channels[i];
+        if (channel->share >= LEAST_ESCAPED_SHARE && note_escape(&mixture->space, channel, scaling))
+            return;
     }
 }
