@@ -91,9 +91,10 @@ vf_room(core
   LIBS PkgConfig::SLEEF m)
 vf_vector_sources(core
   kernel/channel_points.c kernel/channel_rows.c
-  kernel/generator.c kernel/interpolate.c kernel/lattice.c
+  kernel/generator.c kernel/interpolate.c kernel/lattice.c kernel/neighbours.c
   kernel/points.c kernel/segments.c kernel/summing.c
   scaling/transform_rows.c)
 
-# At -O2, GCC leaves loops of unknown length scalar. It never reorders sums, so the bits stay.
-target_compile_options(core PRIVATE $<$<CONFIG:Release>:-O3>)
+# GCC leaves a loop scalar at -O2 if its length is unknown, and at any level if it holds a comparison
+# that might trap. Neither flag lets it reorder a sum, so the bits stay.
+target_compile_options(core PRIVATE "$<$<CONFIG:Release>:-O3;-fno-trapping-math>")

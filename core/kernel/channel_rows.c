@@ -211,40 +211,6 @@ static void add_products(const double *row, struct rows rows, size_t row_count, 
     }
 }
 
-static void fill_distances(const double *point, size_t dims, struct rows rows, double *distances)
-{
-    for (size_t i = 0; i < rows.count; i += LANES) {
-        struct lanes sums = {0};
-        for (size_t axis = 0; axis < dims; axis++) {
-            EACH_PART (part) {
-                vdouble step =
-                    vload(rows.at + axis * rows.stride + i + part * VECTOR_WIDTH) - point[axis];
-                sums.part[part] += step * step;
-            }
-        }
-        memcpy(distances + i, &sums, sizeof sums);
-    }
-}
-
-static size_t find_least(double *numbers, size_t count)
-{
-    for (size_t i = count; i % LANES != 0; i++)
-        numbers[i] = HUGE_VAL;
-    vdouble least = vsplat(HUGE_VAL), starts = vsplat(0), start = vsplat(0);
-    for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
-        starts = vmax(starts, vkeep(start, vbelow(vload(numbers + i), least)));
-        least = vmin(vload(numbers + i), least);
-        start += VECTOR_WIDTH;
-    }
-    size_t best = 0;
-    for (size_t lane = 0; lane < VECTOR_WIDTH; lane++) {
-        size_t place = (size_t)starts[lane] + lane;
-        if (numbers[place] < numbers[best] || (numbers[place] == numbers[best] && place < best))
-            best = place;
-    }
-    return best;
-}
-
 static void fill_logs(const double *numbers, size_t count, double *logs)
 {
     const uint64_t root_of_half = 0x3fe6a09e667f3bcdU;
@@ -261,5 +227,5 @@ static void fill_logs(const double *numbers, size_t count, double *logs)
     }
 }
 
-const struct channel_kernel VECTOR_NAME(channel_kernel) = {
-    add_density, score, fill_offsets, add_products, fill_distances, find_least, fill_logs};
+const struct channel_kernel VECTOR_NAME(channel_kernel) = {add_density, score, fill_offsets,
+                                                           add_products, fill_logs};

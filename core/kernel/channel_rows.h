@@ -30,10 +30,6 @@ struct channel_kernel {
     void (*offsets)(const struct channel *channel, size_t axis, struct rows rows, double *offsets);
     /* Adds the dot product of `row` and each of the first `row_count` rows to its sum. */
     void (*add_products)(const double *row, struct rows rows, size_t row_count, double *sums);
-    /* The squared distances from a point. */
-    void (*distances)(const double *point, size_t dims, struct rows rows, double *distances);
-    /* The first place of the least number. It overwrites the row's padding. */
-    size_t (*least)(double *numbers, size_t count);
     /* Logarithms within 1e-11. Numbers below the normal ones count as the smallest of those. */
     void (*logs)(const double *numbers, size_t count, double *logs);
 };

@@ -13,8 +13,8 @@ typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 #define EACH_OF_QUAD(k) _Pragma("GCC unroll 4") for (size_t k = 0; (k) < QUAD; (k)++)
 _Static_assert(PANEL_NODES == QUAD * QUAD, "a polynomial is four cubics in the fourth power");
 
-/* Points that go through the axes together. */
-#define GROUP 64
+#define AT_ONCE ((size_t)4) /* vectors of points that go through the axes together */
+#define MOST_COMPARED 32
 
 static void draw_coordinates(const struct map *map, size_t axis, const uint64_t *words,
                              size_t count, double *unit, double *jacobian)
@@ -37,14 +37,30 @@ static void draw_coordinates(const struct map *map, size_t axis, const uint64_t 
     }
 }
 
+/* First among a few of the panels, a vector at a time, and then by halving what lies between. */
 static void find_panels(const struct interpolant_axis *axis, const double *unit, size_t count,
                         const struct panel **panels)
 {
-    for (size_t i = 0; i < count; i++)
-        panels[i] = axis->panels;
-    for (size_t left = axis->panel_count; left > 1; left -= left / 2) {
-        for (size_t i = 0; i < count; i++)
-            panels[i] += (panels[i][left / 2].low <= unit[i]) * (left / 2);
+    const struct panel *last = axis->panels + axis->panel_count - 1;
+    size_t step = power_of_two_from(divide_up(axis->panel_count, MOST_COMPARED));
+    for (size_t i = 0; i < count; i += LANES) {
+        vword higher[PARTS] = {{0}};
+        for (size_t panel = step; panel < axis->panel_count; panel += step) {
+            EACH_PART (part)
+                higher[part] = vcount(higher[part], vbelow(vload(unit + i + part * VECTOR_WIDTH),
+                                                           vsplat(axis->panels[panel].low)));
+        }
+        uint64_t above[LANES];
+        memcpy(above, higher, sizeof above);
+        for (size_t lane = 0; lane < LANES; lane++)
+            panels[i + lane] =
+                axis->panels + ((axis->panel_count - 1) & -step) - above[lane] * step;
+    }
+    for (step /= 2; step > 0; step /= 2) {
+        for (size_t i = 0; i < count; i++) {
+            size_t reach = min(step, (size_t)(last - panels[i]));
+            panels[i] += (panels[i][reach].low <= unit[i]) * reach;
+        }
     }
 }
 
@@ -100,61 +116,72 @@ static void fill(const struct stock *stock, const struct map *map,
 }
 
 /* Multiplies each point's row vector by its matrix, whose entries lie `length` apart. */
-static inline void multiply(const struct interpolant_axis *axis, const double *fibres,
-                            size_t length, size_t count, double (*before)[GROUP],
-                            double (*after)[GROUP])
+static ALWAYS_INLINE void multiply(const struct interpolant_axis *axis, const double *fibres,
+                                   size_t length, size_t vectors, vdouble (*before)[AT_ONCE],
+                                   vdouble (*after)[AT_ONCE])
 {
     for (size_t b = 0; b < axis->rank; b++) {
         const double *entries = fibres + b * length;
-        for (size_t i = 0; i < count; i += VECTOR_WIDTH)
-            vstore(after[b] + i, vload(before[0] + i) * vload(entries + i));
+        vdouble sums[AT_ONCE];
+        EACH_AT_ONCE (k, vectors)
+            sums[k] = before[0][k] * vload(entries + k * VECTOR_WIDTH);
         for (size_t a = 1; a < axis->left_rank; a++) {
             entries += axis->rank * length;
-            for (size_t i = 0; i < count; i += VECTOR_WIDTH)
-                vstore(after[b] + i,
-                       vload(after[b] + i) + vload(before[a] + i) * vload(entries + i));
+            EACH_AT_ONCE (k, vectors)
+                sums[k] += before[a][k] * vload(entries + k * VECTOR_WIDTH);
         }
+        EACH_AT_ONCE (k, vectors)
+            after[b][k] = sums[k];
     }
 }
 
+/* For so many vectors of points, from `done` on. */
 static ALWAYS_INLINE void draw_group(const struct stock *stock, size_t turn, size_t first,
-                                     struct workspace *workspace, size_t done, size_t count)
+                                     struct workspace *workspace, size_t done, size_t vectors)
 {
     const struct interpolant *interpolant = stock->interpolant;
-    size_t length = stock_row_length(stock);
+    const size_t length = stock_row_length(stock), size = stock->size, stride = workspace->stride;
     const double *rows = stock->rows + first + done;
     double *unit = workspace->unit + done;
-    _Alignas(64) double jacobian[GROUP];
-    _Alignas(64) double vectors[2][MAX_CROSS_RANK][GROUP];
+    vdouble jacobian[AT_ONCE], product[AT_ONCE], chains[2][MAX_CROSS_RANK][AT_ONCE];
     size_t current = 0;
-    for (size_t i = 0; i < count; i++)
-        jacobian[i] = vectors[0][0][i] = 1;
-    for (size_t index = 0, moved = 0; index < interpolant->dims; index++) {
+    EACH_AT_ONCE (k, vectors)
+        jacobian[k] = product[k] = chains[0][0][k] = vsplat(1);
+    for (size_t index = 0, moved = 0, dims = interpolant->dims; index < dims; index++) {
         const struct interpolant_axis *axis = &interpolant->axes[index];
-        for (size_t i = 0; i < count; i += VECTOR_WIDTH) {
-            vstore(unit + i, vload(rows + moved + i));
-            vstore(jacobian + i, vload(jacobian + i) * vload(rows + length + moved + i));
+        const size_t fibres = interpolant_fibres(axis);
+        const double *own = rows + moved;
+        EACH_AT_ONCE (k, vectors) {
+            vstore(unit + k * VECTOR_WIDTH, vload(own + k * VECTOR_WIDTH));
+            jacobian[k] *= vload(own + length + k * VECTOR_WIDTH);
         }
-        multiply(axis, rows + STOCK_OWN_ROWS * length + moved, length, count, vectors[current],
-                 vectors[1 - current]);
-        current = 1 - current;
-        rows += (STOCK_OWN_ROWS + interpolant_fibres(axis)) * length;
-        unit += workspace->stride;
+        own += STOCK_OWN_ROWS * length;
+        if (fibres == 1) {
+            EACH_AT_ONCE (k, vectors)
+                product[k] *= vload(own + k * VECTOR_WIDTH);
+        } else {
+            multiply(axis, own, length, vectors, chains[current], chains[1 - current]);
+            current = 1 - current;
+        }
+        rows += (STOCK_OWN_ROWS + fibres) * length;
+        unit += stride;
         moved += turn;
-        moved -= moved >= stock->size ? stock->size : 0;
+        moved -= moved >= size ? size : 0;
     }
-    memcpy(workspace->jacobian + done, jacobian, count * sizeof(double));
-    memcpy(workspace->baseline + done, vectors[current][0], count * sizeof(double));
+    EACH_AT_ONCE (k, vectors) {
+        vstore(workspace->jacobian + done + k * VECTOR_WIDTH, jacobian[k]);
+        vstore(workspace->baseline + done + k * VECTOR_WIDTH, product[k] * chains[current][0][k]);
+    }
 }
 
 static void draw(const struct stock *stock, size_t turn, size_t first, struct workspace *workspace)
 {
     size_t count = padded(workspace->count);
     size_t done = 0;
-    for (; done + GROUP <= count; done += GROUP)
-        draw_group(stock, turn, first, workspace, done, GROUP);
-    if (done < count)
-        draw_group(stock, turn, first, workspace, done, count - done);
+    for (; done + AT_ONCE * VECTOR_WIDTH <= count; done += AT_ONCE * VECTOR_WIDTH)
+        draw_group(stock, turn, first, workspace, done, AT_ONCE);
+    for (; done < count; done += VECTOR_WIDTH)
+        draw_group(stock, turn, first, workspace, done, 1);
 }
 
 static bool subtract(const struct workspace *workspace, double integral, double *values)

@@ -51,6 +51,7 @@ struct workspace {
     double *unit;        /* [dims][stride] */
     int32_t *bins;       /* [dims][stride] */
     const double *edges; /* that points are drawn through in place of the map's, or NULL */
+    bool is_sorted;      /* the first coordinates rise, up to the padding */
     _Alignas(64) double ones[ROW];
     _Alignas(64) double share[ROW]; /* 1 / (hypercubes * points in this one) */
     _Alignas(64) double jacobian[ROW];

@@ -17,6 +17,7 @@
 #define EACH_LANE(lane) \
     _Pragma("GCC unroll 8") for (size_t lane = 0; (lane) < VECTOR_WIDTH; (lane)++)
 #define EACH_PART(part) _Pragma("GCC unroll 4") for (size_t part = 0; (part) < PARTS; (part)++)
+#define EACH_AT_ONCE(k, count) _Pragma("GCC unroll 4") for (size_t k = 0; (k) < (count); (k)++)
 
 typedef int32_t vindex __attribute__((vector_size(4 * VECTOR_WIDTH)));
 typedef double vpair __attribute__((vector_size(16), may_alias));
@@ -48,6 +49,18 @@ static inline vdouble vkeep(vdouble value, vchoice choice)
     return _mm512_maskz_mov_pd(choice, value);
 #else
     return (vdouble)((vword)value & choice);
+#endif
+}
+
+/* A bit for each chosen lane. */
+static inline unsigned vchosen(vchoice choice)
+{
+#if VECTOR_WIDTH == 8
+    return choice;
+#elif VECTOR_WIDTH == 4
+    return (unsigned)_mm256_movemask_pd((vdouble)choice);
+#else
+    return (unsigned)((choice[0] & 1) | (choice[1] & 2));
 #endif
 }
 

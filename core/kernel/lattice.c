@@ -2,11 +2,15 @@
 
 #include "core/kernel/lanes.h"
 
+#include <math.h>
+
 #define BELOW_ONE (1 - 0x1p-53)
 
-static uint64_t reverse_bits(uint64_t word)
+static inline vword reverse_bits(vword word)
 {
-    word = __builtin_bswap64(word);
+    word = word << 32 | word >> 32;
+    word = (word & 0x0000ffff0000ffffU) << 16 | (word >> 16 & 0x0000ffff0000ffffU);
+    word = (word & 0x00ff00ff00ff00ffU) << 8 | (word >> 8 & 0x00ff00ff00ff00ffU);
     word = (word & 0x0f0f0f0f0f0f0f0fU) << 4 | (word >> 4 & 0x0f0f0f0f0f0f0f0fU);
     word = (word & 0x3333333333333333U) << 2 | (word >> 2 & 0x3333333333333333U);
     return (word & 0x5555555555555555U) << 1 | (word >> 1 & 0x5555555555555555U);
@@ -39,13 +43,31 @@ static void draw(struct workspace *workspace, const struct lattice_axis *axes, s
 {
     size_t count = padded(workspace->count);
     uint64_t *reversed = workspace->spare.words;
-    for (size_t i = 0; i < count; i++) {
-        reversed[i] = reverse_bits(first + i);
-        workspace->jacobian[i] = 1;
+    vword numbers = (vword){0} + first;
+    EACH_LANE (lane)
+        numbers[lane] += lane;
+    for (size_t i = 0; i < count; i += VECTOR_WIDTH, numbers += VECTOR_WIDTH) {
+        vword words = reverse_bits(numbers);
+        memcpy(reversed + i, &words, sizeof words);
+        vstore(workspace->jacobian + i, vsplat(1));
     }
     for (size_t axis = 0; axis < dims; axis++)
         draw_row(&axes[axis], reversed, count, workspace->unit + axis * workspace->stride,
                  workspace->jacobian);
 }
 
-const struct lattice_kernel VECTOR_NAME(lattice_kernel) = {draw};
+static bool are_finite(const double *values, size_t count)
+{
+    vword faults = {0};
+    size_t i = 0;
+    for (; i + VECTOR_WIDTH <= count; i += VECTOR_WIDTH)
+        faults |= (vword)vmagnitude(vload(values + i) * 0);
+    bool finite = true;
+    for (; i < count; i++)
+        finite = finite && isfinite(values[i]);
+    EACH_LANE (lane)
+        finite = finite && faults[lane] == 0;
+    return finite;
+}
+
+const struct lattice_kernel VECTOR_NAME(lattice_kernel) = {draw, are_finite};

@@ -16,6 +16,7 @@ struct lattice_kernel {
     /* Fills the coordinates and Jacobians of a batch that is laid out. */
     void (*draw)(struct workspace *workspace, const struct lattice_axis *axes, size_t dims,
                  uint64_t first);
+    bool (*are_finite)(const double *values, size_t count);
 };
 
 SIMD_DECLARE(struct lattice_kernel, lattice_kernel);

@@ -196,15 +196,29 @@ static inline void sobol_groups(const struct sobol_axis *axis, uint64_t group, s
     }
 }
 
+/* What draw_row makes of given words and a single bin. */
+static void draw_evenly(struct row row, const uint64_t *words)
+{
+    for (size_t i = 0; i < row.count; i += VECTOR_WIDTH)
+        vstore(row.unit + i,
+               (vone_point(vload_words(words + i) >> 12) - BELOW_ONE) * row.bins_per_stratum);
+}
+
 static void sobol(struct workspace *workspace, const struct plan *plan,
                   const struct sobol_axis *axes, uint64_t first)
 {
     size_t skipped = first % LANES;
+    bool is_even = plan->map.bins == 1 && plan->training == TRAINING_NONE;
+    if (is_even)
+        memcpy(workspace->jacobian, workspace->ones, padded(workspace->count) * sizeof(double));
     for (size_t axis = 0; axis < plan->shape.dims; axis++) {
         struct row row = row_of(workspace, plan, axis, axis == 0);
         sobol_groups(&axes[axis], first / LANES, skipped + row.count, workspace->spare.words);
-        draw_row(row, (struct source){GIVEN_WORDS, .words = workspace->spare.words + skipped,
-                                      .floor = -BELOW_ONE});
+        const uint64_t *words = workspace->spare.words + skipped;
+        if (is_even)
+            draw_evenly(row, words);
+        else
+            draw_row(row, (struct source){GIVEN_WORDS, .words = words, .floor = -BELOW_ONE});
     }
 }
 

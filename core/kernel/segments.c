@@ -86,16 +86,36 @@ static inline void number_points(struct workspace *workspace, const double *shar
     }
 }
 
+/* A batch lies in one sequence. That is no part of the domain, but its mean divides in the same
+ * way. */
+static void walk_in_sequence(struct workspace *workspace, const struct plan *plan,
+                             struct cursor *cursor)
+{
+    double size = (double)(int64_t)cursor->size;
+    vdouble share = vsplat(1 / (double)(int64_t)plan->hypercubes * (1 / size));
+    for (size_t i = 0, end = padded(workspace->count); i < end; i += VECTOR_WIDTH)
+        vstore(workspace->share + i, share);
+    workspace->segment_count = 1;
+    workspace->first_hypercube = cursor->hypercube;
+    workspace->offsets[1] = (uint32_t)workspace->count;
+    workspace->sizes[0] = size;
+    cursor->point += workspace->count;
+    cursor->hypercube += cursor->point == (cursor->hypercube + 1) * cursor->size;
+}
+
 static void walk(struct workspace *workspace, const struct plan *plan, struct cursor *cursor)
 {
     _Alignas(64) double shares[SEGMENTS];
+    if (plan->sequences > 0) {
+        walk_in_sequence(workspace, plan, cursor);
+        return;
+    }
     for (size_t i = 0; i <= MAX_BATCH; i += sizeof(vword))
         memcpy(workspace->marks + i, &(vword){0}, sizeof(vword));
     if (cursor->starts)
         list_segments(workspace, cursor, true);
     else
         list_segments(workspace, cursor, false);
-    /* Sobol sequences are not parts of the domain, but their mean divides in the same way. */
     size_segments(workspace, 1 / (double)(int64_t)plan->hypercubes, shares);
     number_points(workspace, shares);
 }

@@ -28,6 +28,12 @@ void sobol_directions(size_t axis, size_t bits, uint64_t *directions)
     }
 }
 
+static void fill_first(struct sobol_axis *axis)
+{
+    for (unsigned i = 1; i < LANES; i++)
+        axis->first[i] = axis->first[i & (i - 1)] ^ axis->directions[__builtin_ctz(i)];
+}
+
 static void scramble_axis(struct sobol_axis *axis, size_t bits, const uint64_t *random)
 {
     /* Column b of a triangular matrix: bit b itself, and random bits after it. */
@@ -41,8 +47,7 @@ static void scramble_axis(struct sobol_axis *axis, size_t bits, const uint64_t *
         axis->directions[k] = scrambled << (64 - SOBOL_BITS);
     }
     axis->first[0] = random[SOBOL_BITS];
-    for (unsigned i = 1; i < LANES; i++)
-        axis->first[i] = axis->first[i & (i - 1)] ^ axis->directions[__builtin_ctz(i)];
+    fill_first(axis);
 }
 
 void sobol_scramble(struct sobol_axis *axes, size_t dims, uint64_t points,
@@ -54,5 +59,49 @@ void sobol_scramble(struct sobol_axis *axes, size_t dims, uint64_t points,
         const uint64_t *random = kernel->take(generator, padded(SOBOL_BITS + 1));
         sobol_directions(axis, bits, axes[axis].directions);
         scramble_axis(&axes[axis], bits, random);
+    }
+}
+
+/* The sum of the direction numbers that the bits of `choice` pick. */
+static uint64_t combine(const uint64_t *directions, uint64_t choice)
+{
+    uint64_t word = 0;
+    for (; choice != 0; choice &= choice - 1)
+        word ^= directions[__builtin_ctzll(choice)];
+    return word;
+}
+
+/* The choice that gives the first axis the leading digits of a word. Each of its direction numbers
+ * begins one digit after the last. */
+static uint64_t solve(const uint64_t *directions, size_t bits, uint64_t word)
+{
+    uint64_t choice = 0;
+    for (size_t k = 0; k < bits; k++) {
+        uint64_t digit = word >> (63 - k) & 1;
+        choice |= digit << k;
+        word ^= directions[k] & -digit;
+    }
+    return choice;
+}
+
+void sobol_sort(struct sobol_axis *axes, size_t dims, uint64_t first, uint64_t count)
+{
+    const size_t lane_bits = (size_t)__builtin_ctz(LANES);
+    size_t bits = (size_t)__builtin_ctzll(count);
+    uint64_t start = (first ^ first >> 1) & -count;
+    start ^= solve(axes->directions, bits, axes->first[0] ^ combine(axes->directions, start));
+    /* Groups come in Gray's order, so their directions each flip all the digits that a carry does.
+     */
+    uint64_t choices[SOBOL_BITS];
+    for (size_t k = 0; k < bits; k++) {
+        choices[k] = solve(axes->directions, bits, UINT64_C(1) << (64 - bits + k));
+        choices[k] ^= k > lane_bits ? choices[k - 1] : 0;
+    }
+    for (struct sobol_axis *axis = axes; axis < axes + dims; axis++) {
+        const struct sobol_axis old = *axis;
+        for (size_t k = 0; k < bits; k++)
+            axis->directions[k] = combine(old.directions, choices[k]);
+        axis->first[0] ^= combine(old.directions, start);
+        fill_first(axis);
     }
 }

@@ -12,4 +12,8 @@ void sobol_directions(size_t axis, size_t bits, uint64_t *directions);
 void sobol_scramble(struct sobol_axis *axes, size_t dims, uint64_t points,
                     const struct generator_kernel *kernel, struct generator *generator);
 
+/* Renumbers the points from `first` on, so that the first `count` of the sequence are those, by
+ * rising first coordinate. `count` is a power of two that divides `first`, and at least LANES. */
+void sobol_sort(struct sobol_axis *axes, size_t dims, uint64_t first, uint64_t count);
+
 #endif

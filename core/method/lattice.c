@@ -104,6 +104,8 @@ static bool is_beside_a_limit(const struct drawing *drawing, size_t point)
 
 static void forgive_limits(const struct drawing *drawing, double *values)
 {
+    if (SIMD_PICK(drawing->simd, lattice_kernel)->are_finite(values, drawing->workspace.count))
+        return;
     for (size_t i = 0; i < drawing->workspace.count; i++) {
         if (!isfinite(values[i]) && is_beside_a_limit(drawing, i))
             values[i] = 0;

@@ -102,6 +102,13 @@ static void shift_map(struct drawing *drawing, double *edges)
     drawing->workspace.edges = edges;
 }
 
+/* A point's first coordinate picks its channel, and a batch of one channel is the cheapest. */
+static bool is_sorted(const struct plan *plan, uint64_t size)
+{
+    return plan->mixer && size >= LANES && size == power_of_two_in(size) &&
+           plan->sequence_offset % size == 0;
+}
+
 static void draw(struct drawing *drawing)
 {
     const struct plan *plan = drawing->plan;
@@ -109,18 +116,22 @@ static void draw(struct drawing *drawing)
     struct workspace *workspace = &drawing->workspace;
     struct cursor *cursor = &drawing->cursor;
     uint64_t taken = cursor->point - cursor->hypercube * cursor->size;
+    workspace->is_sorted = is_sorted(plan, cursor->size);
     if (taken == 0 || !scratch->is_scrambled) {
         scratch->is_scrambled = true;
         drawing->random->seed(&drawing->generator,
                               (struct generator_key){plan->seed, plan->stream, cursor->hypercube});
         sobol_scramble(scratch->axes, plan->shape.dims, plan->sequence_offset + cursor->size,
                        drawing->random, &drawing->generator);
+        if (workspace->is_sorted)
+            sobol_sort(scratch->axes, plan->shape.dims, plan->sequence_offset, cursor->size);
         if (plan->shift > 0)
             shift_map(drawing, (double *)(scratch->axes + plan->shape.dims));
     }
     workspace->count = min(workspace->count, cursor->size - taken);
     drawing->segments->walk(workspace, plan, cursor);
-    drawing->points->sobol(workspace, plan, scratch->axes, plan->sequence_offset + taken);
+    drawing->points->sobol(workspace, plan, scratch->axes,
+                           (workspace->is_sorted ? 0 : plan->sequence_offset) + taken);
 }
 
 static const struct rule sobol_rule = {

@@ -1,6 +1,6 @@
 /* A bounded sample of an iteration's points, which channels are fitted to.
  *
- * A point's priority is its contribution over a random number that its place in the iteration
+ * A point's priority is its contribution over a number that its place in the iteration
  * fixes, and those of the highest priority are kept (Duffield, Lund and Thorup's priority
  * sampling). So any cut into fractions, merged in any order, keeps the same points. */
 #ifndef CORE_SAMPLE_KEPT_H
@@ -39,6 +39,17 @@ static inline const double *kept_point(const struct kept *kept, size_t dims, siz
 
 double kept_priority(const double *point);
 
+/* Up to MAX_BATCH points in a row. */
+struct offer {
+    uint64_t first_place;
+    size_t count;
+    const double *values, *weights;
+    const double *units; /* [axis * stride + i] */
+    size_t stride;
+};
+
+/* Appends those that might stay. */
+bool kept_offer(struct kept *kept, const struct offer *offer, size_t dims, struct error *error);
 /* Appends numbers. It may then hold more points than its plan keeps, until kept_trim. */
 bool kept_append(struct kept *kept, const double *numbers, size_t length, struct error *error);
 /* Leaves it empty. */

@@ -27,8 +27,7 @@ struct sampler {
     /* The fraction that is being drawn. */
     const struct rule *rule;
     uint64_t begin, end;
-    /* Its node has enough points of this priority, so one below it could not stay. */
-    double least_priority;
+    struct kept kept; /* of its whole node */
 };
 
 struct sampler *sampler_new(enum simd simd)
@@ -115,6 +114,7 @@ static bool begin_fraction(struct sampler *sampler, struct sample sample, uint64
     uint64_t hypercube = plan_hypercube_at(plan, portion, point);
     sampler->drawing.plan = plan;
     sampler->drawing.workspace.edges = NULL;
+    sampler->drawing.workspace.is_sorted = false;
     sampler->drawing.cursor = (struct cursor){
         .point = point,
         .hypercube = hypercube,
@@ -259,29 +259,25 @@ static bool sum_batch(struct sampler *sampler, const struct evaluator *evaluator
 }
 
 /* Adds the points of the batch that was just summed to those that are kept. */
-static bool keep_batch(const struct sampler *sampler, struct kept *kept, struct error *error)
+static bool keep_batch(struct sampler *sampler, struct error *error)
 {
     const struct workspace *workspace = &sampler->drawing.workspace;
+    const struct plan *plan = sampler->drawing.plan;
+    struct kept *kept = &sampler->kept;
     size_t dims = sampler->shape.dims;
-    size_t most = sampler->drawing.plan->kept_points;
     uint64_t first = sampler->drawing.cursor.point - workspace->count;
+    double weights[MAX_BATCH], values[MAX_BATCH];
     for (size_t i = 0; i < workspace->count; i++) {
-        double point[KEPT_UNIT + MAX_CHANNEL_DIMS];
-        point[KEPT_PLACE] = (double)(first + i);
-        point[KEPT_WEIGHT] = workspace->jacobian[i] * workspace->share[i];
-        point[KEPT_VALUE] = sampler->drawing.plan->needs
-                                ? workspace->contributions[i] / point[KEPT_WEIGHT]
-                                : fabs(sampler->values[i]);
-        if (!isnormal(point[KEPT_VALUE]) || !isnormal(point[KEPT_WEIGHT]) ||
-            kept_priority(point) < max_real(sampler->least_priority, kept->least))
-            continue;
-        for (size_t axis = 0; axis < dims; axis++)
-            point[KEPT_UNIT + axis] = workspace->unit[axis * workspace->stride + i];
-        if (!kept_append(kept, point, KEPT_UNIT + dims, error))
-            return false;
+        weights[i] = workspace->jacobian[i] * workspace->share[i];
+        values[i] =
+            plan->needs ? workspace->contributions[i] / weights[i] : fabs(sampler->values[i]);
     }
-    bool is_last = sampler->drawing.cursor.point == sampler->end;
-    return (!is_last && kept_count(kept, dims) < 3 * most) || kept_trim(kept, dims, most, error);
+    return kept_offer(kept,
+                      &(struct offer){first, workspace->count, values, weights, workspace->unit,
+                                      workspace->stride},
+                      dims, error) &&
+           (kept_count(kept, dims) < 2 * (size_t)plan->kept_points ||
+            kept_trim(kept, dims, plan->kept_points, error));
 }
 
 /* The hypercube that a cut between fractions, just before `point`, goes through, or else
@@ -312,7 +308,7 @@ static bool sum_fraction(struct sampler *sampler, struct sample sample,
     while (sampler->drawing.cursor.point < sampler->end) {
         draw_batch(sampler, evaluator);
         if (!sum_batch(sampler, evaluator, sums, error) ||
-            (plan->kept_points > 0 && !keep_batch(sampler, &sums->kept, error)))
+            (plan->kept_points > 0 && !keep_batch(sampler, error)))
             return false;
     }
     return true;
@@ -326,7 +322,6 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
     struct sums *stack[MAX_DEPTH] = {NULL};
     size_t depth = 0;
     bool ok = true;
-    sampler->least_priority = 0;
     for (uint64_t done = 1; ok && done <= fraction_count; done++, sample.first_fraction++) {
         if (stack[depth])
             sums_clear(stack[depth]);
@@ -337,8 +332,13 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
         size_t waiting = done == fraction_count ? 1 : (size_t)__builtin_popcountll(done);
         for (depth++; ok && depth > waiting; depth--)
             ok = sums_merge(sample.plan, stack[depth - 2], stack[depth - 1], error);
-        sampler->least_priority = stack[0] ? stack[0]->kept.least : 0;
     }
+    ok = ok && kept_trim(&sampler->kept, sample.plan->shape.dims, sample.plan->kept_points, error);
+    if (ok)
+        stack[0]->kept = sampler->kept;
+    else
+        kept_free(&sampler->kept);
+    sampler->kept = (struct kept){0};
     for (size_t i = ok ? 1 : 0; i < MAX_DEPTH; i++)
         sums_free(stack[i]);
     return ok ? stack[0] : NULL;

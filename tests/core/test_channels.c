@@ -1,5 +1,6 @@
 /* Mixtures of channels: their density, the points that are kept for them, and their fit. */
 #include "core/kernel/channel_rows.h"
+#include "core/kernel/neighbours.h"
 #include "core/method/channels/lost.h"
 #include "tests/core/fixture.h"
 #include "tests/harness.h"
@@ -41,6 +42,8 @@ static struct mixture *random_mixture(uint64_t *random)
             for (size_t before = 0; before <= axis; before++)
                 channel->factor[TRIANGLE(axis) + before] =
                     before < axis ? 10 * test_uniform(random) - 5 : 0.5 + 8 * test_uniform(random);
+            memset(channel->factor + TRIANGLE(axis), 0,
+                   test_below(random, axis + 1) * sizeof *channel->factor);
         }
     }
     mixture_round_shares(mixture, 0.3);
@@ -63,10 +66,12 @@ static struct plan *plan_through(struct mixture *mixture, const char *settings)
 static void any_mixture_gives_the_integral_with_the_same_bits_on_every_path(void)
 {
     struct problem problem = {cube, slope, 1};
-    for (uint64_t seed = 1; seed <= 24; seed++) {
+    for (uint64_t seed = 1; seed <= 36; seed++) {
         uint64_t random = seed;
-        struct plan *plan =
-            plan_through(random_mixture(&random), "method=sobol calls=32768 warmup_iterations=0");
+        /* Sequences come sorted by channel, and strata do not. */
+        struct plan *plan = plan_through(random_mixture(&random),
+                                         seed % 3 ? "method=sobol calls=32768 warmup_iterations=0"
+                                                  : "method=plus calls=131071 warmup_iterations=0");
         plan->kept_points = 100;
         struct sums *sums = sample_whole(plan, &problem, SIMD_PORTABLE);
         double total = 0;
@@ -89,7 +94,7 @@ static void any_mixture_gives_the_integral_with_the_same_bits_on_every_path(void
 
 enum {
     POINTS = 64,
-    FITTING_ROWS = 7
+    FITTING_ROWS = 6
 };
 
 static void run_fitting_loops(enum simd simd, const struct mixture *mixture, struct rows rows,
@@ -99,8 +104,7 @@ static void run_fitting_loops(enum simd simd, const struct mixture *mixture, str
     kernel->score(mixture, mixture->channels, DIMS - 1, rows,
                   &(struct scores){out[0], out[1], out[2], out[3]});
     kernel->add_products(out[0], rows, DIMS, out[4]);
-    kernel->distances(out[4], DIMS, rows, out[5]);
-    kernel->logs(out[1], POINTS, out[6]);
+    kernel->logs(out[1], POINTS, out[5]);
 }
 
 static void the_loops_of_the_fit_have_the_same_bits_on_every_path(void)
@@ -115,7 +119,7 @@ static void the_loops_of_the_fit_have_the_same_bits_on_every_path(void)
         double first[FITTING_ROWS][POINTS] = {{0}};
         run_fitting_loops(SIMD_PORTABLE, mixture, rows, first);
         for (size_t i = 0; i < POINTS; i++)
-            CHECK(fabs(first[6][i] - log(first[1][i])) < 1e-11, "log of %g", first[1][i]);
+            CHECK(fabs(first[5][i] - log(first[1][i])) < 1e-11, "log of %g", first[1][i]);
         for (enum simd simd = SIMD_AVX2; simd < SIMD_COUNT; simd++) {
             if (!simd_is_available(simd))
                 continue;
@@ -124,6 +128,54 @@ static void the_loops_of_the_fit_have_the_same_bits_on_every_path(void)
             CHECK(same_numbers(first, other, (size_t)FITTING_ROWS * POINTS), "seed %d", (int)seed);
         }
         mixture_free(mixture);
+    }
+}
+
+static float distance_between(const struct crowd *crowd, size_t a, size_t b)
+{
+    float sum = 0;
+    for (const float *row = crowd->at; row < crowd->at + DIMS * crowd->stride; row += crowd->stride)
+        sum += (row[a] - row[b]) * (row[a] - row[b]);
+    return sum;
+}
+
+static void check_neighbours(const struct neighbours_kernel *kernel, const struct crowd *crowd)
+{
+    neighbour nearest[POINTS];
+    kernel->nearest_before(crowd, nearest);
+    for (size_t point = 1; point < crowd->count; point++) {
+        size_t best = 0, nearer = 0;
+        for (size_t other = 0; other < point; other++) {
+            if (distance_between(crowd, point, other) < distance_between(crowd, point, best))
+                best = other;
+        }
+        float gap = distance_between(crowd, point, best);
+        CHECK(neighbour_point(nearest[point]) == best && neighbour_distance(nearest[point]) == gap,
+              "point %zu of %zu", point, crowd->count);
+        float least = INFINITY, found;
+        for (size_t other = point + 1; other < crowd->count; other++) {
+            nearer += distance_between(crowd, point, other) < gap;
+            least = fminf(least, distance_between(crowd, point, other));
+        }
+        CHECK(kernel->count_nearer(crowd, point, point + 1, gap, &found) == nearer &&
+                  (found == least || isinf(least)),
+              "after point %zu of %zu", point, crowd->count);
+    }
+}
+
+/* Small whole numbers make the distances exact, and many of them equal. */
+static void every_path_finds_the_nearest_neighbours(void)
+{
+    uint64_t random = 1;
+    for (size_t count = 1; count <= POINTS; count++) {
+        float places[DIMS * POINTS];
+        for (size_t i = 0; i < sizeof places / sizeof *places; i++)
+            places[i] = (float)test_below(&random, 12);
+        for (enum simd simd = SIMD_PORTABLE; simd < SIMD_COUNT; simd++) {
+            if (simd_is_available(simd))
+                check_neighbours(SIMD_PICK(simd, neighbours_kernel),
+                                 &(struct crowd){places, DIMS, count, POINTS});
+        }
     }
 }
 
@@ -229,6 +281,7 @@ static void mass_that_the_warm_up_saw_is_missed(void)
 
 TEST_MAIN(TEST(any_mixture_gives_the_integral_with_the_same_bits_on_every_path),
           TEST(the_loops_of_the_fit_have_the_same_bits_on_every_path),
+          TEST(every_path_finds_the_nearest_neighbours),
           TEST(the_kept_points_are_those_of_the_highest_priority),
           TEST(a_plan_with_a_faulty_mixture_is_refused), TEST(two_tilted_peaks_get_a_channel_each),
           TEST(mass_that_the_warm_up_saw_is_missed))

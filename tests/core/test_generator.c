@@ -126,6 +126,35 @@ static void scrambled_sequences_stay_nets(void)
     CU_ASSERT_PTR_NULL(memchr(hit, 0, sizeof hit));
 }
 
+/* In the order in which batches are drawn. */
+static uint64_t drawn_point(const struct sobol_axis *axis, unsigned index)
+{
+    return sobol_point(axis, (index ^ index >> 1) / LANES * LANES + index % LANES);
+}
+
+static void sorting_a_run_of_a_sequence_keeps_its_points(void)
+{
+    enum {
+        DIMS = 5
+    };
+    for (unsigned count = LANES; count <= 512; count *= 4) {
+        for (unsigned first = 0; first <= 5 * count; first += count) {
+            struct sobol_axis axes[DIMS], sorted[DIMS];
+            generator_kernel_portable.seed(&generator, (struct generator_key){count, first, 3});
+            sobol_scramble(axes, DIMS, first + count, &generator_kernel_portable, &generator);
+            memcpy(sorted, axes, sizeof axes);
+            sobol_sort(sorted, DIMS, first, count);
+            for (unsigned i = first; i < first + count; i++) {
+                unsigned place = (unsigned)(drawn_point(axes, i) >> (64 - __builtin_ctz(count)));
+                for (size_t axis = 0; axis < DIMS; axis++)
+                    CHECK(drawn_point(sorted + axis, place) == drawn_point(axes + axis, i),
+                          "point %u of %u from %u", i, count, first);
+            }
+        }
+    }
+}
+
 TEST_MAIN(TEST(words_follow_the_recurrence), TEST(neighbouring_streams_are_uncorrelated),
           TEST(first_numbers_of_neighbouring_fractions_are_uncorrelated),
-          TEST(directions_are_those_of_joe_and_kuo), TEST(scrambled_sequences_stay_nets))
+          TEST(directions_are_those_of_joe_and_kuo), TEST(scrambled_sequences_stay_nets),
+          TEST(sorting_a_run_of_a_sequence_keeps_its_points))

@@ -7,63 +7,72 @@
 #define BELOW_ONE (1 - 0x1p-53)
 /* Each source has this much more than its outline, so that they divide every place among them. */
 #define LEAST_OUTLINE 1e-300
-#define ROOM (MOST_MIXED_NUMBERS + (MAX_CHANNEL_DIMS + 1) * LANES)
 
-/* The points of a batch in the order of their sources. Rows have LANES more than the batch. */
+/* A batch with its padding, whose points are in the order of their sources. */
 struct sorted {
     const struct mixer *mixer;
     enum simd simd;
-    size_t dims, count, stride;
-    uint16_t places[MAX_BATCH]; /* of the batch's points among these */
+    size_t dims;
+    struct rows units;
+    struct rows coordinates;    /* the same rows, if every range is finite */
     uint16_t ends[MAX_SOURCES]; /* of each source's points */
-    _Alignas(64) double units[ROOM];
-    double coordinates[ROOM];
-    double jacobians[ROW], slopes[ROW];
+    _Alignas(64) double jacobians[MAX_BATCH];
+    double slopes[MAX_BATCH];
+    double own_coordinates[MOST_MIXED_NUMBERS + LANES];
 };
 
-/* Stretches each source's part of the first axis to the whole. */
-static void sort_points(struct sorted *sorted, struct workspace *workspace)
+static size_t source_of(const struct mixer *mixer, double unit)
 {
-    const struct mixer *mixer = sorted->mixer;
-    size_t count = sorted->count;
-    uint16_t sources[MAX_BATCH];
-    memset(sorted->ends, 0, mixer->source_count * sizeof *sorted->ends);
-    for (size_t i = 0; i < count; i++) {
-        double unit = workspace->unit[i];
-        size_t source = mixer->sources[(int32_t)(unit * SHARE_STEPS)];
-        source += unit >= mixer->starts[source + 1];
-        workspace->unit[i] =
-            min_real((unit - mixer->starts[source]) * mixer->inverse_shares[source], BELOW_ONE);
-        sources[i] = (uint16_t)source;
-        sorted->places[i] = sorted->ends[source]++;
+    size_t source = mixer->sources[(int32_t)(unit * SHARE_STEPS)];
+    return source + (unit >= mixer->starts[source + 1]);
+}
+
+/* Moves each point to the place that it notes. */
+static void sort_points(const struct sorted *sorted, uint16_t *places)
+{
+    const struct rows units = sorted->units;
+    uint16_t sources[MAX_BATCH], begins[MAX_SOURCES + 1];
+    memset(begins, 0, (sorted->mixer->source_count + 1) * sizeof *begins);
+    for (size_t i = 0; i < units.count; i++) {
+        sources[i] = (uint16_t)source_of(sorted->mixer, units.at[i]);
+        places[i] = begins[sources[i] + 1]++;
     }
-    uint16_t begins[MAX_SOURCES];
-    for (size_t source = 0, end = 0; source < mixer->source_count; source++) {
-        begins[source] = (uint16_t)end;
-        end += sorted->ends[source];
-        sorted->ends[source] = (uint16_t)end;
-    }
-    for (size_t i = 0; i < count; i++)
-        sorted->places[i] += begins[sources[i]];
+    for (size_t source = 0; source < sorted->mixer->source_count; source++)
+        begins[source + 1] += begins[source];
+    for (size_t i = 0; i < units.count; i++)
+        places[i] += begins[sources[i]];
     for (size_t axis = 0; axis < sorted->dims; axis++) {
-        const double *from = workspace->unit + axis * workspace->stride;
-        double *to = sorted->units + axis * sorted->stride;
-        _Pragma("GCC unroll 8") for (size_t i = 0; i < count; i++) to[sorted->places[i]] = from[i];
-        for (size_t i = 0; i < LANES; i++)
-            to[count + i] = sorted->coordinates[axis * sorted->stride + count + i] = 0.5;
+        double old[MAX_BATCH], *row = units.at + axis * units.stride;
+        memcpy(old, row, units.count * sizeof *row);
+        for (size_t i = 0; i < units.count; i++)
+            row[places[i]] = old[i];
     }
 }
 
-static void restore_order(const struct sorted *sorted, struct workspace *workspace)
+static void restore_order(double *row, const uint16_t *places, size_t count)
 {
-    size_t count = sorted->count;
-    for (size_t axis = 0; axis < sorted->dims; axis++) {
-        const double *from = sorted->units + axis * sorted->stride;
-        double *to = workspace->unit + axis * workspace->stride;
-        _Pragma("GCC unroll 8") for (size_t i = 0; i < count; i++) to[i] = from[sorted->places[i]];
-    }
+    double old[MAX_BATCH];
+    memcpy(old, row, count * sizeof *row);
     for (size_t i = 0; i < count; i++)
-        workspace->jacobian[i] *= sorted->jacobians[sorted->places[i]];
+        row[i] = old[places[i]];
+}
+
+/* Stretches each source's part of the first axis to the whole. */
+static void find_sources(struct sorted *sorted)
+{
+    const struct mixer *mixer = sorted->mixer;
+    double *firsts = sorted->units.at;
+    size_t count = sorted->units.count;
+    size_t last = source_of(mixer, firsts[count - 1]);
+    for (size_t source = 0, begin = 0; source < mixer->source_count; source++) {
+        size_t end = source < last ? begin : count;
+        while (source < last && firsts[end] < mixer->starts[source + 1])
+            end++;
+        double start = mixer->starts[source], stretch = mixer->inverse_shares[source];
+        for (size_t i = begin; i < end; i++)
+            firsts[i] = min_real((firsts[i] - start) * stretch, BELOW_ONE);
+        begin = sorted->ends[source] = (uint16_t)end;
+    }
 }
 
 static void draw_map(struct sorted *sorted)
@@ -76,7 +85,7 @@ static void draw_map(struct sorted *sorted)
     for (size_t axis = 0; axis < sorted->dims; axis++) {
         const double *edges = map_axis(&mixture->map, axis);
         enum extent extent = mixture->space.extents[axis];
-        double *units = sorted->units + axis * sorted->stride;
+        double *units = sorted->units.at + axis * sorted->units.stride;
         for (size_t i = 0; i < count; i++) {
             double position = units[i] * bins;
             int32_t bin = (int32_t)position < bins ? (int32_t)position : bins - 1;
@@ -84,7 +93,7 @@ static void draw_map(struct sorted *sorted)
             units[i] = space_unit(EXTENT_INTERVAL, edges[bin] + (position - bin) * width);
             sorted->jacobians[i] *= width * bins;
             double slope;
-            sorted->coordinates[axis * sorted->stride + i] =
+            sorted->coordinates.at[axis * sorted->units.stride + i] =
                 space_coordinate(extent, units[i], &slope);
             if (extent != EXTENT_INTERVAL)
                 sorted->slopes[i] /= slope;
@@ -92,10 +101,14 @@ static void draw_map(struct sorted *sorted)
     }
 }
 
+/* Whole vectors are drawn, so the last few of the map's points come along, and are then put back.
+ */
 static void draw_channels(struct sorted *sorted)
 {
     const struct mixer *mixer = sorted->mixer;
-    size_t first = sorted->ends[0];
+    const size_t stride = sorted->units.stride;
+    size_t borrowed = sorted->ends[0] % LANES;
+    size_t first = sorted->ends[0] - borrowed;
     struct strand strands[MAX_BATCH];
     size_t count = 0;
     for (size_t k = 0; k < mixer->mixture->count; k++) {
@@ -106,16 +119,20 @@ static void draw_channels(struct sorted *sorted)
     }
     if (count == 0)
         return;
-    strands[count - 1].end = padded(sorted->count - first);
     struct channel_batch batch = {
         .strands = strands,
         .strand_count = count,
         .limits = {mixer->limits[0], mixer->limits[1]},
-        .units = {sorted->units + first, sorted->stride, strands[count - 1].end},
-        .coordinates = sorted->coordinates + first,
+        .units = {sorted->units.at + first, stride, sorted->units.count - first},
+        .coordinates = sorted->coordinates.at + first,
         .jacobians = sorted->jacobians + first,
         .slopes = sorted->slopes + first};
+    double saved[MAX_CHANNEL_DIMS][LANES];
+    for (size_t axis = 0; borrowed > 0 && axis < sorted->dims; axis++)
+        memcpy(saved[axis], batch.units.at + axis * stride, sizeof *saved);
     SIMD_PICK(sorted->simd, channel_points_kernel)->draw(mixer->mixture, &batch);
+    for (size_t axis = 0; borrowed > 0 && axis < sorted->dims; axis++)
+        memcpy(batch.units.at + axis * stride, saved[axis], borrowed * sizeof(double));
 }
 
 /* Notes the outline of a source at its own points, and divides their Jacobians by its share. */
@@ -130,14 +147,13 @@ static void claim(struct sorted *sorted, size_t source, const double *outlines, 
 static void divide_among_sources(struct sorted *sorted)
 {
     const struct mixer *mixer = sorted->mixer;
-    size_t count = sorted->count;
+    size_t count = sorted->units.count;
     _Alignas(64) double own[MAX_BATCH], wide[MAX_BATCH], totals[MAX_BATCH], claims[MAX_BATCH];
     memcpy(totals, sorted->slopes, count * sizeof *totals);
-    mixer_weigh_by_map(mixer, (struct rows){sorted->units, sorted->stride, count}, totals);
+    mixer_weigh_by_map(mixer, sorted->simd, sorted->units, totals);
     claim(sorted, 0, totals, claims);
     for (size_t k = 0; k < mixer->mixture->count; k++) {
-        outline_add(&mixer->outlines[k], mixer->mixture, sorted->simd,
-                    (struct rows){sorted->coordinates, sorted->stride, count},
+        outline_add(&mixer->outlines[k], mixer->mixture, sorted->simd, sorted->coordinates,
                     &(struct outline_rows){own, wide, totals});
         claim(sorted, 2 * k + 1, own, claims);
         claim(sorted, 2 * k + 2, wide, claims);
@@ -146,37 +162,34 @@ static void divide_among_sources(struct sorted *sorted)
         sorted->jacobians[i] *= min_real(claims[i], DBL_MAX) / (totals[i] + LEAST_OUTLINE);
 }
 
-static void draw_single(struct sorted *sorted, struct workspace *workspace)
-{
-    const struct mixer *mixer = sorted->mixer;
-    struct channel_batch batch = {
-        .strands = &(struct strand){mixer->outlines, sorted->count, sorted->count},
-        .strand_count = 1,
-        .limits = {mixer->limits[0], mixer->limits[1]},
-        .units = {workspace->unit, workspace->stride, sorted->count},
-        .coordinates = sorted->coordinates,
-        .jacobians = sorted->jacobians,
-        .slopes = sorted->slopes};
-    SIMD_PICK(sorted->simd, channel_points_kernel)->draw(mixer->mixture, &batch);
-    for (size_t i = 0; i < batch.units.count; i++)
-        workspace->jacobian[i] *= sorted->jacobians[i];
-}
-
 void mixer_draw(const struct mixer *mixer, enum simd simd, struct workspace *workspace)
 {
     struct sorted sorted;
+    const size_t count = padded(workspace->count);
     sorted.mixer = mixer;
     sorted.simd = simd;
     sorted.dims = mixer->mixture->space.dims;
-    sorted.count = padded(workspace->count);
-    sorted.stride = sorted.count + LANES;
-    if (mixer->is_single) {
-        draw_single(&sorted, workspace);
-        return;
+    sorted.coordinates = sorted.units = (struct rows){workspace->unit, workspace->stride, count};
+    for (size_t axis = 0; axis < sorted.dims; axis++) {
+        if (mixer->mixture->space.extents[axis] != EXTENT_INTERVAL)
+            sorted.coordinates.at = sorted.own_coordinates;
     }
-    sort_points(&sorted, workspace);
-    draw_map(&sorted);
+    for (size_t i = workspace->count; i < count; i++)
+        workspace->unit[i] = workspace->unit[i - 1];
+
+    uint16_t places[MAX_BATCH];
+    bool sorts = !workspace->is_sorted && !mixer->is_single;
+    if (sorts)
+        sort_points(&sorted, places);
+    find_sources(&sorted);
     draw_channels(&sorted);
-    divide_among_sources(&sorted);
-    restore_order(&sorted, workspace);
+    draw_map(&sorted);
+    if (!mixer->is_single)
+        divide_among_sources(&sorted);
+    for (size_t axis = 0; sorts && axis <= sorted.dims; axis++)
+        restore_order(axis < sorted.dims ? workspace->unit + axis * workspace->stride
+                                         : sorted.jacobians,
+                      places, count);
+    for (size_t i = 0; i < count; i++)
+        workspace->jacobian[i] *= sorted.jacobians[i];
 }

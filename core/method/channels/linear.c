@@ -7,11 +7,21 @@
 /* A pivot that has lost all but this share of its size is rounding alone. */
 #define LEAST_PIVOT 1e-14
 #define POWER_STEPS 24
+#define LONG_ROW 48
 
 double dot_product(const double *a, const double *b, size_t count)
 {
     double sums[4] = {0};
     size_t i = 0;
+    if (count >= LONG_ROW) { /* more sums, so that more additions are under way */
+        double more[12] = {0};
+        for (; i + 12 <= count; i += 12) {
+            for (size_t lane = 0; lane < 12; lane++)
+                more[lane] += a[i + lane] * b[i + lane];
+        }
+        for (size_t lane = 0; lane < 4; lane++)
+            sums[lane] = more[lane] + more[lane + 4] + more[lane + 8];
+    }
     for (; i + 4 <= count; i += 4) {
         for (size_t lane = 0; lane < 4; lane++)
             sums[lane] += a[i + lane] * b[i + lane];

@@ -52,7 +52,7 @@ static void find_near_limits(struct mixer *mixer)
     }
 }
 
-static void fill_cells(float *cells, const double *edges, size_t bins)
+static void fill_cells(double *cells, const double *edges, size_t bins)
 {
     for (size_t cell = 0, bin = 0; cell < MAP_CELLS; cell++) {
         double low = (double)cell / MAP_CELLS;
@@ -69,15 +69,16 @@ static void fill_cells(float *cells, const double *edges, size_t bins)
                 break;
         }
         bool is_even = widest < MOST_CHANGE_IN_CELL * narrowest;
-        cells[cell] = is_even ? (float)(mass * MAP_CELLS / (double)bins) : 0;
+        cells[cell] = is_even ? mass * MAP_CELLS / (double)bins : 0;
     }
+    cells[MAP_CELLS] = 0;
 }
 
 struct mixer *mixer_new(const struct mixture *mixture)
 {
     const struct map *map = &mixture->map;
     struct mixer *mixer = malloc(sizeof *mixer + mixture->count * sizeof *mixer->outlines +
-                                 sizeof *mixer->map_cells * map->dims * MAP_CELLS);
+                                 sizeof *mixer->map_cells * map->dims * (MAP_CELLS + 1));
     if (!mixer)
         return NULL;
     mixer->mixture = mixture;
@@ -85,30 +86,18 @@ struct mixer *mixer_new(const struct mixture *mixture)
     list_sources(mixer);
     find_near_limits(mixer);
     for (size_t axis = 0; mixer->starts[1] > 0 && map->bins > 1 && axis < map->dims; axis++)
-        fill_cells(mixer->map_cells + axis * MAP_CELLS, map_axis(map, axis), map->bins);
+        fill_cells(mixer->map_cells + axis * (MAP_CELLS + 1), map_axis(map, axis), map->bins);
     return mixer;
 }
 
-static double density_at(const double *edges, size_t bins, double unit)
-{
-    size_t bin = 0;
-    for (size_t left = bins; left > 1; left -= left / 2)
-        bin += left / 2 & -(size_t)(edges[bin + left / 2] <= unit);
-    return 1 / ((edges[bin + 1] - edges[bin]) * (double)bins);
-}
-
-void mixer_weigh_by_map(const struct mixer *mixer, struct rows units, double *numbers)
+void mixer_weigh_by_map(const struct mixer *mixer, enum simd simd, struct rows units,
+                        double *numbers)
 {
     const struct map *map = &mixer->mixture->map;
     for (size_t i = 0; i < units.count; i++)
         numbers[i] *= mixer->starts[1];
-    for (size_t axis = 0; mixer->starts[1] > 0 && map->bins > 1 && axis < map->dims; axis++) {
-        const double *row = units.at + axis * units.stride;
-        const float *cells = mixer->map_cells + axis * MAP_CELLS;
-        for (size_t i = 0; i < units.count; i++) {
-            double density = cells[(int32_t)(row[i] * MAP_CELLS)];
-            numbers[i] *=
-                density > 0 ? density : density_at(map_axis(map, axis), map->bins, row[i]);
-        }
-    }
+    for (size_t axis = 0; mixer->starts[1] > 0 && map->bins > 1 && axis < map->dims; axis++)
+        SIMD_PICK(simd, channel_points_kernel)
+            ->weigh_by_cells(mixer->map_cells + axis * (MAP_CELLS + 1), map, axis,
+                             units.at + axis * units.stride, units.count, numbers);
 }

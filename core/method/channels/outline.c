@@ -25,6 +25,9 @@ static void probe(struct outline *outline, const struct mixture *mixture,
     outline->channel = channel;
     outline->wide_narrowing = channel_wide_narrowing(dims);
     for (size_t axis = 0; axis < dims; axis++) {
+        uint8_t *first = &outline->first_tilts[axis];
+        for (*first = 0; channel->factor[TRIANGLE(axis) + *first] == 0;)
+            ++*first;
         outline->origins[axis] =
             dot_product(channel->factor + TRIANGLE(axis), channel->centre, axis + 1);
         for (size_t i = 0; i < PROBE_ROW; i++) {

@@ -7,6 +7,6 @@
 
 /* Numbers the basins of fitter->all from 0, `most` at most, and writes each point's. Distances are
  * counted in `widths`. Returns how many there are, or 0 if memory ran out. */
-size_t basins_find(struct fitter *fitter, const double *widths, size_t most, double *basins);
+size_t basins_find(const struct fitter *fitter, const double *widths, size_t most, double *basins);
 
 #endif

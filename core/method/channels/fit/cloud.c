@@ -3,6 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/kernel/kernel.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -105,6 +106,7 @@ void cloud_close(struct cloud *cloud, size_t dims, size_t count)
 
 static void pick(double *to, const double *from, const size_t *picks, size_t count)
 {
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++)
         to[i] = from[picks[i]];
 }
@@ -122,29 +124,32 @@ static void copy_picks(const struct fitter *fitter, struct cloud *to, const stru
 }
 
 void cloud_gather(struct fitter *fitter, struct cloud *to, const struct cloud *from,
-                  const double *parts, double least)
+                  const double *parts, const double *wholes, double least)
 {
+    size_t *picks = fitter->picks;
     size_t count = 0;
-    for (size_t i = 0; i < from->count; i++) {
-        fitter->picks[count] = i;
-        count += parts[i] > least;
+    for (size_t i = 0, end = from->count; i < end; i++) {
+        picks[count] = i;
+        count += parts[i] > least * wholes[i];
     }
     copy_picks(fitter, to, from, parts, count);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        to->parts[i] = min_real(to->parts[i] / wholes[picks[i]], 1);
         to->weights[i] *= to->parts[i];
+    }
 }
 
 void cloud_thin(struct fitter *fitter, struct cloud *to, const struct cloud *from, size_t count)
 {
     double step = count < from->count ? cloud_mass(fitter, from) / (double)count : 0;
-    double saved = step / 2;
+    double saved = 0.5;
     size_t taken = 0;
-    for (size_t i = 0; i < from->count; i++) {
-        saved += min_real(from->weights[i], step);
-        bool takes = saved >= step;
-        fitter->picks[taken] = i;
-        taken += takes;
-        saved -= takes ? step : 0;
+    size_t *picks = fitter->picks;
+    double inverse = 1 / max_real(step, DBL_MIN);
+    for (size_t i = 0, end = from->count; i < end; i++) {
+        saved += step > 0 ? min_real(from->weights[i] * inverse, 1) : 1;
+        picks[taken] = i;
+        taken += (size_t)(int64_t)saved > taken;
     }
     copy_picks(fitter, to, from, from->parts, taken);
     for (size_t i = 0; i < taken; i++)

@@ -42,10 +42,10 @@ void cloud_point(const struct cloud *cloud, size_t dims, size_t point, double *o
 /* Sets the count, and pads the rows. */
 void cloud_close(struct cloud *cloud, size_t dims, size_t count);
 
-/* Copies the points of `from` with more than the `least` part, and weighs them by that part. `to`
- * may be `from`. The points' places in `from` stay in fitter->picks. */
+/* Copies the points of `from` with more than the `least` part of their wholes, and weighs them by
+ * that part. `to` may be `from`. The points' places in `from` stay in fitter->picks. */
 void cloud_gather(struct fitter *fitter, struct cloud *to, const struct cloud *from,
-                  const double *parts, double least);
+                  const double *parts, const double *wholes, double least);
 /* Copies about `count` points, the weightier the likelier, with weights that make up for it. */
 void cloud_thin(struct fitter *fitter, struct cloud *to, const struct cloud *from, size_t count);
 

@@ -10,6 +10,8 @@
 #define MORE_POINTS 96 /* than twice the terms */
 /* The width that a finite axis gets if the integrand does not depend on it. */
 #define LEVEL_WIDTH (2 * FLAT_WIDTH)
+#define SLIGHT_MISS 0.01
+#define ROUNDING_MISS 1e-7
 
 /* The logarithms, whole or by the points' parts. */
 static void find_targets(struct fitter *fitter, const struct cloud *cloud, bool in_parts,
@@ -160,6 +162,22 @@ static bool find_gaussian(const struct fitter *fitter, const struct channel *old
     return complete_square(fitter, old, terms, channel) && is_within_reach(space, channel);
 }
 
+/* Tilts that explain less than the fit leaves are noise, and each costs time at every point. */
+static void drop_first_tilts(struct channel *channel, size_t dims, double miss)
+{
+    double covariance[TRIANGLE(MAX_CHANNEL_DIMS)];
+    channel_covariance(channel, dims, covariance);
+    for (size_t axis = 1; axis < dims; axis++) {
+        double *row = channel->factor + TRIANGLE(axis);
+        double explained = 0;
+        for (size_t before = 0; before < axis; before++) {
+            explained += square(row[before]) * covariance[TRIANGLE(before) + before];
+            if (explained < square(miss + ROUNDING_MISS))
+                row[before] = 0;
+        }
+    }
+}
+
 bool parabola_fit(struct fitter *fitter, const struct channel *channel, struct parabola *parabola,
                   struct error *error)
 {
@@ -187,6 +205,8 @@ bool parabola_fit(struct fitter *fitter, const struct channel *channel, struct p
             *parabola = (struct parabola){.channel = tried, .miss = miss};
     }
     free(triangle);
+    if (parabola->miss < SLIGHT_MISS)
+        drop_first_tilts(&parabola->channel, fitter->dims, parabola->miss);
     parabola->was_tried = true;
     find_targets(fitter, &fitter->local, false, fitter->spare[0]);
     parabola->spread = deviation(fitter, &fitter->local, fitter->spare[0]);

@@ -71,7 +71,7 @@ static void measure_points(struct fit *fit)
     fit_fill_row(slopes, rows.count, 1);
     load_units(fit, rows);
     if (mixer)
-        mixer_weigh_by_map(mixer, rows, densities);
+        mixer_weigh_by_map(mixer, fit->fitter.simd, rows, densities);
     convert_units(fit, rows, slopes);
     for (size_t i = 0; i < rows.count; i++)
         densities[i] /= slopes[i];
@@ -151,9 +151,7 @@ void fit_sum_rows(struct fit *fit, double stray_share)
 
 void fit_gather(struct fit *fit, const double *row, const double *totals)
 {
-    for (size_t i = 0; i < fit->fitter.all.count; i++)
-        fit->parts[i] = min_real(row[i] / totals[i], 1);
-    cloud_gather(&fit->fitter, &fit->fitter.local, &fit->fitter.all, fit->parts, LEAST_PART);
+    cloud_gather(&fit->fitter, &fit->fitter.local, &fit->fitter.all, row, totals, LEAST_PART);
 }
 
 double fit_weigh_locally(struct fit *fit, double part, double *cap)

@@ -115,7 +115,7 @@ bool fit_find_stray_channel(struct fit *fit, struct channel *channel)
         if (fit->parts[i] > 0.1 && fit->values[i] > largest)
             largest = fit->values[best = i];
     }
-    cloud_gather(fitter, &fitter->local, all, fit->parts, 0.1);
+    cloud_gather(fitter, &fitter->local, all, fit->parts, fitter->ones, 0.1);
     double mass = cloud_mass(fitter, &fitter->local);
     double widths[MAX_CHANNEL_DIMS];
     if (mass > 0.02 &&

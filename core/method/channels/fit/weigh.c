@@ -54,25 +54,29 @@ void fit_weigh_points(struct fit *fit)
         fit->is_climbing = fit->is_climbing || (k < channels && fit->climbs[k]);
     }
     double *weights = fit->parts;
+    double *inverse_densities = fit->unwanted[0];
     fit_fill_row(weights, count, 0);
+    for (size_t i = 0; i < count; i++)
+        inverse_densities[i] = 1 / fit->densities[i];
     for (size_t k = 0; k <= channels; k++) {
         if (!(sums[k] > 0))
             continue;
         double least = k == channels ? 0 : (fit->climbs[k] ? 1 : 0.02) / (double)channels;
         double mass = max_real(sums[k] * caps[k] / total, least);
         double inverse = 1 / caps[k];
+        double scale = mass / sums[k];
+        double least_part = fit->climbs[k] ? LEAST_PART : 0;
+        const double *row = fit->of_channel[k], *values = fit->values;
         for (size_t i = 0; i < count; i++) {
-            double part = min_real(fit->of_channel[k][i] / fit->densities[i], 1);
-            bool counts = part > LEAST_PART || !fit->climbs[k];
-            weights[i] +=
-                counts ? mass / sums[k] * part * min_real(fit->values[i] * inverse, 1) : 0;
+            double part = min_real(row[i] * inverse_densities[i], 1);
+            weights[i] += scale * (part > least_part ? part : 0) * min_real(values[i] * inverse, 1);
         }
         if (k < channels)
             set_share(fit, k, mass);
     }
     if (!fit->is_climbing && !mixture_is_exact(fit->mixture))
         favour_tails(fit, weights);
-    cloud_gather(fitter, &fitter->all, &fitter->all, weights, 1e-4 / (double)count);
+    cloud_gather(fitter, &fitter->all, &fitter->all, weights, fitter->ones, 1e-4 / (double)count);
     keep_picks(fit, fit->values);
     keep_picks(fit, fit->strays);
     for (size_t k = 0; k < channels; k++)
