@@ -20,6 +20,7 @@
 #define FEWEST_SHARED_CALLS 3072
 /* No further trial is made after one with this share of the error of plus. */
 #define DECISIVE_SHARE 1e-5
+#define STEPS_LEFT 4 /* of warm-up, as a rule, when the first trial has been made */
 #define HIDDEN_JUMP 4.0
 /* One point with this share of the squares is a spike, if the bulk of the points do well. */
 #define SPIKE_SHARE 0.06
@@ -73,13 +74,18 @@ static const struct iteration *plus_trial(const struct run *run)
     return warmups > 0 ? run_training_before(run, run->iterations + warmups) : NULL;
 }
 
-/* How many times its tolerance the error of that step is. */
+/* How many times its tolerance the error of a step is. */
+static double distance_of(const struct run *run, const struct iteration *step)
+{
+    if (step->joint_error > 0 && run->job.rtol > 0)
+        return step->joint_error / run->job.rtol;
+    return step->error / tally_tolerance(run, 0, step->value);
+}
+
 static double distance(const struct run *run)
 {
     const struct iteration *plus = plus_trial(run);
-    if (plus && plus->joint_error > 0 && run->job.rtol > 0)
-        return plus->joint_error / run->job.rtol;
-    return plus ? plus->error / max_real(run->job.atol, run->job.rtol * fabs(plus->value)) : 0;
+    return plus ? distance_of(run, plus) : 0;
 }
 
 bool auto_sees_spikes(const struct run *run)
@@ -227,6 +233,15 @@ static bool rules_suffice(const struct run *run)
     return false;
 }
 
+/* Whether the tolerance is so far that even perfect channels would lead to a further round. */
+static bool is_too_early_for_channels(const struct run *run)
+{
+    const struct iteration *plus = plus_trial(run);
+    return plus && run->shape.components == 1 &&
+           budget_would_leap(run, CHANNELS_BEST * plus->magnitude /
+                                      tally_tolerance(run, 0, plus->value));
+}
+
 /* Fitting channels takes far more time than a trial of the rules. So those go first, unless the
  * search is also needed to find the integrand. */
 static bool offer(const struct run *run, const struct candidate *candidate, offering *take,
@@ -237,7 +252,7 @@ static bool offer(const struct run *run, const struct candidate *candidate, offe
     if (!take || !take(run, left, &taken))
         return false;
     if (candidate == &channels_candidate && search_can_wait(run)) {
-        if (rules_suffice(run))
+        if (rules_suffice(run) || is_too_early_for_channels(run))
             return false;
         if ((!search_doubts_grid(run) && cross_candidate.trial(run, left, step)) ||
             lattice_candidate.trial(run, left / EARLY_SHARE, step))
@@ -279,9 +294,22 @@ static bool is_decisive(const struct run *run, const struct iteration *trial)
             trial->method == METHOD_CROSS && budget_shortfall(run) < 1);
 }
 
+/* Whether the best trial would reach the tolerance for less than the rest of the warm-up costs. */
+static bool is_near_enough(const struct run *run)
+{
+    if (!budget_is_open(&run->job) || (run->shape.components > 1 && run->job.rtol == 0))
+        return false;
+    struct standing best = winner(run);
+    if (!best.candidate || best.candidate == &cross_candidate || best.has_missed ||
+        is_heavy(best.trial) || auto_sees_spikes(run))
+        return false;
+    double needed = (double)best.trial->calls * square(distance_of(run, best.trial));
+    return needed < STEPS_LEFT * (double)budget_warmup_calls(run);
+}
+
 bool auto_is_satisfied(const struct run *run)
 {
-    bool is_satisfied = false;
+    bool is_satisfied = auto_is_choosing(&run->job) && is_near_enough(run);
     for (size_t i = 0; auto_is_choosing(&run->job) && candidates[i]; i++)
         is_satisfied = is_satisfied || is_decisive(run, auto_trial_of(run, candidates[i]));
     return is_satisfied;

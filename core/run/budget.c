@@ -206,6 +206,18 @@ bool budget_has_doubts(const struct run *run)
     return has_doubts;
 }
 
+static uint64_t most_round_calls(const struct run *run)
+{
+    return min(calls_left(run, budget_call_limit(&run->job) / 2) / 8, LARGEST_ROUND_CALLS);
+}
+
+bool budget_would_leap(const struct run *run, double needed)
+{
+    uint64_t calls = ROUND_LEAP * usual_calls(run);
+    return budget_is_frugal(&run->job) && !job_has(&run->job, OPTION_MAX_SECONDS) &&
+           needed / ROUND_SHARE > (double)calls && most_round_calls(run) > calls;
+}
+
 uint64_t budget_next_round_calls(const struct run *run)
 {
     const struct job *job = &run->job;
@@ -218,9 +230,8 @@ uint64_t budget_next_round_calls(const struct run *run)
     double shortfall = budget_shortfall(run);
     const struct method_info *method = method_info(run->choices.method);
     double needed = (double)main_calls * reproducible_pow(shortfall, 1 / method->usual_rate);
-    uint64_t calls = (uint64_t)min_real(needed / ROUND_SHARE, LARGEST_ROUND_CALLS);
-    calls = min(calls, ROUND_LEAP * usual);
-    calls = min(calls, calls_left(run, budget_call_limit(job) / 2) / 8);
+    uint64_t most = min(ROUND_LEAP * usual, most_round_calls(run));
+    uint64_t calls = (uint64_t)min_real(needed / ROUND_SHARE, (double)most);
     /* The calls so far are given up, so a round must promise to be worth more. */
     bool pays = calls >= ROUND_GROWTH * usual && needed > ROUND_GROWTH * (double)main_calls;
     return pays ? power_of_two_in(calls) : 0;

@@ -245,13 +245,18 @@ double tally_modulus(const struct run *run, size_t component)
                                 : reproducible_hypot(value, tally_estimate(run, partner).value);
 }
 
-static double allowed_error(const struct run *run, size_t component)
+double tally_tolerance(const struct run *run, size_t component, double value)
 {
     const struct job *job = &run->job;
     double atol = job->atol;
     if (job->log_integrand && atol > 0 && run->grid.scaling)
         atol = reproducible_exp(reproducible_log(atol) - run->grid.scaling->parts[component].level);
-    return max_real(atol, job->rtol * tally_modulus(run, component));
+    return max_real(atol, job->rtol * fabs(value));
+}
+
+static double allowed_error(const struct run *run, size_t component)
+{
+    return tally_tolerance(run, component, tally_modulus(run, component));
 }
 
 double tally_shortfall(const struct run *run, size_t component)

@@ -42,6 +42,8 @@ double tally_beyond(const struct run *run, size_t component);
 bool tally_diverges_at_limit(const struct run *run, size_t component);
 bool tally_diverges(const struct run *run, size_t component);
 
+/* The error that the job allows a component with this value. */
+double tally_tolerance(const struct run *run, size_t component, double value);
 /* A component's error over what the tolerance allows; infinite if it seems to diverge. */
 double tally_shortfall(const struct run *run, size_t component);
 /* Whether more calls could bring it nearer to the tolerance. */

@@ -3,6 +3,7 @@
 #include "core/base/arithmetic.h"
 #include "core/grid/refine.h"
 #include "core/run/budget.h"
+#include "core/run/tally.h"
 
 #define MOST_TRAININGS 16
 #define MOST_FRUGAL_TRAININGS 3 /* that found the integrand, since a later round can train on */
@@ -71,8 +72,8 @@ static bool has_trained_enough(const struct run *run)
     size_t found = 0;
     for (const struct iteration *each = last; each; each = run_training_before(run, each))
         found += each->effective_points * FEW_POINTS > (double)each->calls;
-    bool is_near = run->shape.components == 1 &&
-                   last->error < 2 * max_real(job->atol, job->rtol * fabs(last->value));
+    bool is_near =
+        run->shape.components == 1 && last->error < 2 * tally_tolerance(run, 0, last->value);
     return found >= MOST_FRUGAL_TRAININGS || is_near || warmup_has_settled(run, last);
 }
 

@@ -8,6 +8,7 @@
 #include "core/method/cross/probe.h"
 #include "core/method/table.h"
 #include "core/run/budget.h"
+#include "core/run/tally.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -57,7 +58,9 @@ static double aim(const struct run *run)
     /* Peaks that points have met may have narrower fellows, of which panels see only the tails. */
     if (!budget_is_frugal(job) || run->shape.dims == 1 || run->iterations[0].role == ROLE_GLIMPSE)
         return FINEST_AIM;
-    double wanted = max_real(job->atol, job->rtol * fabs(last->value)) / last->magnitude;
+    /* Where the interpolant's terms cancel, its panels' errors count for that much more. */
+    double magnitude = max_real(last->magnitude, run->interpolant->magnitude);
+    double wanted = tally_tolerance(run, 0, last->value) / magnitude;
     return max_real(min_real(SHARE_OF_TOLERANCE * wanted, COARSEST_AIM), FINEST_AIM);
 }
 
