@@ -92,7 +92,7 @@ void sobol_sort(struct sobol_axis *axes, size_t dims, uint64_t first, uint64_t c
     start ^= solve(axes->directions, bits, axes->first[0] ^ combine(axes->directions, start));
     /* Groups come in Gray's order, so their directions each flip all the digits that a carry does.
      */
-    uint64_t choices[SOBOL_BITS];
+    uint64_t choices[SOBOL_BITS] = {0};
     for (size_t k = 0; k < bits; k++) {
         choices[k] = solve(axes->directions, bits, UINT64_C(1) << (64 - bits + k));
         choices[k] ^= k > lane_bits ? choices[k - 1] : 0;

@@ -294,7 +294,8 @@ static bool is_decisive(const struct run *run, const struct iteration *trial)
             trial->method == METHOD_CROSS && budget_shortfall(run) < 1);
 }
 
-/* Whether the best trial would reach the tolerance for less than the rest of the warm-up costs. */
+/* Whether the best trial would reach the tolerance for less than the rest of the warm-up costs. It
+ * waits for cross, whose panels follow the tails of peaks that no point has met. */
 static bool is_near_enough(const struct run *run)
 {
     if (!budget_is_open(&run->job) || (run->shape.components > 1 && run->job.rtol == 0))
@@ -304,7 +305,8 @@ static bool is_near_enough(const struct run *run)
         is_heavy(best.trial) || auto_sees_spikes(run))
         return false;
     double needed = (double)best.trial->calls * square(distance_of(run, best.trial));
-    return needed < STEPS_LEFT * (double)budget_warmup_calls(run);
+    return needed < STEPS_LEFT * (double)budget_warmup_calls(run) &&
+           !cross_candidate.trial(run, budget_warmup_left(run), &(struct step){0});
 }
 
 bool auto_is_satisfied(const struct run *run)

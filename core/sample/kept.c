@@ -46,7 +46,7 @@ bool kept_offer(struct kept *kept, const struct offer *offer, size_t dims, struc
 {
     /* This spares the priority's division. Its margins are for rounding, so it loses no point. */
     double bar = min_real(kept->least, DBL_MAX) * (1 - 0x1p-40);
-    uint16_t picks[MAX_BATCH];
+    uint16_t picks[MAX_BATCH] = {0};
     size_t count = 0;
     for (size_t i = 0; i < offer->count; i++) {
         picks[count] = (uint16_t)i;
@@ -122,7 +122,7 @@ bool kept_trim(struct kept *kept, size_t dims, size_t most, struct error *error)
     for (size_t i = 0, stay = 0; i < count; i++) {
         bool is_tie = priorities[i] == least && ties > 0;
         staying[stay] = (double)(int64_t)i;
-        stay += (priorities[i] > least) | is_tie ? 1 : 0;
+        stay += (size_t)((priorities[i] > least) | is_tie);
         ties -= is_tie;
     }
     for (size_t i = 0; i < most; i++)

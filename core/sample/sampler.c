@@ -334,7 +334,7 @@ struct sums *sample_node(struct sampler *sampler, struct sample sample, uint64_t
             ok = sums_merge(sample.plan, stack[depth - 2], stack[depth - 1], error);
     }
     ok = ok && kept_trim(&sampler->kept, sample.plan->shape.dims, sample.plan->kept_points, error);
-    if (ok)
+    if (ok && stack[0])
         stack[0]->kept = sampler->kept;
     else
         kept_free(&sampler->kept);

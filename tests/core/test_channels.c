@@ -263,6 +263,28 @@ static void two_tilted_peaks_get_a_channel_each(void)
     result_free(result);
 }
 
+/* A random walk from the centre, which no grid can follow. */
+static void walk(const struct shape *shape, const double *unit, double *columns)
+{
+    columns[0] = 1;
+    for (size_t i = 0; i < shape->dims; i++)
+        columns[0] *= sqrt(1000 / M_PI) * exp(-1000 * pow(unit[i] - (i ? unit[i - 1] : 0.5), 2));
+}
+
+static void a_trial_within_the_tolerance_ends_the_warm_up(void)
+{
+    struct problem problem = {{.dims = 5, .components = 1}, walk, 1};
+    struct run *run = run_of(&problem.shape, "rtol=1e-3");
+    while (iterate(run, &problem))
+        ;
+    const struct iteration *last = &run->iterations[run_warmups(run) - 1];
+    CU_ASSERT(last->role == ROLE_TRIAL && last->channels > 0);
+    last = run_last(run);
+    CHECK(last->combined_error < 1e-3 && fabs(last->combined_value - 1) < 3 * last->combined_error,
+          "%g +- %g", last->combined_value, last->combined_error);
+    run_free(run);
+}
+
 static void mass_that_the_warm_up_saw_is_missed(void)
 {
     for (int halved = 0; halved < 2; halved++) {
@@ -284,4 +306,5 @@ TEST_MAIN(TEST(any_mixture_gives_the_integral_with_the_same_bits_on_every_path),
           TEST(every_path_finds_the_nearest_neighbours),
           TEST(the_kept_points_are_those_of_the_highest_priority),
           TEST(a_plan_with_a_faulty_mixture_is_refused), TEST(two_tilted_peaks_get_a_channel_each),
+          TEST(a_trial_within_the_tolerance_ends_the_warm_up),
           TEST(mass_that_the_warm_up_saw_is_missed))

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* By engine number. To change the bits, raise ENGINE_NUMBER and add the digest that this prints. */
-static const uint64_t released_digests[] = {[1] = 0xcb8b170a41ceba78U, [2] = 0x9c20e6053b6ff725U};
+static const uint64_t released_digests[] = {[1] = 0xcb8b170a41ceba78U, [2] = 0xebab193c9bf3fe0eU};
 
 /* FNV-1a. */
 static void mix_in(uint64_t *digest, const void *data, size_t bytes)
@@ -49,6 +49,41 @@ static void singular(const struct shape *shape, const double *unit, double *colu
     columns[0] = unit[shape->dims - 1] > 0.99 ? NAN : 1 / unit[0];
 }
 
+/* For auto. They call nothing from the C library, whose bits vary. */
+static void low_rank(const struct shape *shape, const double *unit, double *columns)
+{
+    (void)shape;
+    columns[0] = (unit[0] > 0.3) / (1 + unit[1] + 2 * unit[2]);
+}
+
+static void singular_corner(const struct shape *shape, const double *unit, double *columns)
+{
+    (void)shape;
+    columns[0] = 1 / (1 - unit[0] * unit[1] * unit[2]);
+}
+
+static void resonances(const struct shape *shape, const double *unit, double *columns)
+{
+    (void)shape;
+    double first = unit[0] + unit[1] - 0.7, second = unit[0] - unit[1] + unit[2] - 0.4;
+    columns[0] = 1 / (first * first + 1e-4) + 1 / (second * second + 1e-4);
+}
+
+static void mix_in_choice(uint64_t *digest, point_function *function, const char *settings,
+                          enum method method)
+{
+    struct problem problem = {{.dims = 3, .components = 1}, function, 1};
+    struct run *run = run_of(&problem.shape, settings);
+    while (iterate(run, &problem)) {
+        mix_in_number(digest, run_last(run)->combined_value);
+        mix_in_number(digest, run_last(run)->combined_error);
+    }
+    CHECK(run_last(run)->method == method &&
+              (run_last(run)->channels > 0) == (method == METHOD_SOBOL),
+          "%s pins another method than was meant", settings);
+    run_free(run);
+}
+
 static void the_bits_are_those_that_were_released(void)
 {
     uint64_t digest = 0xcbf29ce484222325U;
@@ -63,6 +98,9 @@ static void the_bits_are_those_that_were_released(void)
     mix_in_run(&digest,
                run_of(&pole.shape, "method=plus calls=2000 iterations=400 alpha=2 non_finite=zero"),
                &pole);
+    mix_in_choice(&digest, low_rank, "rtol=1e-9", METHOD_CROSS);
+    mix_in_choice(&digest, singular_corner, "rtol=1e-7", METHOD_LATTICE);
+    mix_in_choice(&digest, resonances, "calls=30000 iterations=2", METHOD_SOBOL);
     REQUIRE(ENGINE_NUMBER < sizeof released_digests / sizeof *released_digests);
     CHECK(digest == released_digests[ENGINE_NUMBER], "the digest is 0x%016" PRIx64, digest);
 }

@@ -27,6 +27,8 @@ INTEGRAND(noisy, (float)exp(x[0] + x[1]))
 INTEGRAND(apery, 1 / (1 - x[0] * x[1] * x[2]))
 INTEGRAND(lossy, x[0] / (exp(x[0]) - 1) / sqrt(x[0] + x[1]) * (exp(x[0]) - 1) / x[0])
 INTEGRAND(undefined_inside, sqrt(x[0] - 0.01))
+INTEGRAND(corner, pow(1 + x[0] + 2 * x[1] + 3 * x[2] + 4 * x[3], -5))
+INTEGRAND(ring, exp(-40000 * pow(pow(x[0] - 0.5, 2) + pow(x[1] - 0.5, 2) - 0.1, 2)))
 INTEGRAND(triangle, x[0] + x[1] < 0.8)
 
 struct known {
@@ -40,6 +42,16 @@ static struct known known_wave(void)
 {
     double factor = 2 * sin(0.5) * sin(1) * (2 * sin(1.5) / 3) * 2 * sin(0.5);
     return (struct known){"wave", wave, 4, factor * cos(3.5)};
+}
+
+static struct known known_corner(void)
+{
+    double sum = 0;
+    for (int at = 0; at < 16; at++) {
+        int x[] = {at & 1, at >> 1 & 1, at >> 2 & 1, at >> 3};
+        sum += pow(-1, x[0] + x[1] + x[2] + x[3]) / (1 + x[0] + 2 * x[1] + 3 * x[2] + 4 * x[3]);
+    }
+    return (struct known){"corner", corner, 4, sum / (24 * 24)};
 }
 
 static const struct known known_apery = {"apery", apery, 3, 1.2020569031595942};
@@ -105,6 +117,37 @@ static void cross_is_honest_where_the_rank_is_not_low(void)
     const char *settings = "method=cross calls=4000 warmup_iterations=3 iterations=3";
     CU_ASSERT(check_seeds(known_triangle, settings, METHOD_CROSS, 1e-1, 20).covered >= 16);
     CU_ASSERT_EQUAL(check_seeds(known_triangle, STANDARD, METHOD_CROSS, 1e-3, 3).chosen, 0);
+}
+
+static void few_points_are_honest_about_a_rank_that_is_cut_off(void)
+{
+    const char *settings = "method=cross warmup_calls=8192 calls=1024 iterations=1";
+    CU_ASSERT(check_seeds(known_corner(), settings, METHOD_CROSS, 1e-6, 20).covered >= 18);
+}
+
+static void panels_are_cut_further_where_terms_cancel(void)
+{
+    struct outcome outcome = check_seeds(known_corner(), "rtol=1e-6", METHOD_CROSS, 1e-6, 8);
+    CHECK(outcome.chosen == 8 && outcome.most_calls < 300000, "%u chosen, %d calls", outcome.chosen,
+          (int)outcome.most_calls);
+}
+
+static bool searches_for_channels(point_function *function, const char *settings)
+{
+    struct problem problem = problem_of((struct known){"", function, 2, 0});
+    struct run *run = run_of(&problem.shape, settings);
+    bool searches = false;
+    while (iterate(run, &problem))
+        searches = searches || run_last(run)->role == ROLE_SEARCH;
+    run_free(run);
+    return searches;
+}
+
+static void channels_wait_while_the_tolerance_is_out_of_their_reach(void)
+{
+    CU_ASSERT(searches_for_channels(ring, "rtol=1e-3"));
+    CU_ASSERT_FALSE(searches_for_channels(ring, "rtol=1e-8"));
+    CU_ASSERT(searches_for_channels(ring, "rtol=1e-8 max_calls=400000"));
 }
 
 static void lattices_tame_singular_corners(void)
@@ -226,8 +269,12 @@ static void damaged_interpolants_are_refused_or_safe(void)
 
 TEST_MAIN(TEST(auto_takes_cross_where_the_rank_is_low),
           TEST(noise_in_the_integrand_ends_the_cutting),
-          TEST(cross_is_honest_where_the_rank_is_not_low), TEST(lattices_tame_singular_corners),
-          TEST(a_lattice_forgives_nan_only_beside_a_limit), TEST(a_lattice_counts_by_doublings),
+          TEST(cross_is_honest_where_the_rank_is_not_low),
+          TEST(few_points_are_honest_about_a_rank_that_is_cut_off),
+          TEST(panels_are_cut_further_where_terms_cancel),
+          TEST(channels_wait_while_the_tolerance_is_out_of_their_reach),
+          TEST(lattices_tame_singular_corners), TEST(a_lattice_forgives_nan_only_beside_a_limit),
+          TEST(a_lattice_counts_by_doublings),
           TEST(a_costly_integrand_spends_what_its_tolerance_needs),
           TEST(auto_changes_its_mind_as_a_run_grows), TEST(given_warmups_are_shown_as_given),
           TEST(damaged_interpolants_are_refused_or_safe))

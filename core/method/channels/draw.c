@@ -64,6 +64,7 @@ static void find_sources(struct sorted *sorted)
     double *firsts = sorted->units.at;
     size_t count = sorted->units.count;
     size_t last = source_of(mixer, firsts[count - 1]);
+    memset(sorted->ends, 0, sizeof sorted->ends);
     for (size_t source = 0, begin = 0; source < mixer->source_count; source++) {
         size_t end = source < last ? begin : count;
         while (source < last && firsts[end] < mixer->starts[source + 1])
@@ -159,6 +160,7 @@ static void divide_among_sources(struct sorted *sorted)
         claim(sorted, 2 * k + 2, wide, claims);
     }
     for (size_t i = 0; i < count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): each point has a source, which has set both. */
         sorted->jacobians[i] *= min_real(claims[i], DBL_MAX) / (totals[i] + LEAST_OUTLINE);
 }
 
@@ -191,5 +193,6 @@ void mixer_draw(const struct mixer *mixer, enum simd simd, struct workspace *wor
                                          : sorted.jacobians,
                       places, count);
     for (size_t i = 0; i < count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): each point has a source, which has set it. */
         workspace->jacobian[i] *= sorted.jacobians[i];
 }

@@ -18,6 +18,8 @@
 #define ROUGH_LOSS 4.0
 #define FAIR_HITS 0.4
 #define SKEW 2.0 /* of what one point in a spot gives */
+/* The same for a corner. What a rank has cut off lies there, where few points come. */
+#define CORNER_SKEW 256.0
 
 struct spots {
     size_t count;
@@ -135,7 +137,10 @@ double focus_guess(const struct interpolant *interpolant, const struct map *map,
 double focus_widening(const struct interpolant *interpolant, double calls)
 {
     bool has_spots = false;
-    for (size_t i = 0; i < interpolant->dims; i++)
+    for (size_t i = 0; i < interpolant->dims; i++) {
+        if (interpolant->axes[i].rank > 1)
+            return 1 + CORNER_SKEW / sqrt(1 + calls);
         has_spots = has_spots || find_spots(interpolant, i).count > 0;
+    }
     return has_spots ? 1 + SKEW / sqrt(1 + calls * (double)spot_bins(interpolant) / BINS) : 1;
 }

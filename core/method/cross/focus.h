@@ -17,7 +17,8 @@ bool focus_is_at(const struct interpolant *interpolant, const double *unit, size
 /* The panels' own guess at their error, as a share of the integral of |f|: all of it for no calls,
  * and else what so many points through the focus of a map cannot measure. */
 double focus_guess(const struct interpolant *interpolant, const struct map *map, double calls);
-/* The factor on a measured error, which mostly comes out low if few points meet a rough panel. */
+/* The factor on a measured error, which mostly comes out low if few points meet a rough panel or a
+ * corner. */
 double focus_widening(const struct interpolant *interpolant, double calls);
 
 #endif
