@@ -78,7 +78,7 @@ static void note_time(struct farmer *farmer, struct open_lease *lease, const str
     double seconds =
         fmin(answer->seconds, lease->width * (2 * (farmer->now - lease->granted_at) + 1));
     if (is_delivery(answer))
-        pace_note_round_trip(lease, farmer->now, seconds / lease->width);
+        pace_note_round_trip(farmer, lease, seconds / lease->width);
     if (!lease->assignment)
         return;
     lease->assignment->job->service += seconds;

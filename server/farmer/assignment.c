@@ -75,13 +75,13 @@ static bool plan_is_open(const struct farmer_job *job, uint64_t plan_id)
 }
 
 /* Old plans are dropped only along with a new one, so an iteration's end sends nothing itself. */
-void assignment_send_plan(struct assignment *assignment, const struct round *round)
+bool assignment_send_plan(struct assignment *assignment, const struct round *round)
 {
     struct farmer_job *job = assignment->job;
     uint64_t *held = assignment->plan_ids;
     for (size_t i = 0; i < MAX_OPEN_ITERATIONS; i++) {
         if (held[i] == round->plan_id)
-            return;
+            return false;
     }
     size_t place = 0;
     for (size_t i = 0; i < MAX_OPEN_ITERATIONS; i++) {
@@ -101,6 +101,7 @@ void assignment_send_plan(struct assignment *assignment, const struct round *rou
                           .plan_id = round->plan_id,
                           .plan = plan_retain(round->plan)};
     outbox_order(job->farmer, assignment->worker, order);
+    return true;
 }
 
 void assignment_note_success(struct assignment *assignment, uint64_t points, double seconds)

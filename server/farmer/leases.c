@@ -69,12 +69,13 @@ void lease_grant(struct piece *piece, struct farmer_worker *worker)
         jobs_fail(job, &error);
         return;
     }
-    assignment_send_plan(assignment, piece->round);
+    bool follows_plan = assignment_send_plan(assignment, piece->round);
     struct order order = {.kind = ORDER_LEASE,
                           .job_id = job->entry.id,
                           .plan_id = piece->round->plan_id,
                           .lease = describe(piece, worker)};
     enter(lease, piece, assignment, lease_part_count(&order.lease));
+    lease->follows_plan = follows_plan;
     order.lease.id = lease->entry.id;
     outbox_order(job->farmer, worker, order);
 }

@@ -26,6 +26,7 @@
 #define ROUND_TRIPS_AHEAD 3.0 /* of work that a thread holds */
 #define MAX_ROUND_TRIP_SECONDS 0.5
 #define ROUND_TRIP_RISE 0.25 /* the most that one slow answer adds to the estimate */
+#define RECENT_ANSWERS 16.0
 
 double pace_typical_cost(const struct farmer_job *job)
 {
@@ -60,15 +61,19 @@ bool pace_has_room(const struct farmer *farmer, const struct farmer_worker *work
             pace_queue_seconds(worker) < ROUND_TRIPS_AHEAD * worker->round_trip_seconds);
 }
 
-/* Any answer bounds the round trip from above. A rise is believed slowly, since it may be only a
- * plan on its way, and not at all from a lease that had to start the integrand. */
-void pace_note_round_trip(const struct open_lease *lease, double now, double thread_seconds)
+/* Any answer bounds the round trip from above. A rise is believed slowly, and not at all from a
+ * lease that had to wait for the integrand to start, or for a plan. */
+void pace_note_round_trip(struct farmer *farmer, const struct open_lease *lease,
+                          double thread_seconds)
 {
     double *estimate = &lease->worker->round_trip_seconds;
-    double seen = fmin(fmax(now - lease->granted_at - thread_seconds, 0), MAX_ROUND_TRIP_SECONDS);
+    double seen =
+        fmin(fmax(farmer->now - lease->granted_at - thread_seconds, 0), MAX_ROUND_TRIP_SECONDS);
+    if (!lease->held_up)
+        farmer->usual_delay += (seen - farmer->usual_delay) / RECENT_ANSWERS;
     if (seen < *estimate)
         *estimate = seen;
-    else if (!lease->held_up)
+    else if (!lease->held_up && (!lease->follows_plan || *estimate == 0))
         *estimate = *estimate > 0 ? fmin(seen, *estimate * (1 + ROUND_TRIP_RISE)) : seen;
 }
 
@@ -140,9 +145,13 @@ static double affordable_lease(const struct round *round, double serving)
     return fmin(serving / BUSY_SHARE, sqrt(seconds * serving));
 }
 
+/* Threads that hold leases of d seconds ask for their last ones evenly over d. With T seconds of
+ * work left for each, those end together if they last the root of 2 T d, and they come no faster.
+ */
 static double shortest_lease(const struct round *round, const struct farmer_worker *worker)
 {
-    return fmax(affordable_lease(round, seconds_to_serve_all(round)),
+    double affordable = affordable_lease(round, seconds_to_serve_all(round));
+    return fmax(fmin(affordable, sqrt(2 * seconds_to_barrier(round) * affordable)),
                 fmax(round->seconds_a_lease, worker->round_trip_seconds / 2));
 }
 

@@ -68,7 +68,8 @@ void workers_collect(struct farmer_worker *worker);
 
 /* The worker's assignment to an active job. A new one sends the job. NULL if memory ran out. */
 struct assignment *assignment_get(struct farmer_job *job, struct farmer_worker *worker);
-void assignment_send_plan(struct assignment *assignment, const struct round *round);
+/* False if the worker has it already. */
+bool assignment_send_plan(struct assignment *assignment, const struct round *round);
 /* Adds it to its job's crew, or with -1 takes it out, as any change to it or its worker needs. */
 void assignment_count(const struct assignment *assignment, int sign);
 void assignment_note_success(struct assignment *assignment, uint64_t points, double seconds);
@@ -109,7 +110,8 @@ bool pace_size(const struct round *round, const struct farmer_worker *worker,
                struct lease_limits *limits);
 /* The most threads of the worker that one lease could take now: a power of two. */
 uint32_t pace_widest(const struct farmer_worker *worker);
-void pace_note_round_trip(const struct open_lease *lease, double now, double thread_seconds);
+void pace_note_round_trip(struct farmer *farmer, const struct open_lease *lease,
+                          double thread_seconds);
 
 /* ---- stock.c: which piece ---- */
 

@@ -8,6 +8,7 @@
 /* A piece is overdue after this many times what a typical worker needs, and the margin. */
 #define PATIENCE 1.5
 #define MARGIN_SECONDS 0.02
+#define USUAL_DELAYS 2.0
 /* It is recut after this many times what its own worker should need, and the margin, which doubles
  * with each recut. */
 #define RECUT_PATIENCE 8.0
@@ -33,9 +34,9 @@ void repeats_watch(const struct open_lease *lease, double queue_seconds)
     }
     double cost = pace_cost(job, lease->worker);
     double typical = cost > 0 ? own * fmin(pace_typical_cost(job) / cost, 1) : own;
+    piece->due_at = farmer->now + PATIENCE * typical + travel + MARGIN_SECONDS;
     /* Without memory for the alarm, the piece just is not repeated. */
-    (void)alarms_set(&farmer->overdue, &piece->overdue,
-                     farmer->now + PATIENCE * typical + travel + MARGIN_SECONDS);
+    (void)alarms_set(&farmer->overdue, &piece->overdue, piece->due_at);
 }
 
 double repeats_deadline(const struct farmer *farmer)
@@ -111,6 +112,8 @@ bool repeats_next(struct farmer *farmer)
     /* Until something has been timed, a slow start says nothing about the worker. */
     double age = farmer->now - piece->leased_at;
     bool overdue = piece->round->job->crew.timed.workers > 0 || age >= RECUT_MARGIN_SECONDS;
+    /* When all answers are late, repeats would only add to the jam. */
+    overdue = overdue && farmer->now >= piece->due_at + USUAL_DELAYS * farmer->usual_delay;
     struct farmer_worker *worker =
         overdue && piece->lease_count < MAX_COPIES ? find_repeater(farmer, piece) : NULL;
     if (worker) {

@@ -46,7 +46,7 @@ struct piece {
     struct open_lease *leases[MAX_COPIES];
     uint32_t lease_count;
     uint32_t width; /* of the first of them */
-    double leased_at, recut_at;
+    double leased_at, due_at, recut_at;
     struct alarm overdue;
 };
 
@@ -120,6 +120,7 @@ struct open_lease {
     uint32_t width;                      /* the threads that share it */
     double granted_at, expected_seconds; /* of those together */
     bool held_up; /* by others, or by a start-up, so its answer says little about the round trip */
+    bool follows_plan;
 };
 
 struct assignment {
@@ -243,6 +244,7 @@ struct farmer {
 
     struct id_table leases;
     struct alarms overdue; /* of pieces */
+    double usual_delay;    /* the round trip of the latest answers, from any worker */
 };
 
 static inline bool farmer_job_has_ended(const struct farmer_job *job)

@@ -163,6 +163,42 @@ static void wide_leases_keep_a_large_farm_busy(void)
     }
 }
 
+static void the_last_leases_of_a_large_farm_end_together(void)
+{
+    struct world *world = farm_of(0, (struct host_spec){0});
+    for (int i = 0; i < 1000; i++)
+        add_hosts(world, 1, (struct host_spec){.threads = 1, .slowness = 1 + i / 2000.0});
+    add_job(world, 1, "method=plus warmup_iterations=0 alpha=0.5 calls=1e6 iterations=3", 4e-3);
+    expect_efficiency(world, 0.99);
+}
+
+/* A long iteration, and then short ones whose plans take from `least` to `most` seconds to load. */
+static struct world *farm_with_slow_plans(double least, double most)
+{
+    struct world *world = farm_of(0, (struct host_spec){0});
+    for (int i = 0; i < 100; i++)
+        add_hosts(world, 1,
+                  (struct host_spec){1, .plan_seconds = least + (most - least) * i / 100});
+    add_job(world, 1,
+            "method=plus bins=8 alpha=0.5 warmup_iterations=1 warmup_calls=40000 "
+            "calls=800 iterations=40",
+            0.01);
+    return world;
+}
+
+static void a_slow_plan_is_no_reason_to_hoard_leases(void)
+{
+    expect_efficiency(farm_with_slow_plans(0.1, 0.3), 0.4);
+}
+
+static void nothing_is_repeated_while_all_answers_are_late(void)
+{
+    struct world *world = farm_with_slow_plans(0.3, 0.4);
+    REQUIRE(world_run(world, 1, INFINITY));
+    CHECK(world->revokes < world->plans_sent / 10, "%d repeats", (int)world->revokes);
+    world_free(world);
+}
+
 static void a_frozen_grid_needs_no_barrier(void)
 {
     struct world *world = farm_of(4, (struct host_spec){.threads = 1, .delay_seconds = 0.05});
@@ -367,6 +403,9 @@ TEST_MAIN(TEST(any_number_of_workers_is_kept_busy), TEST(whole_fractions_give_th
           TEST(unequal_workers_are_kept_busy), TEST(a_far_slower_worker_holds_nothing_up),
           TEST(a_frozen_worker_holds_nothing_up), TEST(few_slow_calls_fill_many_threads),
           TEST(no_thread_waits_on_a_slow_network), TEST(wide_leases_keep_a_large_farm_busy),
+          TEST(the_last_leases_of_a_large_farm_end_together),
+          TEST(a_slow_plan_is_no_reason_to_hoard_leases),
+          TEST(nothing_is_repeated_while_all_answers_are_late),
           TEST(a_frozen_grid_needs_no_barrier), TEST(a_small_job_takes_few_leases),
           TEST(a_crowd_of_jobs_takes_few_leases_and_leaves_no_gaps),
           TEST(a_crash_of_the_server_would_lose_little),

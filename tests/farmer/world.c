@@ -36,6 +36,8 @@ void event_send(struct world *world, struct event *event, enum event_kind kind)
     double *last = kind == EVENT_ORDER ? &host->last_order_at : &host->last_answer_at;
     double now = kind == EVENT_ORDER ? world->farmer_now : world->now;
     *last = fmax(nextafter(*last, INFINITY), now + host->spec.delay_seconds);
+    if (kind == EVENT_ORDER && event->order.kind == ORDER_PLAN)
+        *last += host->spec.plan_seconds;
     event_post(world, event, kind, *last);
 }
 

@@ -32,6 +32,7 @@ struct host_spec {
     uint32_t threads;
     double slowness;      /* the factor on every point's time; 0 means 1 */
     double delay_seconds; /* each way */
+    double plan_seconds;  /* more for a plan, and for all that comes behind it */
     double fetch_seconds; /* for a job's files, while the leases of other jobs overtake its own */
     bool refuses_code, never_splits;
     bool lacks_room;        /* for files, so it is unable to run a job that has some */
