@@ -150,7 +150,7 @@ static double whole_error(const struct iteration *step)
     return step->method == METHOD_CROSS ? step->combined_error : step->error;
 }
 
-static bool has_missed_what(const struct iteration *trial, const struct iteration *other)
+bool auto_has_missed_what(const struct iteration *trial, const struct iteration *other)
 {
     return other && other->magnitude > trial->magnitude &&
            fabs(other->value - trial->value) >
@@ -159,10 +159,10 @@ static bool has_missed_what(const struct iteration *trial, const struct iteratio
 
 static bool has_missed_something(const struct run *run, const struct iteration *trial)
 {
-    bool missed =
-        has_missed_what(trial, plus_trial(run)) || (trial->channels == 0 && search_is_needed(run));
+    bool missed = auto_has_missed_what(trial, plus_trial(run)) ||
+                  (trial->channels == 0 && search_is_needed(run));
     for (size_t i = 0; candidates[i]; i++)
-        missed = missed || has_missed_what(trial, auto_trial_of(run, candidates[i]));
+        missed = missed || auto_has_missed_what(trial, auto_trial_of(run, candidates[i]));
     return missed;
 }
 

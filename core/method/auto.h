@@ -50,6 +50,9 @@ bool auto_search(const struct run *run, struct step *step);
 bool auto_trial(const struct run *run, struct step *step);
 /* A candidate's last trial in this round of warm-up; NULL without one. */
 const struct iteration *auto_trial_of(const struct run *run, const struct candidate *candidate);
+/* Whether a step has seen less than another, which may be NULL, and is far from it. */
+bool auto_has_missed_what(const struct iteration *trial, const struct iteration *other);
+
 /* Sets the method of the main iterations, once the warm-up is over. */
 void auto_main_step(const struct run *run, struct step *step);
 

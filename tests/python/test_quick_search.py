@@ -52,3 +52,15 @@ def test_nothing_is_left_out(name, seed):
 
 def test_one_peak_on_infinite_ranges_stays_cheap():
     assert integrate(lambda x: bell(x, 0), 3 * [LINE], rtol=1e-3).calls < 10_000
+
+
+def test_cross_is_not_trusted_through_a_grid_that_has_lost_a_peak():
+    function, limits, exact = CASES["two peaks in space"]
+    lost = 0
+    for seed in range(1, 9):
+        r = integrate(function, limits, seed=seed)
+        assert_close(r.value, r.error, exact)
+        if "plus (which missed" in r.data["choice"]:
+            lost += 1
+            assert "cross" not in r.data["choice"]
+    assert lost > 0

@@ -272,13 +272,14 @@ bool cross_note_iteration(struct run *run, struct error *error)
 }
 
 /* Channels are safer where the points that would check an interpolant's ranks hardly meet the
- * integrand. One axis has no ranks. */
+ * integrand, or miss a part of it. One axis has no ranks. */
 static bool yields_to_channels(const struct run *run)
 {
     const struct iteration *plus = run_last_training(run);
-    return run->shape.dims != 1 && plus &&
-           plus->effective_points < CONFIRMING_SHARE * (double)plus->calls &&
-           auto_trial_of(run, &channels_candidate);
+    const struct iteration *channels = auto_trial_of(run, &channels_candidate);
+    return run->shape.dims != 1 && plus && channels &&
+           (plus->effective_points < CONFIRMING_SHARE * (double)plus->calls ||
+            auto_has_missed_what(plus, channels));
 }
 
 static bool try_cross(const struct run *run, uint64_t left, struct step *step)

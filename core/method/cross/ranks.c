@@ -11,6 +11,8 @@
 #define UNDERFLOW 1e-280
 /* A zero is a cut, and no underflow, where a product would have this share of the largest entry. */
 #define CUT_SHARE 1e-30
+/* A rank that needs so many is mostly one that was cut off. */
+#define MANY_ANCHORS 16
 
 static double random_unit(uint64_t seed, uint64_t index)
 {
@@ -21,15 +23,17 @@ static double random_unit(uint64_t seed, uint64_t index)
     return ((double)((word ^ word >> 31) >> 12) + 0.5) * 0x1p-52;
 }
 
-/* On each axis, the anchors share strata of the map among them in a random order. Those are
- * narrower toward the ends, since an interpolant is worst beyond its pivots. */
+/* On each axis, the anchors share strata of the map among them in a random order. Many crowd toward
+ * the ends, since a rank that was cut off does worst beyond its pivots. */
 static void draw_anchors(const struct probe *probe, size_t axis, uint64_t draw, double *anchors)
 {
     const double *edges = map_axis(probe->map, axis);
     uint64_t index = draw * 2 * MAX_CROSS_ANCHORS;
     for (size_t i = 0; i < probe->anchors; i++) {
         double share = ((double)i + random_unit(probe->seed, index++)) / probe->anchors;
-        double place = share * share * (3 - 2 * share) * probe->map->bins;
+        if (probe->anchors >= MANY_ANCHORS)
+            share *= share * (3 - 2 * share);
+        double place = share * probe->map->bins;
         size_t bin = min((size_t)place, probe->map->bins - 1);
         double unit = edges[bin] + (place - (double)bin) * (edges[bin + 1] - edges[bin]);
         size_t other = min((size_t)(random_unit(probe->seed, index++) * (double)(i + 1)), i);
