@@ -15,7 +15,7 @@ import rivals
 from cases import Case
 from rivals import BUDGET, Job, Outcome
 
-MOST_CALLS = 2e7  # of ours toward a tolerance
+MOST_CALLS = 2e8  # of ours toward a tolerance
 REPEATS = 5
 SHORT_SECONDS = 0.02
 
@@ -223,8 +223,8 @@ def main() -> None:
     parser.add_argument(
         "--patience",
         type=float,
-        default=0.7,
-        help="a peer's most seconds to a tolerance (default 0.7)",
+        default=3.0,
+        help="a peer's most seconds to a tolerance (default 3)",
     )
     parser.add_argument(
         "--cpu-time",
