@@ -15,7 +15,7 @@ import rivals
 from cases import Case
 from rivals import BUDGET, Job, Outcome
 
-MOST_CALLS = 2e8  # of ours toward a tolerance
+MOST_CALLS = 2e7  # of ours toward a tolerance
 REPEATS = 5
 SHORT_SECONDS = 0.02
 
