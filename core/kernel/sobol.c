@@ -90,8 +90,7 @@ void sobol_sort(struct sobol_axis *axes, size_t dims, uint64_t first, uint64_t c
     size_t bits = (size_t)__builtin_ctzll(count);
     uint64_t start = (first ^ first >> 1) & -count;
     start ^= solve(axes->directions, bits, axes->first[0] ^ combine(axes->directions, start));
-    /* Groups come in Gray's order, so their directions each flip all the digits that a carry does.
-     */
+    /* Groups come in Gray's order, so each direction flips all the digits that a carry does. */
     uint64_t choices[SOBOL_BITS] = {0};
     for (size_t k = 0; k < bits; k++) {
         choices[k] = solve(axes->directions, bits, UINT64_C(1) << (64 - bits + k));

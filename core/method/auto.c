@@ -14,6 +14,7 @@
 #define FAR_TOLERANCE 10.0  /* an error of so many tolerances makes trials pay in any run */
 /* Where single points dominate, a trial underrates its error, and plus gains by adapting on. */
 #define HEAVY_PENALTY 3.0
+#define OUTSHONE 3.0 /* a ratio of effective shares */
 /* A trial that is so many errors from another step, and has seen less, has missed something. */
 #define DISAGREEMENT 5.0
 #define FEWEST_TRIAL_CALLS 16
@@ -41,13 +42,14 @@ static bool is_sobol_trial(const struct iteration *iteration)
            (iteration->role == ROLE_TRIAL || iteration->role == ROLE_TRAIN);
 }
 
-static double sobol_rate(const struct iteration *trial)
+static double sobol_rate(const struct run *run, const struct iteration *trial)
 {
+    (void)run;
     (void)trial;
-    return 0.62;
+    return SOBOL_RATE;
 }
 
-static const struct candidate sobol_candidate = {
+const struct candidate sobol_candidate = {
     .name = "sobol", .trial = try_sobol, .owns = is_sobol_trial, .rate = sobol_rate};
 
 /* In the order in which they are asked. */
@@ -166,6 +168,15 @@ static bool has_missed_something(const struct run *run, const struct iteration *
     return missed;
 }
 
+/* Where channels do far better point for point, the grid leaves rare large points, which a short
+ * trial through it may lack. */
+static bool is_outshone(const struct run *run, const struct iteration *trial)
+{
+    const struct iteration *channels = auto_trial_of(run, &channels_candidate);
+    return channels && is_sobol_trial(trial) &&
+           effective_share(channels) > OUTSHONE * effective_share(trial);
+}
+
 /* What a candidate, or plus if it is NULL, has shown. */
 struct standing {
     const struct candidate *candidate;
@@ -194,10 +205,10 @@ static struct standing standing_of(const struct run *run, const struct candidate
         error =
             max_real(error, HIDDEN_JUMP * (is_joint ? 1 : trial->magnitude) / (double)trial->calls);
     double rate = 0.5;
-    if (candidate && is_heavy(trial))
+    if (candidate && (is_heavy(trial) || is_outshone(run, trial)))
         error *= HEAVY_PENALTY;
     else if (candidate && candidate->rate)
-        rate = candidate->rate(trial);
+        rate = candidate->rate(run, trial);
     /* Only lattices tame a singularity. The others' errors are mostly too small beside one. */
     if (candidate != &lattice_candidate && auto_sees_spikes(run))
         error *= HEAVY_PENALTY;

@@ -21,8 +21,11 @@ struct candidate {
     bool (*owns)(const struct iteration *iteration);
     /* The power of the calls by which the error is expected to fall beyond a trial. NULL for a
      * half. */
-    double (*rate)(const struct iteration *trial);
+    double (*rate)(const struct run *run, const struct iteration *trial);
 };
+
+extern const struct candidate sobol_candidate;
+#define SOBOL_RATE 0.62
 
 /* The method that a new run of the job is bound to: the job's own, or auto while that is open. */
 enum method auto_first_choice(const struct job *job);

@@ -31,10 +31,9 @@ double budget_shortfall(const struct run *run);
 bool budget_has_doubts(const struct run *run);
 /* The calls of each step of a further round of warm-up; 0 if the tolerance is too near for one. */
 uint64_t budget_next_round_calls(const struct run *run);
-
-/* Whether a frugal run that needs so many calls is sure to get such a round, of the largest size.
- */
+/* Whether a frugal run that needs so many calls is sure to get the largest such round. */
 bool budget_would_leap(const struct run *run, double needed);
+
 /* Whether the job sets the calls of each step of warm-up. */
 static inline bool budget_gives_warmup_calls(const struct job *job)
 {

@@ -45,6 +45,11 @@ struct iteration {
     double level; /* its values, errors and magnitude are in units of e^level */
 };
 
+static inline double effective_share(const struct iteration *iteration)
+{
+    return iteration->effective_points / (double)iteration->calls;
+}
+
 /* The main iterations, combined. Scales and arrays are as in struct sums. */
 struct tally {
     double weight;

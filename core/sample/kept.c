@@ -7,8 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The number above 0 and up to 1 that a place fixes. Multiples of the golden ratio spread evenly.
- */
+/* A number in (0, 1] that a place fixes. Multiples of the golden ratio spread evenly. */
 static double luck_at(uint64_t place)
 {
     return (double)(int64_t)(((place + 1) * 0x9e3779b97f4a7c15U >> 12) + 1) * 0x1p-52;

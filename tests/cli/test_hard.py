@@ -19,6 +19,12 @@ class Hard(SuiteTest):
                 errors.append(result["error"] / abs(case["exact"]))
         self.assertLess(math.exp(statistics.fmean(map(math.log, errors))), 1e-4)
 
+    def test_a_lucky_trial_of_a_poor_grid_does_not_beat_channels(self):
+        (banana,) = (case["job"] for case in cases("hard") if case["name"] == "banana-4d")
+        short = banana | {"warmup_iterations": 5, "iterations": 1, "calls": 100000}
+        results = [self.run_job(short | {"seed": seed}) for seed in range(32)]
+        self.assertLessEqual(sum(not result["channels"] for result in results), 1)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -30,6 +30,7 @@ INTEGRAND(undefined_inside, sqrt(x[0] - 0.01))
 INTEGRAND(corner, pow(1 + x[0] + 2 * x[1] + 3 * x[2] + 4 * x[3], -5))
 INTEGRAND(ring, exp(-40000 * pow(pow(x[0] - 0.5, 2) + pow(x[1] - 0.5, 2) - 0.1, 2)))
 INTEGRAND(triangle, x[0] + x[1] < 0.8)
+INTEGRAND(wedge, x[0] + x[1] + x[2] < 1.3)
 
 struct known {
     const char *name;
@@ -160,6 +161,13 @@ static void lattices_tame_singular_corners(void)
     CU_ASSERT(check_seeds(known_apery, settings, METHOD_LATTICE, 1e-3, 60).covered >= 52);
 }
 
+static void lattices_seldom_win_across_a_slanted_jump(void)
+{
+    struct known known = {"wedge", wedge, 3, (pow(1.3, 3) - 3 * pow(0.3, 3)) / 6};
+    const char *settings = "calls=32768 warmup_iterations=5 iterations=1";
+    CU_ASSERT(check_seeds(known, settings, METHOD_LATTICE, 1e-2, 30).chosen <= 10);
+}
+
 static void a_lattice_forgives_nan_only_beside_a_limit(void)
 {
     struct known known = {"lossy", lossy, 2, 8 * (sqrt(2) - 1) / 3};
@@ -273,8 +281,8 @@ TEST_MAIN(TEST(auto_takes_cross_where_the_rank_is_low),
           TEST(few_points_are_honest_about_a_rank_that_is_cut_off),
           TEST(panels_are_cut_further_where_terms_cancel),
           TEST(channels_wait_while_the_tolerance_is_out_of_their_reach),
-          TEST(lattices_tame_singular_corners), TEST(a_lattice_forgives_nan_only_beside_a_limit),
-          TEST(a_lattice_counts_by_doublings),
+          TEST(lattices_tame_singular_corners), TEST(lattices_seldom_win_across_a_slanted_jump),
+          TEST(a_lattice_forgives_nan_only_beside_a_limit), TEST(a_lattice_counts_by_doublings),
           TEST(a_costly_integrand_spends_what_its_tolerance_needs),
           TEST(auto_changes_its_mind_as_a_run_grows), TEST(given_warmups_are_shown_as_given),
           TEST(damaged_interpolants_are_refused_or_safe))

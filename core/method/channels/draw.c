@@ -102,8 +102,7 @@ static void draw_map(struct sorted *sorted)
     }
 }
 
-/* Whole vectors are drawn, so the last few of the map's points come along, and are then put back.
- */
+/* Whole vectors are drawn, so the map's last few points come along, and are then put back. */
 static void draw_channels(struct sorted *sorted)
 {
     const struct mixer *mixer = sorted->mixer;

@@ -48,11 +48,6 @@ static bool has_open_range(const struct run *run)
     return is_open;
 }
 
-static double effective_share(const struct iteration *iteration)
-{
-    return iteration->effective_points / (double)iteration->calls;
-}
-
 /* The steps of the search in this round of warm-up. */
 static size_t count_steps(const struct run *run)
 {
@@ -193,8 +188,9 @@ static bool owns(const struct iteration *iteration)
 }
 
 /* What is left of the variance of a close fit lies in smooth ripples, which sequences even out. */
-static double rate(const struct iteration *trial)
+static double rate(const struct run *run, const struct iteration *trial)
 {
+    (void)run;
     return effective_share(trial) > 0.98 ? 0.8 : 0.56;
 }
 
