@@ -130,9 +130,27 @@ struct sums *sums_copy(const struct plan *plan, const struct sums *sums)
     return copy;
 }
 
+struct sums *sums_share(struct sums *sums)
+{
+    atomic_fetch_add(&sums->sharers, 1);
+    return sums;
+}
+
+bool sums_own(const struct plan *plan, struct sums **sums, struct error *error)
+{
+    if (atomic_load(&(*sums)->sharers) == 0)
+        return true;
+    struct sums *copy = sums_copy(plan, *sums);
+    if (!copy)
+        return error_no_memory(error);
+    sums_free(*sums);
+    *sums = copy;
+    return true;
+}
+
 void sums_free(struct sums *sums)
 {
-    if (!sums)
+    if (!sums || atomic_fetch_sub(&sums->sharers, 1) > 0)
         return;
     free(sums->training);
     free(sums->scales);

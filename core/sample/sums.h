@@ -6,6 +6,8 @@
 #include "core/sample/kept.h"
 #include "core/sample/plan.h"
 
+#include <stdatomic.h>
+
 /* The scale of a component that has been 0 everywhere. */
 #define SCALE_OF_ZERO (-2048)
 /* Other scales are multiples of the step, so that most integrands need only one: 0. */
@@ -44,6 +46,7 @@ struct sums {
     size_t spread_count, spread_capacity;
     uint16_t *spreads;
     struct kept kept;
+    atomic_uint sharers; /* its owners beyond the first */
 };
 
 /* Empty sums with the arrays that the plan needs. NULL if memory ran out. */
@@ -55,6 +58,11 @@ struct sums sums_counts(const struct plan *plan);
 /* Sets spread_count, keeping the spreads there are and zeroing new ones. */
 bool sums_resize_spreads(struct sums *sums, size_t count, struct error *error);
 struct sums *sums_copy(const struct plan *plan, const struct sums *sums);
+/* Adds an owner, who may be on another thread. Each calls sums_free, and sums_own before a change.
+ */
+struct sums *sums_share(struct sums *sums);
+/* Replaces shared sums by a copy. */
+bool sums_own(const struct plan *plan, struct sums **sums, struct error *error);
 void sums_free(struct sums *sums); /* takes NULL */
 
 /* Checks sums from outside, of fractions in the portion: that they are a node of the tree, with the

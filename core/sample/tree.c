@@ -91,7 +91,9 @@ bool tree_add(struct tree *tree, const struct plan *plan, struct sums *sums, str
             at--;
         else if (!are_siblings(tree, plan, at))
             return true;
-        if (!sums_merge(plan, tree->nodes[at], tree->nodes[at + 1], error))
+        if (!sums_own(plan, &tree->nodes[at], error) ||
+            !sums_own(plan, &tree->nodes[at + 1], error) ||
+            !sums_merge(plan, tree->nodes[at], tree->nodes[at + 1], error))
             return false;
         sums_free(remove_at(tree, at + 1));
     }

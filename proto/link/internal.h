@@ -48,6 +48,7 @@ struct link {
     int events;      /* that are being polled for */
     struct tls tls;
     struct frame_reader reader;
+    struct decoding *decoding; /* of a large frame, on another thread; or NULL */
 
     STAILQ_HEAD(, queued_frame) queue;
     size_t queued_bytes, first_frame_sent;

@@ -8,8 +8,22 @@
 /* What one link may read, and write, before the others get their turn. */
 #define TURN_BYTES (256U << 10)
 #define TICKS_PER_TIMEOUT 4
+/* The server decodes such a frame on another thread, since fresh memory costs up to 3 ms a
+ * megabyte. */
+#define LARGE_FRAME_BYTES (1U << 20)
+
+struct decoding {
+    uv_work_t work;
+    struct link *link; /* NULL once that has closed */
+    struct frame_reader reader;
+    size_t last_bytes;
+    enum frame_status status;
+    struct message message;
+    struct error error;
+};
 
 static void on_ready(uv_poll_t *poll, int status, int events);
+static void serve(struct link *link);
 
 /* ---- Closing ---- */
 
@@ -48,6 +62,8 @@ void link_close(struct link *link)
     if (link->state == LINK_CLOSED)
         return;
     link->state = LINK_CLOSED;
+    if (link->decoding)
+        link->decoding->link = NULL;
     link_detach(link);
     if (!link->has_opened)
         link->opener->settled(link);
@@ -66,10 +82,12 @@ void link_fail(struct link *link, const struct error *why)
 
 /* ---- Writing ---- */
 
-/* A client that does not read its replies must not have more of them made. */
+/* Messages keep their order, and a client that does not read its replies must not have more made.
+ */
 static bool is_throttled(const struct link *link)
 {
-    return link->busy && link->at_server && link->role == ROLE_CLIENT && link->state == LINK_OPEN;
+    return link->state == LINK_OPEN &&
+           (link->decoding || (link->busy && link->at_server && link->role == ROLE_CLIENT));
 }
 
 static void watch(struct link *link)
@@ -200,6 +218,44 @@ static void deliver(struct link *link, struct message *message)
     }
 }
 
+static void decode(uv_work_t *work)
+{
+    struct decoding *decoding = (struct decoding *)work;
+    decoding->status = frame_reader_advance(&decoding->reader, decoding->last_bytes,
+                                            &decoding->message, &decoding->error);
+}
+
+static void on_decoded(uv_work_t *work, int status)
+{
+    (void)status;
+    struct decoding *decoding = (struct decoding *)work;
+    struct link *link = decoding->link;
+    if (link)
+        link->decoding = NULL;
+    if (link && link->state == LINK_OPEN) {
+        if (decoding->status == FRAME_MESSAGE)
+            deliver(link, &decoding->message);
+        else
+            link_fail(link, &decoding->error);
+        serve(link);
+    }
+    message_free(&decoding->message);
+    free(decoding);
+}
+
+/* Takes the frame that those bytes complete. False if it must be decoded here after all. */
+static bool decode_aside(struct link *link, size_t last_bytes)
+{
+    struct decoding *decoding = malloc(sizeof *decoding);
+    if (!decoding)
+        return false;
+    *decoding = (struct decoding){.link = link, .reader = link->reader, .last_bytes = last_bytes};
+    link->reader = (struct frame_reader){.limit = link->reader.limit};
+    link->decoding = decoding;
+    (void)uv_queue_work(link->timer.loop, &decoding->work, decode, on_decoded);
+    return true;
+}
+
 static bool read_some(struct link *link)
 {
     struct error error;
@@ -213,6 +269,9 @@ static bool read_some(struct link *link)
     uint8_t *space = frame_reader_space(&link->reader, &size);
     if (!heed(link, tls_read(&link->tls, space, size, &count, &error), &error))
         return false;
+    if (link->at_server && link->reader.size >= LARGE_FRAME_BYTES && count == size &&
+        decode_aside(link, count))
+        return true;
     struct message message;
     enum frame_status status = frame_reader_advance(&link->reader, count, &message, &error);
     if (status == FRAME_FAILED) {

@@ -6,17 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool copy_nodes(const struct round *round, struct partial *partial)
+static bool share_nodes(const struct round *round, struct partial *partial)
 {
     partial->nodes = (struct sums **)calloc(round->tree.count + 1, sizeof *partial->nodes);
     if (!partial->nodes)
         return false;
-    for (size_t i = 0; i < round->tree.count; i++) {
-        partial->nodes[i] = sums_copy(round->plan, round->tree.nodes[i]);
-        if (!partial->nodes[i])
-            return false;
-        partial->node_count++;
-    }
+    for (size_t i = 0; i < round->tree.count; i++)
+        partial->nodes[partial->node_count++] = sums_share(round->tree.nodes[i]);
     return true;
 }
 
@@ -73,7 +69,7 @@ bool partials_copy(const struct farmer_job *job, struct snapshot *snapshot, stru
         partial->iteration = run_steps(job->run) + i;
         partial->calls = round->plan->calls;
         partial->method = round->plan->method;
-        if (!copy_nodes(round, partial) || !copy_slices(round, partial))
+        if (!share_nodes(round, partial) || !copy_slices(round, partial))
             return error_no_memory(error);
     }
     return true;

@@ -94,7 +94,10 @@ static bool any_leases_agree(struct plan *plan, struct problem *problem, struct 
         CU_ASSERT_PTR_NULL(tree_take(&tree, 0, plan->fractions));
         size_t pick = test_below(random, node_count);
         struct sums *again = sums_copy(plan, nodes[pick]);
+        struct sums *shared = test_below(random, 2) ? sums_share(nodes[pick]) : NULL;
         CU_ASSERT(tree_add(&tree, plan, nodes[pick], &error));
+        CU_ASSERT(!shared || same_sums(shared, again));
+        sums_free(shared);
         CU_ASSERT_FALSE(tree_add(&tree, plan, again, &error));
         nodes[pick] = nodes[--node_count];
     }

@@ -1,4 +1,5 @@
 /* Links that have opened: order, heartbeats, queues and endings. */
+#include "proto/link/internal.h"
 #include "tests/proto/link_fixture.h"
 
 #include <signal.h>
@@ -7,6 +8,7 @@
 
 #define SHORT_TIMEOUT_MS 40
 #define LARGE_BYTES (12U << 20) /* more than the sockets between two ends hold */
+#define LARGE_VALUES 200000     /* which the server decodes on another thread */
 
 static struct frame *large_frame(enum message_kind kind, size_t size)
 {
@@ -28,10 +30,11 @@ static void messages_arrive_in_order_and_finishing_loses_none(void)
     REQUIRE(rig_start("127.0.0.1", LONG_TIMEOUT_MS));
     struct end worker;
     connect_as(&worker, ROLE_WORKER);
-    static double values[4000];
+    static double values[LARGE_VALUES];
     const uint64_t count = 1000;
     for (uint64_t i = 1; i <= count; i++) {
-        struct answer answer = {ANSWER_VALUES, .value_count = 4 * i, .values = values};
+        struct answer answer = {ANSWER_VALUES, .value_count = i % 100 < 2 ? LARGE_VALUES : 4 * i,
+                                .values = values};
         link_send(worker.link, &(struct message){MESSAGE_ANSWER, i, .answer = answer});
     }
     CU_ASSERT(link_is_busy(worker.link));
@@ -178,6 +181,38 @@ static void nonsense_and_frames_too_long_for_the_role_drop_the_peer(void)
     check_frame_drops(ROLE_CLIENT, MAX_MESSAGE_BYTES + 1, "a frame of");
 }
 
+static void large_nonsense_drops_the_peer_too(void)
+{
+    REQUIRE(rig_start("127.0.0.1", LONG_TIMEOUT_MS));
+    struct frame *frame = large_frame(MESSAGE_PLUGIN, LARGE_BYTES);
+    memset(frame->data + FRAME_HEADER_BYTES, 0xff, 16);
+    struct end worker;
+    connect_as(&worker, ROLE_WORKER);
+    link_send_frame(worker.link, frame);
+    check_closed(&rig.server, ERROR_PROTOCOL, "malformed");
+    frame_release(frame);
+    hang_up(&worker);
+    rig_stop();
+}
+
+static void a_link_that_closes_while_it_decodes_delivers_nothing(void)
+{
+    static double values[LARGE_VALUES];
+    struct answer answer = {ANSWER_VALUES, .value_count = LARGE_VALUES, .values = values};
+    for (int finishes = 0; finishes < 2; finishes++) {
+        REQUIRE(rig_start("127.0.0.1", LONG_TIMEOUT_MS));
+        struct end worker;
+        connect_as(&worker, ROLE_WORKER);
+        link_send(worker.link, &(struct message){MESSAGE_ANSWER, 1, .answer = answer});
+        RUN_UNTIL(rig.server.link->decoding);
+        (finishes ? link_finish : link_close)(rig.server.link);
+        check_closed(&rig.server, ERROR_NONE, "");
+        hang_up(&worker);
+        rig_stop();
+        CU_ASSERT_EQUAL(rig.server.received, 0);
+    }
+}
+
 static void a_link_may_be_closed_at_any_step(void)
 {
     REQUIRE(rig_start("localhost", LONG_TIMEOUT_MS));
@@ -202,4 +237,6 @@ TEST_MAIN(TEST(messages_arrive_in_order_and_finishing_loses_none),
           TEST(a_client_gets_replies_no_faster_than_it_reads),
           TEST(a_peer_that_has_gone_raises_no_sigpipe), TEST(each_role_sends_only_its_own_messages),
           TEST(nonsense_and_frames_too_long_for_the_role_drop_the_peer),
+          TEST(large_nonsense_drops_the_peer_too),
+          TEST(a_link_that_closes_while_it_decodes_delivers_nothing),
           TEST(a_link_may_be_closed_at_any_step))
