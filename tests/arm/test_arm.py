@@ -1,9 +1,11 @@
 """The programs for ARM, under qemu, give the bits of this host's. scripts/test-arm runs this."""
 
 import json
+import os
 import re
 import shutil
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 
 from farm import BUILD, SOURCE, FarmTest, bits
 
@@ -41,9 +43,14 @@ class Arm(FarmTest):
 
     def test_the_suite(self):
         statuses = []
-        for name, job in suite_jobs():
+        with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+            comparisons = [
+                (name, pool.submit(self.compare, "--job", "-", input=json.dumps(job)))
+                for name, job in suite_jobs()
+            ]
+        for name, comparison in comparisons:
             with self.subTest(name):
-                statuses.append(self.compare("--job", "-", input=json.dumps(job)))
+                statuses.append(comparison.result())
         print(f"{len(statuses)} jobs agree, of which {statuses.count(0)} end with status 0")
         self.assertGreater(statuses.count(0), 50)
 
