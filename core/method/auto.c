@@ -14,6 +14,7 @@
 #define FAR_TOLERANCE 10.0  /* an error of so many tolerances makes trials pay in any run */
 /* Where single points dominate, a trial underrates its error, and plus gains by adapting on. */
 #define HEAVY_PENALTY 3.0
+#define TAME_SHARE 0.2
 #define OUTSHONE 3.0 /* a ratio of effective shares */
 /* A trial that is so many errors from another step, and has seen less, has missed something. */
 #define DISAGREEMENT 5.0
@@ -49,7 +50,7 @@ static double sobol_rate(const struct run *run, const struct iteration *trial)
     return SOBOL_RATE;
 }
 
-const struct candidate sobol_candidate = {
+static const struct candidate sobol_candidate = {
     .name = "sobol", .trial = try_sobol, .owns = is_sobol_trial, .rate = sobol_rate};
 
 /* In the order in which they are asked. */
@@ -144,6 +145,13 @@ static bool is_heavy(const struct iteration *trial)
     double error = trial->joint_error > 0 ? trial->joint_error : trial->error / trial->magnitude;
     return tail_is_heavy(trial->largest_share / trial->effective_points,
                          1 / trial->effective_points, (double)trial->calls, square(error));
+}
+
+bool auto_finds_it_tame(const struct run *run)
+{
+    const struct iteration *sobol = auto_trial_of(run, &sobol_candidate);
+    return sobol && effective_share(sobol) > TAME_SHARE && !is_heavy(sobol) &&
+           !auto_sees_spikes(run);
 }
 
 /* An interpolant's error includes what its points could not measure. */

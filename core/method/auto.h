@@ -24,7 +24,6 @@ struct candidate {
     double (*rate)(const struct run *run, const struct iteration *trial);
 };
 
-extern const struct candidate sobol_candidate;
 #define SOBOL_RATE 0.62
 
 /* The method that a new run of the job is bound to: the job's own, or auto while that is open. */
@@ -38,6 +37,9 @@ static inline bool auto_is_choosing(const struct job *job)
 bool auto_makes_trials(const struct run *run);
 /* Whether a training step has met what looks like a singularity. */
 bool auto_sees_spikes(const struct run *run);
+/* Whether the trial of sobol shows an integrand with no singularity and nothing too narrow for the
+ * grid. */
+bool auto_finds_it_tame(const struct run *run);
 /* Whether rules that cost one step each are tried, as they also are if a tolerance is far or
  * there are spikes. */
 bool auto_tries_rules(const struct run *run);

@@ -35,7 +35,6 @@ static const uint32_t generating_vector[] = {1,      201445,  1186799, 436655,
 #define SPIKE_STEPS 8 /* the most steps' calls that a trial may take, to tame a singularity */
 #define FASTEST_RATE 2.5
 #define JUMP_MARGIN 2.0
-#define BROAD_SHARE 0.2
 
 struct scratch {
     uint64_t sequence; /* that `axes` belong to */
@@ -183,7 +182,7 @@ static bool is_trial(const struct iteration *iteration)
 /* What a trial has gained over as many random points tells how fast its error has fallen so far.
  * Nearly all of that gain comes with the later doublings. But n points gain n^(1/2d) even across a
  * jump, and about that much promises no more than Sobol sequences do, unless the integrand is so
- * narrow that the lattice has yet to resolve it. */
+ * narrow or singular that the lattice has yet to resolve it. */
 static double rate(const struct run *run, const struct iteration *trial)
 {
     double calls = (double)trial->calls;
@@ -192,8 +191,7 @@ static double rate(const struct run *run, const struct iteration *trial)
     if (!(gain > 1))
         return 0.5;
     double points = calls / TRIAL_SEQUENCES;
-    const struct iteration *sobol = auto_trial_of(run, &sobol_candidate);
-    bool may_jump = sobol && effective_share(sobol) > BROAD_SHARE &&
+    bool may_jump = auto_finds_it_tame(run) &&
                     gain < JUMP_MARGIN * reproducible_pow(points, 0.5 / run->shape.dims);
     return min_real(0.5 + 2.2 * reproducible_log(gain) / reproducible_log(points),
                     may_jump ? SOBOL_RATE : FASTEST_RATE);
